@@ -1,0 +1,65 @@
+"""The field types and the base model that every format shares."""
+
+from datetime import UTC, datetime
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from hotmill_schemas import limits
+
+
+def _utc_second(value: object) -> datetime:
+    if isinstance(value, str):
+        try:
+            value = datetime.fromisoformat(value.upper())
+        except ValueError:
+            raise ValueError(f"{value[:40]!r} is not an RFC 3339 time such as 2026-03-04T06:00:00Z") from None
+    elif not isinstance(value, datetime):
+        raise ValueError("a time is RFC 3339 text such as 2026-03-04T06:00:00Z")
+    if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
+        raise ValueError(f"the year {value.year} is outside {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
+    if value.tzinfo is UTC and not value.microsecond:
+        return value
+    if value.utcoffset() is None:
+        raise ValueError(f"{value.isoformat()} has no time zone: add Z or an offset such as +01:00")
+    return datetime.fromtimestamp(round(value.timestamp()), UTC)
+
+
+def _no_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("a number is needed, not true or false")
+    return value
+
+
+Time = Annotated[datetime, BeforeValidator(_utc_second)]
+Id = Annotated[str, Field(min_length=1, max_length=limits.MAX_ID_CHARS)]
+Seconds = Annotated[int, Field(ge=0, le=limits.MAX_DURATION_S), BeforeValidator(_no_flag)]
+Size = Annotated[float, Field(gt=0, le=limits.MAX_MEASURE, strict=True)]
+Amount = Annotated[float, Field(ge=0, le=limits.MAX_MEASURE, strict=True)]
+Measure = Annotated[float, Field(ge=-limits.MAX_MEASURE, le=limits.MAX_MEASURE, strict=True)]
+Price = Annotated[float, Field(ge=0, le=limits.MAX_PRICE, strict=True)]
+
+_NAMES: dict[type, frozenset[str]] = {}
+
+
+class Input(BaseModel):
+    """A format that people and plant systems write: an unknown field is an error, never dropped."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _suggest_names(cls, data: Any) -> Any:
+        if cls not in _NAMES:
+            _NAMES[cls] = frozenset(field.alias or name for name, field in cls.model_fields.items())
+        names = _NAMES[cls]
+        if isinstance(data, dict) and not names.issuperset(data):
+            raise ValueError("; ".join(_unknown(str(name), names) for name in [n for n in data if n not in names][:5]))
+        return data
+
+
+def _unknown(name: str, names: frozenset[str]) -> str:
+    close = get_close_matches(name[:80].lower(), names, n=1, cutoff=0.5)
+    hint = f"did you mean {close[0]!r}?" if close else f"the fields are {', '.join(sorted(names))}"
+    return f"unknown field {name[:80]!r}: {hint}"

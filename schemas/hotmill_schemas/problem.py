@@ -1,0 +1,121 @@
+"""A problem: slabs, rules and, for a running mill, what has already happened."""
+
+from collections import Counter
+from typing import Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from hotmill_schemas.base import Amount, Id, Input, Measure, Price, Seconds, Size, Time
+from hotmill_schemas.rules import Rules
+
+
+class SlabOptions(Input):
+    """The optional fields of a slab."""
+
+    thickness_mm: Size | None = None
+    hardness: Amount | None = None
+    roughing_temp_c: Measure | None = None
+    finishing_temp_c: Measure | None = None
+    earliest_start: Time | None = Field(default=None, description="The caster's release, actual or forecast.")
+    latest_start: Time | None = None
+    order: Id | None = None
+    heat: Id | None = None
+    unscheduled_cost: Price | None = Field(default=None, description="Replaces `costs.unscheduled`: priority.")
+    due: Time | None = Field(default=None, description="Ending after it costs `late_per_min`.")
+    hot_until: Time | None = Field(default=None, description="Waiting costs `cooling_per_min` up to this time.")
+    held: StrictBool | None = Field(default=None, description="May not be scheduled; costs nothing.")
+
+
+class Slab(SlabOptions):
+    """One slab to roll."""
+
+    id: Id
+    width_mm: Size
+    length_m: Size = Field(description="Rolled length.")
+    process_s: Seconds
+
+
+class Downtime(Input):
+    """A spell in which no slab rolls. In Python, build one with `Downtime.between`."""
+
+    since: Time = Field(alias="from")
+    until: Time
+
+    @classmethod
+    def between(cls, since: object, until: object) -> Self:
+        return cls.model_validate({"from": since, "until": until})
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.until < self.since:
+            raise ValueError("`until` is before `from`")
+        return self
+
+
+class Transition(Input):
+    """One allowed pair of neighbours."""
+
+    before: Id = Field(alias="from")
+    after: Id = Field(alias="to")
+    cost: Price
+    setup_s: Seconds = 0
+
+
+class Running(Input):
+    """Where a running mill stands. A problem without it is planned from its `start`, with nothing fixed."""
+
+    now: Time
+    freeze_s: Seconds = Field(default=0, description="A planned slab starts this long after `now` or later.")
+    head: list[list[Id]] = Field(
+        default=[],
+        description="The rolled slabs of the running turn, then the frozen slabs, in order and split into turns. "
+        "An id that is no longer among the slabs stands for a cancelled slab.",
+    )
+    rolled: dict[Id, Time] = Field(default={}, description="When each rolled slab of `head` began.")
+    upset: list[Id] = Field(default=[], description="Frozen slabs that an event has upset; they may be taken out.")
+    rolls_out_at: Time | None = Field(
+        default=None, description="When the roll change after the first turn began, if it has: that turn is closed."
+    )
+    published: list[list[Id]] = Field(
+        default=[], description="The previous schedule's turns: the warm start, and the links that cost to break."
+    )
+
+    @model_validator(mode="after")
+    def _rolled_slabs_lead(self) -> Self:
+        ids = [slab for turn in self.head for slab in turn]
+        if len(set(ids)) != len(ids):
+            raise ValueError("a slab stands twice in `head`")
+        if set(ids[: len(self.rolled)]) != self.rolled.keys():
+            raise ValueError("the slabs in `rolled` must be the first in `head`")
+        return self
+
+
+class Problem(Input):
+    """Everything that the solver needs."""
+
+    start: Time
+    rules: Rules
+    slabs: list[Slab]
+    downtime: list[Downtime] = []
+    transitions: list[Transition] | None = Field(
+        default=None, description="When given, only these pairs may be neighbours; they replace `steps`."
+    )
+    running: Running | None = None
+
+    @model_validator(mode="after")
+    def _ids_agree(self) -> Self:
+        ids = {slab.id for slab in self.slabs}
+        if len(ids) != len(self.slabs):
+            twice = [name for name, count in Counter(slab.id for slab in self.slabs).items() if count > 1]
+            raise ValueError(f"slabs: the id {twice[0]!r} is used more than once")
+        pairs = set()
+        for row, link in enumerate(self.transitions or ()):
+            for name in (link.before, link.after):
+                if name not in ids:
+                    raise ValueError(f"transitions[{row}]: {name!r} is not a slab of this problem")
+            if (link.before, link.after) in pairs:
+                raise ValueError(f"transitions[{row}]: {link.before!r} to {link.after!r} is given twice")
+            pairs.add((link.before, link.after))
+        if self.running and (lost := self.running.rolled.keys() - ids):
+            raise ValueError(f"running.rolled: {min(lost)!r} is not a slab of this problem")
+        return self

@@ -1,0 +1,89 @@
+"""A schedule, as solved and as published. Readers ignore fields that they do not know."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+Status = Literal["rolled", "frozen", "planned"]
+Reason = Literal[
+    "held", "window_closed", "window_in_downtime", "too_long", "no_neighbour", "mill_full", "too_dear", "no_place_found"
+]
+
+
+class ScheduledSlab(BaseModel):
+    id: str
+    start: datetime
+    end: datetime
+    status: Status = "planned"
+
+
+class Turn(BaseModel):
+    id: str
+    slabs: list[ScheduledSlab]
+
+
+class UnscheduledSlab(BaseModel):
+    id: str
+    reason: Reason
+    detail: str
+
+
+class Cost(BaseModel):
+    total: float = 0
+    transitions: float = 0
+    turns: float = 0
+    unused: float = 0
+    unscheduled: float = 0
+    idle: float = 0
+    late: float = 0
+    cooling: float = 0
+    stability: float = 0
+
+
+class SolveInfo(BaseModel):
+    seconds: float = 0
+    optimal: bool = Field(default=False, description="True only when proved.")
+    phases: dict[str, float] = Field(default={}, description="Seconds spent on `pool`, `sequence` and `improve`.")
+
+
+class Schedule(BaseModel):
+    """Every slab stands exactly once, in a turn or under `unscheduled`."""
+
+    turns: list[Turn]
+    unscheduled: list[UnscheduledSlab]
+    cost: Cost
+    solve: SolveInfo = SolveInfo()
+    warnings: list[str] = []
+
+    def sequence(self) -> list[list[str]]:
+        """The slab ids of each turn."""
+        return [[slab.id for slab in turn.slabs] for turn in self.turns]
+
+
+class Cause(BaseModel):
+    """An event that a schedule is the first to take into account."""
+
+    id: str
+    type: str
+
+
+class Changes(BaseModel):
+    """How a schedule differs from the version before. The lists hold slab ids."""
+
+    events: list[Cause] = []
+    added: list[str] = Field(default=[], description="In a turn now, and not before.")
+    removed: list[str] = Field(default=[], description="Gone from the schedule without being rolled.")
+    moved: list[str] = Field(default=[], description="In another turn, or another place in the order.")
+    unscheduled: list[str] = Field(default=[], description="Unscheduled now, and not before.")
+    cost: float = Field(default=0, description="The change in the total cost.")
+
+
+class PublishedSchedule(Schedule):
+    """A schedule as it stands on Redis."""
+
+    mill: str
+    version: int
+    cursor: str = Field(description="The stream id of the last event taken into account.")
+    now: datetime
+    changes: Changes = Changes()

@@ -1,0 +1,3 @@
+from hotmill_worker.cli import main
+
+main()
