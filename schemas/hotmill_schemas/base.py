@@ -11,10 +11,11 @@ from hotmill_schemas import limits
 
 def _utc_second(value: object) -> datetime:
     if isinstance(value, str):
+        text = value
         try:
-            value = datetime.fromisoformat(value.upper())
+            value = datetime.fromisoformat(text.upper())
         except ValueError:
-            raise ValueError(f"{value[:40]!r} is not an RFC 3339 time such as 2026-03-04T06:00:00Z") from None
+            raise ValueError(f"{text[:40]!r} is not an RFC 3339 time such as 2026-03-04T06:00:00Z") from None
     elif not isinstance(value, datetime):
         raise ValueError("a time is RFC 3339 text such as 2026-03-04T06:00:00Z")
     if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
