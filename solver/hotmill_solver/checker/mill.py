@@ -1,0 +1,100 @@
+"""A problem in the form that the checker reads. Times are seconds since 1970."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from datetime import UTC, datetime
+
+from hotmill_schemas import Problem, Running, ScheduledSlab, Slab, Turn
+from hotmill_schemas.schedule import Status
+from hotmill_solver.checker.links import Links
+from hotmill_solver.checker.stops import Stops
+
+
+def opens(slab: Slab) -> float:
+    return slab.earliest_start.timestamp() if slab.earliest_start else -math.inf
+
+
+def closes(slab: Slab) -> float:
+    return slab.latest_start.timestamp() if slab.latest_start else math.inf
+
+
+class Mill:
+    def __init__(self, problem: Problem) -> None:
+        running = problem.running or Running(now=problem.start)
+        self.rules = problem.rules
+        self.slabs = {slab.id: slab for slab in problem.slabs}
+        self.links = Links(problem)
+        self.stops = Stops(problem.downtime)
+        self.start = problem.start.timestamp()
+        self.now = running.now.timestamp()
+        self.horizon = self.now + running.freeze_s
+        self.head, self.upset, self.published = running.head, running.upset, running.published
+        self.rolled = {name: start.timestamp() for name, start in running.rolled.items()}
+        self.rolls_out = running.rolls_out_at is not None
+        self._change_from = (running.rolls_out_at or running.now).timestamp() if problem.running else -math.inf
+
+    def turn_ready(self, last_end: float | None) -> float:
+        """When a turn is warmed up, given when the turn before it ends; None for the first turn."""
+        if last_end is None:
+            return self.start + self.rules.warm_up_s
+        return max(last_end, self._change_from) + self.rules.roll_change_s + self.rules.warm_up_s
+
+    def setup_s(self, before: Slab, after: Slab) -> int:
+        """A forbidden pair has none."""
+        link = self.links.between(before, after)
+        return link.setup_s if link else 0
+
+    def first_start(self, slab: Slab, ready: float, frozen: bool = False) -> float:
+        """The earliest start once the mill is ready, whether or not the slab's window is still open then."""
+        return self.stops.clear_from(max(ready, self.now if frozen else self.horizon, opens(slab)), slab.process_s)
+
+    def late_cost(self, slab: Slab, start: float) -> float:
+        overdue = start + slab.process_s - slab.due.timestamp() if slab.due else 0
+        return self.rules.costs.late_per_min * max(0, overdue) / 60
+
+    def cooling_cost(self, slab: Slab, start: float) -> float:
+        waited = min(start, slab.hot_until.timestamp()) - opens(slab) if slab.hot_until and slab.earliest_start else 0
+        return self.rules.costs.cooling_per_min * max(0, waited) / 60
+
+    def unused_cost(self, length_m: float) -> float:
+        return self.rules.costs.unused_per_km * max(0, self.rules.max_turn_m - round(length_m, 3)) / 1000
+
+    def price_of_leaving(self, slab: Slab) -> float:
+        if slab.held:
+            return 0
+        return self.rules.costs.unscheduled if slab.unscheduled_cost is None else slab.unscheduled_cost
+
+    def too_long(self, turn_m: float) -> bool:
+        return round(turn_m, 3) > self.rules.max_turn_m
+
+    def too_short(self, turn_m: float) -> bool:
+        return round(turn_m, 3) < self.rules.min_turn_m
+
+    def grooves(self, same_width_m: float) -> bool:
+        return round(same_width_m, 3) > (self.rules.max_same_width_m or math.inf)
+
+    def allows_turns(self, count: int) -> bool:
+        return count <= (self.rules.max_turns or math.inf)
+
+    def lay_out(
+        self, sequence: Sequence[Sequence[str]], frozen: Collection[str], starts: Mapping[str, float]
+    ) -> list[Turn]:
+        """Turns in which each slab starts as early as it can, unless `starts` says when."""
+        turns: list[Turn] = []
+        end = None
+        for names in sequence:
+            rows, before, ready = [], None, self.turn_ready(end)
+            for name in names:
+                slab = self.slabs[name]
+                status: Status = "rolled" if name in self.rolled else "frozen" if name in frozen else "planned"
+                ready += self.setup_s(before, slab) if before else 0
+                start = starts[name] if name in starts else self.first_start(slab, ready, name in frozen)
+                before, ready = slab, start + slab.process_s
+                rows.append(ScheduledSlab(id=name, start=_time(start), end=_time(ready), status=status))
+            end = ready
+            turns.append(Turn(id=f"T{len(turns) + 1}", slabs=rows))
+        return turns
+
+
+def _time(second: float) -> datetime:
+    return datetime.fromtimestamp(second, UTC)

@@ -1,0 +1,141 @@
+"""Why each unscheduled slab is unscheduled. A reason is given only when proved, within a bounded effort."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from hotmill_schemas import Problem, Slab, Turn, UnscheduledSlab
+from hotmill_schemas.schedule import Reason
+from hotmill_solver.checker.mill import Mill, closes, opens
+from hotmill_solver.checker.words import figure, moment
+from hotmill_solver.reasons.company import Chains, Families
+from hotmill_solver.reasons.effort import Spent
+from hotmill_solver.reasons.front import Front
+from hotmill_solver.reasons.places import Places
+
+__all__ = ["explain"]
+
+Finding = tuple[Reason, str]
+
+_NO_PLACE: Finding = (
+    "no_place_found",
+    "The search found no place for it. A longer search, a wider window or a higher unscheduled_cost may find one.",
+)
+
+
+def explain(problem: Problem, turns: list[Turn], left: Sequence[str], optimal: bool = False) -> list[UnscheduledSlab]:
+    """`turns` must be valid, with statuses, and each slab as early as it can be. Rolled and frozen slabs are fixed."""
+    if not left:
+        return []
+    inquiry = _Inquiry(Mill(problem), turns, optimal)
+    findings = ((name, *inquiry.cause(name)) for name in left)
+    return [UnscheduledSlab(id=name, reason=reason, detail=detail) for name, reason, detail in findings]
+
+
+class _Inquiry:
+    def __init__(self, mill: Mill, turns: list[Turn], optimal: bool) -> None:
+        self._mill, self._turns, self._optimal = mill, turns, optimal
+        self._front = Front(mill, turns)
+
+    @cached_property
+    def _families(self) -> Families:
+        return Families(self._mill, self._front)
+
+    @cached_property
+    def _chains(self) -> Chains:
+        return Chains(self._mill, self._front)
+
+    @cached_property
+    def _places(self) -> Places:
+        return Places(self._mill, self._front, self._turns)
+
+    def cause(self, name: str) -> Finding:
+        slab = self._mill.slabs[name]
+        for proof in (self._itself, self._window, self._behind_front, self._company, self._in_schedule, self._optimum):
+            try:
+                if finding := proof(slab):
+                    return finding
+            except Spent:
+                continue
+        return _NO_PLACE
+
+    def _itself(self, slab: Slab) -> Finding | None:
+        mill = self._mill
+        if slab.held:
+            return "held", "It is on hold. Clear `held` to have it planned."
+        if mill.too_long(slab.length_m):
+            limit = f"max_turn_m is {figure(mill.rules.max_turn_m)}"
+        elif mill.grooves(slab.length_m):
+            limit = f"max_same_width_m is {figure(mill.rules.max_same_width_m or 0)}"
+        else:
+            return None
+        return "too_long", f"It rolls to {figure(slab.length_m)} m, and {limit}. Cut the slab or raise the limit."
+
+    def _window(self, slab: Slab) -> Finding | None:
+        mill, first, last = self._mill, opens(slab), closes(slab)
+        warm = mill.turn_ready(None)
+        if last < first:
+            problem = f"before it opens at {moment(first)}"
+        elif last < mill.now:
+            problem = "which has passed"
+        elif last < mill.horizon:
+            problem = f"and the furnace cannot have it ready before {moment(mill.horizon)}"
+        elif last < warm:
+            problem = f"and the mill is not warmed up before {moment(warm)}"
+        elif (clear := mill.first_start(slab, warm)) > last:
+            return "window_in_downtime", (
+                f"Every start up to {moment(last)}, when its window closes, would run into downtime. "
+                f"The first clear start is {moment(clear)}."
+            )
+        else:
+            return None
+        return "window_closed", f"Its window closes at {moment(last)}, {problem}. It needs a later latest_start."
+
+    def _behind_front(self, slab: Slab) -> Finding | None:
+        if not self._front.open_end and not self._front.new_turn:
+            return "mill_full", "The rolls are out of the running turn, and max_turns allows no other."
+        if (start := self._mill.first_start(slab, self._front.free)) > closes(slab):
+            return "mill_full", (
+                f"Behind the rolled and frozen slabs it cannot start before {moment(start)}, "
+                f"and its window closes at {moment(closes(slab))}."
+            )
+        return None
+
+    def _company(self, slab: Slab) -> Finding | None:
+        if not self._mill.too_short(slab.length_m):
+            return None
+        if family := self._families.short_family(slab):
+            count, length = family
+            problem = (
+                f"No other slab may be rolled next to it, and it is only {figure(length)} m long"
+                if count == 1
+                else f"It is one of {count} slabs that may be rolled next to no others, {figure(length)} m in all"
+            )
+        elif self._optimal and self._front.new_turn and not self._chains.can_roll(slab):
+            problem = "The slabs that may be rolled with it, within their windows, make no turn that is long enough"
+        else:
+            return None
+        least = figure(self._mill.rules.min_turn_m)
+        return "no_neighbour", f"{problem}: min_turn_m is {least}. It needs more slabs like it, or wider steps."
+
+    def _in_schedule(self, slab: Slab) -> Finding | None:
+        room, extra = self._places.survey(slab)
+        if not room:
+            return "mill_full", (
+                "Wherever it went in this schedule, it or another slab would miss its window, or a limit on turns "
+                "would be passed. Widen its window, or raise its unscheduled_cost to put it before other slabs."
+            )
+        price = self._mill.price_of_leaving(slab)
+        if extra is not None and round(extra, 3) > price:
+            return "too_dear", (
+                f"Any place in this schedule that takes it adds at least {figure(extra)} to the cost, and leaving it "
+                f"out costs {figure(price)}. Raise its unscheduled_cost to have it rolled."
+            )
+        return None
+
+    def _optimum(self, slab: Slab) -> Finding | None:
+        if self._optimal and self._chains.can_roll(slab):
+            return "too_dear", (
+                "It could be rolled, but no schedule that rolls it is cheaper than this one, in which leaving it out "
+                f"costs {figure(self._mill.price_of_leaving(slab))}. Raise its unscheduled_cost to have it rolled."
+            )
+        return None

@@ -1,0 +1,112 @@
+"""Whether any turn at all could hold a slab."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+
+from hotmill_schemas import Slab
+from hotmill_solver.checker.mill import Mill, closes
+from hotmill_solver.checker.walk import lengths_by_width
+from hotmill_solver.reasons.effort import Effort
+from hotmill_solver.reasons.front import Front
+
+_PAIRS_OF_PROFILES = 4_000
+_SLABS_TRIED = 10_000
+
+
+def _available(mill: Mill, front: Front) -> list[Slab]:
+    return [
+        slab
+        for slab in mill.slabs.values()
+        if not slab.held and slab.id not in front.ids and closes(slab) >= front.free
+    ]
+
+
+class Families:
+    """A family is the slabs that chains of allowed pairs connect. A turn never holds two families."""
+
+    def __init__(self, mill: Mill, front: Front) -> None:
+        self._mill, self._effort = mill, Effort(_PAIRS_OF_PROFILES)
+        self._lengths: defaultdict[Hashable, list[float]] = defaultdict(list)
+        for slab in _available(mill, front):
+            self._lengths[mill.links.profile(slab)].append(slab.length_m)
+        self._last_fixed = mill.links.profile(front.open_end[-1]) if front.open_end else None
+        self._known: dict[Hashable, tuple[int, float] | None] = {}
+
+    def short_family(self, slab: Slab) -> tuple[int, float] | None:
+        """How many slabs its family has and their length, if they can neither fill a turn nor join the running one."""
+        profile = self._mill.links.profile(slab)
+        if profile not in self._known:
+            self._gather(profile)
+        return self._known[profile]
+
+    def _gather(self, profile: Hashable) -> None:
+        members, count, length = [], 0, 0.0
+        for member in self._connected(profile):
+            members.append(member)
+            count, length = count + len(self._lengths[member]), length + sum(self._lengths[member])
+            joins = self._last_fixed is not None and self._mill.links.price(self._last_fixed, member)
+            # A short family is always known whole, so a member that is known already belongs to one that is not short.
+            if joins or member in self._known or not self._mill.too_short(length):
+                self._known |= dict.fromkeys(members)
+                return
+        self._known |= dict.fromkeys(members, (count, length))
+
+    def _connected(self, profile: Hashable) -> Iterator[Hashable]:
+        price, found, frontier = self._mill.links.price, {profile}, [profile]
+        yield profile
+        while frontier:
+            member = frontier.pop()
+            for other in self._lengths:
+                self._effort.spend()
+                if other not in found and (price(member, other) or price(other, member)):
+                    found.add(other)
+                    frontier.append(other)
+                    yield other
+
+
+class Chains:
+    """Tries every turn through a slab, straight behind the front. Only a small problem can be exhausted."""
+
+    def __init__(self, mill: Mill, front: Front) -> None:
+        self._mill, self._front, self._effort = mill, front, Effort(_SLABS_TRIED)
+        self._slabs = _available(mill, front)
+
+    def can_roll(self, slab: Slab) -> bool:
+        """Whether some valid schedule with this front rolls the slab."""
+        mill, front = self._mill, self._front
+        chains = [([slab], True)]
+        while chains:
+            chain, grows_ahead = chains.pop()
+            if not self._fits(chain, front.free, []):
+                continue
+            if self._follows_front(chain) or self._makes_turn(chain):
+                return True
+            self._effort.spend(len(self._slabs))
+            used = {member.id for member in chain}
+            for other in (other for other in self._slabs if other.id not in used):
+                # Growing ahead first and behind afterwards reaches each chain once.
+                if grows_ahead and mill.links.between(other, chain[0]):
+                    chains.append(([other, *chain], True))
+                if mill.links.between(chain[-1], other):
+                    chains.append(([*chain, other], False))
+        return False
+
+    def _follows_front(self, chain: list[Slab]) -> bool:
+        front = self._front
+        link = self._mill.links.between(front.open_end[-1], chain[0]) if front.open_end else None
+        return link is not None and self._fits(chain, front.free + link.setup_s, front.open_end)
+
+    def _makes_turn(self, chain: list[Slab]) -> bool:
+        long_enough = not self._mill.too_short(sum(slab.length_m for slab in chain))
+        return self._front.new_turn and long_enough and self._fits(chain, self._mill.turn_ready(self._front.end), [])
+
+    def _fits(self, chain: list[Slab], ready: float, ahead: list[Slab]) -> bool:
+        mill, before = self._mill, None
+        self._effort.spend(len(chain))
+        for slab in chain:
+            start = mill.first_start(slab, ready + (mill.setup_s(before, slab) if before else 0))
+            if start > closes(slab):
+                return False
+            before, ready = slab, start + slab.process_s
+        lengths = lengths_by_width(ahead + chain)
+        return not mill.too_long(sum(lengths.values())) and not any(mill.grooves(lengths[s.width_mm]) for s in chain)

@@ -1,0 +1,130 @@
+"""The places where one more slab could go in a schedule, all the others keeping their order and their turns."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from hotmill_schemas import Slab, Turn
+from hotmill_solver.checker.mill import Mill, closes, opens
+from hotmill_solver.checker.walk import lengths_by_width
+from hotmill_solver.reasons.effort import Effort
+from hotmill_solver.reasons.front import Front
+
+_PLACES_TRIED = 1_000
+
+
+class _Place(NamedTuple):
+    """Ahead of the slab at `rank`. `before` and `after` are its neighbours there; with neither it is a new turn."""
+
+    rank: int
+    before: Slab | None
+    after: Slab | None
+
+
+class Places:
+    def __init__(self, mill: Mill, front: Front, turns: list[Turn]) -> None:
+        self._mill, self._front, self._effort = mill, front, Effort(_PLACES_TRIED)
+        self._by_turn = [[mill.slabs[row.id] for row in turn.slabs] for turn in turns]
+        self._slabs = [slab for slabs in self._by_turn for slab in slabs]
+        self._turn_of = [number for number, slabs in enumerate(self._by_turn) for _ in slabs]
+        self._starts = [row.start.timestamp() for turn in turns for row in turn.slabs]
+        self._ends = [start + slab.process_s for start, slab in zip(self._starts, self._slabs, strict=True)]
+        self._lengths = [lengths_by_width(slabs) for slabs in self._by_turn]
+        self._old_links = {p for turn in mill.published for p in pairwise(turn)} if mill.rules.costs.broken_link else ()
+        # By rank: the last start that keeps every window from there on, and the idle time from there on.
+        self._latest = [math.inf] * (len(self._slabs) + 1)
+        self._idle_s = [0.0] * (len(self._slabs) + 1)
+        gap = 0.0
+        for rank in reversed(range(len(front.ids), len(self._slabs))):
+            slab = self._slabs[rank]
+            latest = min(closes(slab), self._latest[rank + 1] - gap - slab.process_s)
+            self._latest[rank] = mill.stops.clear_by(latest, slab.process_s)
+            ready = self._ready(rank, self._slabs[rank - 1] if self._inside(rank) else None, slab)
+            self._idle_s[rank] = self._idle_s[rank + 1] + self._starts[rank] - max(ready, mill.now)
+            gap = ready - self._ends[rank - 1]
+
+    def survey(self, slab: Slab) -> tuple[bool, float | None]:
+        """Whether any place has the time and the length for it, and the least that a valid place can add to the cost.
+
+        The second is None when no place is valid.
+        """
+        room, least = False, None
+        for place in self._candidates(slab):
+            self._effort.spend()
+            if self._has_length(slab, place) and (idle_and_waiting := self._delay_cost(slab, place)) is not None:
+                room = True
+                if (steps := self._layout_cost(slab, place)) is not None:
+                    least = min(steps + idle_and_waiting, math.inf if least is None else least)
+        return room, least
+
+    def _inside(self, rank: int) -> bool:
+        return 0 < rank < len(self._slabs) and self._turn_of[rank - 1] == self._turn_of[rank]
+
+    def _ready(self, rank: int, before: Slab | None, slab: Slab) -> float:
+        if before:
+            return self._ends[rank - 1] + self._mill.setup_s(before, slab)
+        return self._mill.turn_ready(self._ends[rank - 1] if rank else None)
+
+    def _candidates(self, slab: Slab) -> Iterator[_Place]:
+        fixed, slabs = len(self._front.ids), self._slabs
+        first = bisect_left(self._latest, opens(slab) + slab.process_s, lo=fixed)
+        for rank in range(first, bisect_right(self._ends, closes(slab), lo=fixed) + 1):
+            if self._inside(rank):
+                yield _Place(rank, slabs[rank - 1], slabs[rank])
+                continue
+            if rank > fixed or self._front.open_end:
+                yield _Place(rank, slabs[rank - 1], None)
+            if rank < len(slabs):
+                yield _Place(rank, None, slabs[rank])
+            if self._mill.allows_turns(len(self._by_turn) + 1):
+                yield _Place(rank, None, None)
+
+    def _turn_lengths(self, place: _Place) -> dict[float, float]:
+        if place.before or place.after:
+            return self._lengths[self._turn_of[place.rank - 1 if place.before else place.rank]]
+        return {}
+
+    def _has_length(self, slab: Slab, place: _Place) -> bool:
+        lengths = self._turn_lengths(place)
+        whole, same_width = sum(lengths.values()), lengths.get(slab.width_mm, 0)
+        return not self._mill.too_long(whole + slab.length_m) and not self._mill.grooves(same_width + slab.length_m)
+
+    def _delay_cost(self, slab: Slab, place: _Place) -> float | None:
+        """A lower bound on the added cost of idling, lateness and cooling; None if a window would be missed."""
+        mill, rank = self._mill, place.rank
+        ready = self._ready(rank, place.before, slab)
+        start = mill.first_start(slab, ready)
+        if start > closes(slab):
+            return None
+        idle_s = start - max(ready, mill.now)
+        if rank < len(self._slabs):
+            follower, end = self._slabs[rank], start + slab.process_s
+            ready = end + mill.setup_s(slab, follower) if place.after else mill.turn_ready(end)
+            pushed_to = mill.first_start(follower, ready)
+            if pushed_to > self._latest[rank]:
+                return None
+            push = pushed_to - self._starts[rank]
+            if push < 0:
+                return -math.inf  # it saves a long set-up, and whatever that made late
+            idle_s += pushed_to - ready - self._idle_s[rank] + max(0, self._idle_s[rank + 1] - push)
+        return (
+            mill.rules.costs.idle_per_min * idle_s / 60 + mill.late_cost(slab, start) + mill.cooling_cost(slab, start)
+        )
+
+    def _layout_cost(self, slab: Slab, place: _Place) -> float | None:
+        """The added cost of steps, turns, unused length and broken links; None if a rule forbids the place."""
+        mill, (_, before, after) = self._mill, place
+        if not before and not after:
+            return None if mill.too_short(slab.length_m) else mill.rules.costs.turn + mill.unused_cost(slab.length_m)
+        length = sum(self._turn_lengths(place).values())
+        cost = mill.unused_cost(length + slab.length_m) - mill.unused_cost(length)
+        for sign, first, second in ((1, before, slab), (1, slab, after), (-1, before, after)):
+            if first and second:
+                link = mill.links.between(first, second)
+                if link is None:
+                    return None
+                mended = (first.id, second.id) in self._old_links
+                cost += sign * (link.cost - mended * mill.rules.costs.broken_link)
+        return cost
