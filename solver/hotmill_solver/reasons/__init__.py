@@ -1,6 +1,8 @@
 """Why each unscheduled slab is unscheduled. A reason is given only when proved, within a bounded effort."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from hotmill_schemas import Problem, Slab, Turn, UnscheduledSlab
@@ -26,8 +28,16 @@ def explain(problem: Problem, turns: list[Turn], left: Sequence[str], optimal: b
     """`turns` must be valid, with statuses, and each slab as early as it can be. Rolled and frozen slabs are fixed."""
     if not left:
         return []
-    inquiry = _Inquiry(Mill(problem), turns, optimal)
-    findings = ((name, *inquiry.cause(name)) for name in left)
+    mill = Mill(problem)
+    inquiry = _Inquiry(mill, turns, optimal)
+    slabs, found = [mill.slabs[name] for name in left], dict[str, Finding]()
+    for proof in inquiry.proofs():
+        with suppress(Spent):
+            for slab in slabs:
+                if finding := proof(slab):
+                    found[slab.id] = finding
+        slabs = [slab for slab in slabs if slab.id not in found]
+    findings = ((name, *found.get(name, _NO_PLACE)) for name in left)
     return [UnscheduledSlab(id=name, reason=reason, detail=detail) for name, reason, detail in findings]
 
 
@@ -48,15 +58,12 @@ class _Inquiry:
     def _places(self) -> Places:
         return Places(self._mill, self._front, self._turns)
 
-    def cause(self, name: str) -> Finding:
-        slab = self._mill.slabs[name]
-        for proof in (self._itself, self._window, self._behind_front, self._company, self._in_schedule, self._optimum):
-            try:
-                if finding := proof(slab):
-                    return finding
-            except Spent:
-                continue
-        return _NO_PLACE
+    def proofs(self) -> list[Callable[[Slab], Finding | None]]:
+        """The most basic cause first. The proofs that only a small problem can afford wait for a proved optimum."""
+        plain = [self._itself, self._window, self._behind_front, self._short_family]
+        if self._optimal:
+            return [*plain, self._no_chain, self._no_room, self._dear_everywhere, self._dear_at_optimum]
+        return [*plain, self._no_room, self._dear_everywhere]
 
     def _itself(self, slab: Slab) -> Finding | None:
         mill = self._mill
@@ -93,49 +100,57 @@ class _Inquiry:
     def _behind_front(self, slab: Slab) -> Finding | None:
         if not self._front.open_end and not self._front.new_turn:
             return "mill_full", "The rolls are out of the running turn, and max_turns allows no other."
-        if (start := self._mill.first_start(slab, self._front.free)) > closes(slab):
+        if self._front.ids and (start := self._mill.first_start(slab, self._front.free)) > closes(slab):
             return "mill_full", (
                 f"Behind the rolled and frozen slabs it cannot start before {moment(start)}, "
                 f"and its window closes at {moment(closes(slab))}."
             )
         return None
 
-    def _company(self, slab: Slab) -> Finding | None:
-        if not self._mill.too_short(slab.length_m):
+    def _short_family(self, slab: Slab) -> Finding | None:
+        if not self._mill.too_short(slab.length_m) or not (family := self._families.short_family(slab)):
             return None
-        if family := self._families.short_family(slab):
-            count, length = family
-            problem = (
-                f"No other slab may be rolled next to it, and it is only {figure(length)} m long"
-                if count == 1
-                else f"It is one of {count} slabs that may be rolled next to no others, {figure(length)} m in all"
-            )
-        elif self._optimal and self._front.new_turn and not self._chains.can_roll(slab):
-            problem = "The slabs that may be rolled with it, within their windows, make no turn that is long enough"
-        else:
-            return None
+        count, length = family
+        if count == 1:
+            return self._lonely(f"No other slab may be rolled next to it, and it is only {figure(length)} m long")
+        return self._lonely(
+            f"It is one of {count} slabs that may be rolled next to no others, {figure(length)} m in all"
+        )
+
+    def _no_chain(self, slab: Slab) -> Finding | None:
+        if self._mill.too_short(slab.length_m) and self._front.new_turn and not self._chains.can_roll(slab):
+            return self._lonely("The slabs that may be rolled with it make no turn that is both valid and long enough")
+        return None
+
+    def _lonely(self, cause: str) -> Finding:
         least = figure(self._mill.rules.min_turn_m)
-        return "no_neighbour", f"{problem}: min_turn_m is {least}. It needs more slabs like it, or wider steps."
+        return "no_neighbour", f"{cause}: min_turn_m is {least}. It needs more slabs like it, or wider steps."
 
-    def _in_schedule(self, slab: Slab) -> Finding | None:
-        room, extra = self._places.survey(slab)
-        if not room:
-            return "mill_full", (
-                "Wherever it went in this schedule, it or another slab would miss its window, or a limit on turns "
-                "would be passed. Widen its window, or raise its unscheduled_cost to put it before other slabs."
-            )
-        price = self._mill.price_of_leaving(slab)
-        if extra is not None and round(extra, 3) > price:
-            return "too_dear", (
-                f"Any place in this schedule that takes it adds at least {figure(extra)} to the cost, and leaving it "
-                f"out costs {figure(price)}. Raise its unscheduled_cost to have it rolled."
-            )
-        return None
+    def _no_room(self, slab: Slab) -> Finding | None:
+        if self._places.has_room(slab):
+            return None
+        return "mill_full", (
+            "Wherever it went in this schedule, it or another slab would miss its window, or a limit on turns "
+            "would be passed. Widen its window, or raise its unscheduled_cost to put it before other slabs."
+        )
 
-    def _optimum(self, slab: Slab) -> Finding | None:
-        if self._optimal and self._chains.can_roll(slab):
-            return "too_dear", (
-                "It could be rolled, but no schedule that rolls it is cheaper than this one, in which leaving it out "
-                f"costs {figure(self._mill.price_of_leaving(slab))}. Raise its unscheduled_cost to have it rolled."
-            )
-        return None
+    def _dear_everywhere(self, slab: Slab) -> Finding | None:
+        price, least = self._mill.price_of_leaving(slab), math.inf
+        for extra in self._places.extra_costs(slab):
+            if round(extra, 3) <= price:
+                return None
+            least = min(least, extra)
+        if least == math.inf:
+            return None
+        return "too_dear", (
+            f"Any place in this schedule that takes it adds at least {figure(least)} to the cost, and leaving it "
+            f"out costs {figure(price)}. Raise its unscheduled_cost to have it rolled."
+        )
+
+    def _dear_at_optimum(self, slab: Slab) -> Finding | None:
+        if not self._chains.can_roll(slab):
+            return None
+        return "too_dear", (
+            "It could be rolled, but no schedule that rolls it is cheaper than this one, in which leaving it out "
+            f"costs {figure(self._mill.price_of_leaving(slab))}. Raise its unscheduled_cost to have it rolled."
+        )

@@ -9,7 +9,7 @@ from hotmill_solver.checker.walk import lengths_by_width
 from hotmill_solver.reasons.effort import Effort
 from hotmill_solver.reasons.front import Front
 
-_PAIRS_OF_PROFILES = 4_000
+_PAIRS_OF_PROFILES = 3_000
 _SLABS_TRIED = 10_000
 
 

@@ -12,7 +12,11 @@ from hotmill_solver.checker.walk import lengths_by_width
 from hotmill_solver.reasons.effort import Effort
 from hotmill_solver.reasons.front import Front
 
-_PLACES_TRIED = 1_000
+# In steps of about a microsecond.
+_EFFORT = 4_000
+_STEPS_TO_PRICE = 2
+_STEPS_TO_TIME = 6
+_RANKS_PER_STEP = 20
 
 
 class _Place(NamedTuple):
@@ -25,13 +29,14 @@ class _Place(NamedTuple):
 
 class Places:
     def __init__(self, mill: Mill, front: Front, turns: list[Turn]) -> None:
-        self._mill, self._front, self._effort = mill, front, Effort(_PLACES_TRIED)
-        self._by_turn = [[mill.slabs[row.id] for row in turn.slabs] for turn in turns]
-        self._slabs = [slab for slabs in self._by_turn for slab in slabs]
-        self._turn_of = [number for number, slabs in enumerate(self._by_turn) for _ in slabs]
+        self._mill, self._front, self._effort = mill, front, Effort(_EFFORT)
+        by_turn = [[mill.slabs[row.id] for row in turn.slabs] for turn in turns]
+        self._slabs = [slab for slabs in by_turn for slab in slabs]
+        self._turn_of = [number for number, slabs in enumerate(by_turn) for _ in slabs]
         self._starts = [row.start.timestamp() for turn in turns for row in turn.slabs]
         self._ends = [start + slab.process_s for start, slab in zip(self._starts, self._slabs, strict=True)]
-        self._lengths = [lengths_by_width(slabs) for slabs in self._by_turn]
+        self._lengths = [lengths_by_width(slabs) for slabs in by_turn]
+        self._totals = [sum(lengths.values()) for lengths in self._lengths]
         self._old_links = {p for turn in mill.published for p in pairwise(turn)} if mill.rules.costs.broken_link else ()
         # By rank: the last start that keeps every window from there on, and the idle time from there on.
         self._latest = [math.inf] * (len(self._slabs) + 1)
@@ -44,20 +49,18 @@ class Places:
             ready = self._ready(rank, self._slabs[rank - 1] if self._inside(rank) else None, slab)
             self._idle_s[rank] = self._idle_s[rank + 1] + self._starts[rank] - max(ready, mill.now)
             gap = ready - self._ends[rank - 1]
+        self._slack_s = [latest - end for latest, end in zip(self._latest, [-math.inf, *self._ends], strict=True)]
 
-    def survey(self, slab: Slab) -> tuple[bool, float | None]:
-        """Whether any place has the time and the length for it, and the least that a valid place can add to the cost.
+    def has_room(self, slab: Slab) -> bool:
+        """Whether any place has the time and the length for it, whatever the steps and min_turn_m say."""
+        return any(self._delay_cost(slab, place) is not None for place in self._candidates(slab))
 
-        The second is None when no place is valid.
-        """
-        room, least = False, None
+    def extra_costs(self, slab: Slab) -> Iterator[float]:
+        """For each valid place, the least that it adds to the cost."""
         for place in self._candidates(slab):
-            self._effort.spend()
-            if self._has_length(slab, place) and (idle_and_waiting := self._delay_cost(slab, place)) is not None:
-                room = True
-                if (steps := self._layout_cost(slab, place)) is not None:
-                    least = min(steps + idle_and_waiting, math.inf if least is None else least)
-        return room, least
+            layout = self._layout_cost(slab, place)
+            if layout is not None and (delay := self._delay_cost(slab, place)) is not None:
+                yield layout + delay
 
     def _inside(self, rank: int) -> bool:
         return 0 < rank < len(self._slabs) and self._turn_of[rank - 1] == self._turn_of[rank]
@@ -68,31 +71,40 @@ class Places:
         return self._mill.turn_ready(self._ends[rank - 1] if rank else None)
 
     def _candidates(self, slab: Slab) -> Iterator[_Place]:
-        fixed, slabs = len(self._front.ids), self._slabs
-        first = bisect_left(self._latest, opens(slab) + slab.process_s, lo=fixed)
-        for rank in range(first, bisect_right(self._ends, closes(slab), lo=fixed) + 1):
-            if self._inside(rank):
-                yield _Place(rank, slabs[rank - 1], slabs[rank])
-                continue
-            if rank > fixed or self._front.open_end:
-                yield _Place(rank, slabs[rank - 1], None)
-            if rank < len(slabs):
-                yield _Place(rank, None, slabs[rank])
-            if self._mill.allows_turns(len(self._by_turn) + 1):
-                yield _Place(rank, None, None)
+        """The places with length to spare, less those that plainly lack the time."""
+        mill, fixed, needed_s = self._mill, len(self._front.ids), slab.process_s
+        first = bisect_left(self._latest, opens(slab) + needed_s, lo=fixed)
+        ranks = range(first, bisect_right(self._ends, closes(slab), lo=fixed) + 1)
+        self._effort.spend(1 + len(ranks) // _RANKS_PER_STEP)
+        for rank in [rank for rank in ranks if self._slack_s[rank] >= needed_s]:
+            for place in self._places_at(rank):
+                self._effort.spend()
+                turn = self._turn(place)
+                if turn is None or not (
+                    mill.too_long(self._totals[turn] + slab.length_m)
+                    or mill.grooves(self._lengths[turn][slab.width_mm] + slab.length_m)
+                ):
+                    yield place
 
-    def _turn_lengths(self, place: _Place) -> dict[float, float]:
-        if place.before or place.after:
-            return self._lengths[self._turn_of[place.rank - 1 if place.before else place.rank]]
-        return {}
+    def _places_at(self, rank: int) -> Iterator[_Place]:
+        if self._inside(rank):
+            yield _Place(rank, self._slabs[rank - 1], self._slabs[rank])
+            return
+        if rank > len(self._front.ids) or self._front.open_end:
+            yield _Place(rank, self._slabs[rank - 1], None)
+        if rank < len(self._slabs):
+            yield _Place(rank, None, self._slabs[rank])
+        if self._mill.allows_turns(len(self._totals) + 1):
+            yield _Place(rank, None, None)
 
-    def _has_length(self, slab: Slab, place: _Place) -> bool:
-        lengths = self._turn_lengths(place)
-        whole, same_width = sum(lengths.values()), lengths.get(slab.width_mm, 0)
-        return not self._mill.too_long(whole + slab.length_m) and not self._mill.grooves(same_width + slab.length_m)
+    def _turn(self, place: _Place) -> int | None:
+        if place.before:
+            return self._turn_of[place.rank - 1]
+        return self._turn_of[place.rank] if place.after else None
 
     def _delay_cost(self, slab: Slab, place: _Place) -> float | None:
         """A lower bound on the added cost of idling, lateness and cooling; None if a window would be missed."""
+        self._effort.spend(_STEPS_TO_TIME)
         mill, rank = self._mill, place.rank
         ready = self._ready(rank, place.before, slab)
         start = mill.first_start(slab, ready)
@@ -115,11 +127,11 @@ class Places:
 
     def _layout_cost(self, slab: Slab, place: _Place) -> float | None:
         """The added cost of steps, turns, unused length and broken links; None if a rule forbids the place."""
-        mill, (_, before, after) = self._mill, place
-        if not before and not after:
+        self._effort.spend(_STEPS_TO_PRICE)
+        mill, turn, (_, before, after) = self._mill, self._turn(place), place
+        if turn is None:
             return None if mill.too_short(slab.length_m) else mill.rules.costs.turn + mill.unused_cost(slab.length_m)
-        length = sum(self._turn_lengths(place).values())
-        cost = mill.unused_cost(length + slab.length_m) - mill.unused_cost(length)
+        cost = 0.0
         for sign, first, second in ((1, before, slab), (1, slab, after), (-1, before, after)):
             if first and second:
                 link = mill.links.between(first, second)
@@ -127,4 +139,4 @@ class Places:
                     return None
                 mended = (first.id, second.id) in self._old_links
                 cost += sign * (link.cost - mended * mill.rules.costs.broken_link)
-        return cost
+        return cost + mill.unused_cost(self._totals[turn] + slab.length_m) - mill.unused_cost(self._totals[turn])
