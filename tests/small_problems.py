@@ -1,0 +1,150 @@
+"""Seeded problems that are small enough for the oracle. Each switches a random share of the rules and costs on."""
+
+from datetime import UTC, datetime, timedelta
+from random import Random
+
+from hotmill_schemas import Problem
+from tests.oracle import Oracle, Plan
+
+START = datetime(2026, 3, 4, 6, tzinfo=UTC)
+
+
+def at(seconds):
+    return START + timedelta(seconds=seconds)
+
+
+def small_problem(seed, slabs=None, running=None):
+    """By default 1 to 8 slabs, and a running mill one time in three."""
+    dice = Random(seed)
+    count = dice.randint(1, 8) if slabs is None else slabs
+    fields = {"start": START, "rules": _rules(dice), "slabs": [_slab(dice, f"S{n}") for n in range(count)]}
+    if dice.random() < 0.4:
+        fields["downtime"] = [_stop(dice, 0) for _ in range(dice.randint(1, 3))]
+    if dice.random() < 0.2:
+        fields["transitions"] = [
+            {"from": f"S{a}", "to": f"S{b}", "cost": dice.randint(0, 90), "setup_s": dice.choice([0, 0, 30, 600])}
+            for a in range(count)
+            for b in range(count)
+            if a != b and dice.random() < 0.55
+        ]
+    if dice.random() < 1 / 3 if running is None else running:
+        fields = _part_way(dice, fields)
+    return Problem.model_validate(fields)
+
+
+def _some(dice, chance, **fields):
+    return {name: value for name, value in fields.items() if dice.random() < chance}
+
+
+def _rules(dice):
+    steps = _some(
+        dice,
+        0.6,
+        width_drop=[[50, 2], [150, 20], [dice.choice([200, 400]), 90]],
+        thickness_up=[[0.3, 3], [2, 25]],
+        thickness_down=[[0.3, 6], [1.5, 40]],
+        hardness=[[1, 5], [2, 45]],
+        roughing_temp=[[10, 1], [40, 12]],
+        finishing_temp=[[20, 4], [50, 30]],
+    ) | _some(dice, 0.3, width_rise=dice.choice([[[50, 30]], [[50, 10], [100, 60]], None]))
+    costs = _some(
+        dice,
+        0.65,
+        turn=dice.choice([20, 300]),
+        unused_per_km=dice.choice([5, 60]),
+        unscheduled=dice.choice([60, 400, 5000]),
+        idle_per_min=dice.choice([0.5, 8]),
+        late_per_min=dice.choice([1, 25]),
+        cooling_per_min=dice.choice([0.7, 12]),
+        broken_link=dice.choice([10, 150]),
+    )
+    limits = _some(
+        dice,
+        0.4,
+        min_turn_m=dice.choice([700, 1200, 1800]),
+        max_same_width_m=dice.choice([850, 1300]),
+        max_turns=dice.randint(1, 3),
+    )
+    times = _some(
+        dice, 0.75, roll_change_s=dice.choice([120, 600]), warm_up_s=180, reheat_s_per_c=dice.choice([1.1, 6])
+    )
+    return {"max_turn_m": dice.choice([1800, 2500, 6000]), "steps": steps, "costs": costs} | limits | times
+
+
+def _slab(dice, name):
+    release = dice.randrange(-600, 1800)
+    return (
+        {
+            "id": name,
+            "width_mm": dice.choice([1000, 1150, 1200, 1200, 1250, 1300]),
+            "length_m": dice.choice([300.1, 400, 500, 600, 600, 700.2, 900] * 4 + [2600]),
+            "process_s": dice.choice([0, 60, 100, 150, 240, 400]),
+        }
+        | _some(
+            dice,
+            0.7,
+            thickness_mm=dice.choice([2.1, 2.4, 3, 4]),
+            hardness=dice.choice([1, 1, 2, 3, 4]),
+            roughing_temp_c=dice.choice([1050, 1060, 1060, 1082.5]),
+            finishing_temp_c=dice.choice([850, 860, 890]),
+        )
+        | _some(dice, 0.6, earliest_start=at(release), latest_start=at(release + dice.randrange(-100, 3000)))
+        | _some(dice, 0.3, due=at(release + dice.randrange(1500)), hot_until=at(release + dice.randrange(2000)))
+        | _some(dice, 0.2, unscheduled_cost=dice.choice([0, 15, 200, 9000]))
+        | _some(dice, 0.05, held=True)
+    )
+
+
+def _stop(dice, after):
+    since = after + 60 * dice.randrange(30)
+    return {"from": at(since), "until": at(since + dice.choice([0, 60, 300, 1500]))}
+
+
+def _part_way(dice, fields):
+    """Publish a random plan, let the mill get part of the way through it, and then perhaps disturb it."""
+    oracle, plan = Oracle(Problem.model_validate(fields)), Plan()
+    while (options := list(oracle.successors(plan))) and dice.random() < 0.95:
+        plan = min(dice.choices(options, k=3), key=lambda option: (len(option.turns), option.end))
+    starts = {name: round(start - START.timestamp()) for name, start in zip(plan.ids, plan.starts, strict=True)}
+    first, *later = plan.turns or [()]
+    now = dice.randint(0, starts[later[0][0]] if later else max(starts.values(), default=0) + 300)
+    freeze_s = dice.choice([0, 200, 600, 1200])
+    head = [kept for turn in plan.turns if (kept := [name for name in turn if starts[name] < now + freeze_s])]
+    rolled = {name: at(starts[name]) for name in first if starts[name] < now}
+    running = {"now": at(now), "freeze_s": freeze_s, "head": head, "rolled": rolled, "published": plan.turns}
+    if later and (end := starts[first[-1]] + oracle.slabs[first[-1]].process_s) < now:
+        running["rolls_out_at"] = at(end)
+
+    fields = fields | {"running": running}
+    frozen = [name for turn in head for name in turn if name not in rolled]
+    if frozen and dice.random() < 0.4:
+        running["upset"] = [dice.choice(frozen)]
+        fields = _upset(dice, fields, running["upset"][0], now)
+    if dice.random() < 0.2:
+        fields["downtime"] = [*fields.get("downtime", []), _stop(dice, now)]
+    if rolled and dice.random() < 0.3:
+        # As mill tracking might report it: late or early, and even overlapping the slab before.
+        last = list(rolled)[-1]
+        rolled[last] = at(dice.randint(0, now))
+    return fields
+
+
+def _upset(dice, fields, name, now):
+    change = dice.choice([None, {"held": True}, {"width_mm": 1100}, {"earliest_start": at(now + 900)}])
+    if change:
+        return fields | {"slabs": [slab | change if slab["id"] == name else slab for slab in fields["slabs"]]}
+    if "transitions" in fields:
+        fields = fields | {"transitions": [t for t in fields["transitions"] if name not in (t["from"], t["to"])]}
+    return fields | {"slabs": [slab for slab in fields["slabs"] if slab["id"] != name]}
+
+
+def sound_front(problem):
+    """The head, up to its first slab that is upset or breaks a rule."""
+    running, front = problem.running, []
+    for number, turn in enumerate(running.head if running else []):
+        for place, name in enumerate(turn):
+            longer = [*running.head[:number], turn[: place + 1]]
+            if name in running.upset or not Oracle(problem, longer).follow(longer):
+                return front
+            front = longer
+    return front
