@@ -1,5 +1,6 @@
 """hotmill's formats as pydantic models: problems, rules, schedules and events."""
 
+from hotmill_schemas.events import Event
 from hotmill_schemas.problem import Downtime, Problem, Running, Slab, Transition
 from hotmill_schemas.rules import Costs, Rules, Steps
 from hotmill_schemas.schedule import (
@@ -20,6 +21,7 @@ __all__ = [
     "Cost",
     "Costs",
     "Downtime",
+    "Event",
     "Problem",
     "PublishedSchedule",
     "Rules",
