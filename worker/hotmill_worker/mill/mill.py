@@ -1,0 +1,232 @@
+"""One mill: apply events, replan, and hand over what must be stored."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from time import perf_counter
+from typing import Literal, NamedTuple, Self
+
+import hotmill_solver
+from hotmill_schemas import Cause, Changes, Cost, Problem, PublishedSchedule, Schedule
+from hotmill_schemas.events import Event, Settings, SlabRolled
+from hotmill_worker.errors import BadInput
+from hotmill_worker.mill import changes, effects, intake, planning, progress, retention, standing
+from hotmill_worker.mill.state import Burst, State
+from hotmill_worker.mill.words import listed
+
+LEAST_SEARCH_SHARE = 0.25  # of the time limit, however long the mill's own work takes
+
+
+class Outcome(NamedTuple):
+    outcome: Literal["applied", "skipped", "rejected"]
+    type: str = "unknown"  # a known event type or "unknown": safe as a metric label
+    event_id: str | None = None
+    reason: str | None = None
+
+
+class Replanned(NamedTuple):
+    schedule: PublishedSchedule
+    fallback: planning.Fallback | None = None  # why the repaired previous plan was used
+    error: Exception | None = None  # what the solver raised, for the log
+    searched: bool = False  # whether the pool was brought up to date
+
+
+class Mill:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._state = State()
+        self._publishing_s = 0.0
+
+    @classmethod
+    def load(cls, name: str, fields: Mapping[bytes, bytes]) -> Self:
+        """Open a stored mill. Raises NewerFormat or DamagedState; no fields at all are a new mill."""
+        mill = cls(name)
+        mill.reload(fields)
+        return mill
+
+    def reload(self, fields: Mapping[bytes, bytes]) -> None:
+        """Like `load`, but parses only what differs from this mill. After DamagedState, throw the mill away."""
+        self._state.reload(fields)
+
+    def fields(self) -> dict[bytes, bytes]:
+        """The whole mill, as `load` takes it."""
+        return self._state.fields()
+
+    def take_changes(self) -> tuple[dict[bytes, bytes], list[bytes]]:
+        """The hash fields to set and to delete since the mill was loaded, or since the last call."""
+        return self._state.take_changes()
+
+    @property
+    def version(self) -> int:
+        return self._state.core.version
+
+    @property
+    def cursor(self) -> str:
+        return self._state.core.cursor
+
+    @property
+    def settings(self) -> Settings | None:
+        return self._state.settings
+
+    @property
+    def schedule(self) -> PublishedSchedule | None:
+        return self._state.schedule
+
+    @property
+    def schedule_json(self) -> bytes | None:
+        """The schedule as it is published, encoded once."""
+        return self._state.schedule_json
+
+    def apply(self, entry_id: str, raw: bytes | None, wall: datetime) -> Outcome:
+        """Take the next stream entry. Whatever it holds, the cursor passes it."""
+        state, arrived = self._state, intake.arrival(entry_id, wall)
+        state.core.cursor = entry_id
+        if self._on_wall_clock:
+            self._advance(arrived)
+        kind, event_id = "unknown", None
+        try:
+            document = intake.decode(raw)
+            kind, event_id = intake.label(document)
+            fingerprint = intake.fingerprint(document)
+            if retention.is_repeat(state, fingerprint):
+                return Outcome("skipped", kind, event_id, "the event's id was seen before")
+            event = intake.validate(document)
+            settings = effects.settings_after(state, event)
+            retention.check_time(state, settings, event.time, arrived)
+            effect = effects.prepare(state, event)
+        except intake.Refusal as refusal:
+            return Outcome("rejected", kind, event_id, str(refusal))
+        self._take_effect(event, effect, event.time if settings.clock == "events" else arrived)
+        state.core.heard_at = arrived
+        retention.remember(state, fingerprint, event.time)
+        retention.forget_ids(state)
+        return Outcome("applied", kind, event_id)
+
+    def reject(self, entry_id: str, reason: str) -> Outcome:
+        """Pass an entry without reading it."""
+        self._state.core.cursor = entry_id
+        return Outcome("rejected", reason=reason)
+
+    def replan(
+        self,
+        wall: datetime,
+        *,
+        pool: hotmill_solver.Pool | None = None,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        search: bool = True,
+    ) -> Replanned:
+        """Publish the next version. The order of the plan changes only where an event or a hard rule calls for it."""
+        state = self._state
+        if state.settings is None:
+            warning = "the mill is not configured: it waits for a mill.configured event with `rules`"
+            empty = Schedule(turns=[], unscheduled=[], cost=Cost(), warnings=[warning])
+            return Replanned(self._publish(empty, _second(wall), Changes()))
+        if search:
+            planning.load_kernels()
+        began = perf_counter()
+        if self._on_wall_clock:
+            self._advance(_second(wall))
+        if state.core.burst.new_facts:
+            standing.warn_of_broken_rules(state)
+        retention.clear_out(state)
+        stood = standing.standing(state, state.core.now)
+
+        if not search:
+            return self._adopt(stood, planning.fall_back(stood, "requested"))
+        if not state.core.burst.needs_search and (retimed := planning.retime(stood)):
+            return self._adopt(stood, retimed)
+        if time_limit is None and iterations is None:
+            time_limit = state.settings.solve_ms / 1000
+        if time_limit is not None:
+            own_work = perf_counter() - began + self._publishing_s
+            time_limit = max(time_limit - own_work, LEAST_SEARCH_SHARE * time_limit)
+        answer = planning.search(stood, planning.Budget(pool, time_limit, iterations, seed + self.version))
+        return self._adopt(stood, answer, searched=answer.fallback is None)
+
+    def improve(
+        self,
+        wall: datetime,
+        *,
+        pool: hotmill_solver.Pool | None = None,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> Replanned | None:
+        """Search on in quiet time. Nothing changes unless the gain is worth the links that it breaks."""
+        state, now = self._state, max(self._state.core.now, _second(wall))
+        if not self._on_wall_clock or not state.schedule or state.schedule.cursor != self.cursor:
+            return None
+        if (due := self.next_due()) and due <= now:
+            return None  # the published plan is out of date: replan first
+        stood = standing.standing(state, now)
+        if len(stood.problem.slabs) == len(stood.running.rolled):
+            return None
+        found = planning.better(stood, planning.Budget(pool, time_limit, iterations, seed), should_stop)
+        if found is None:
+            return None
+        state.core.now, state.core.burst.needs_search = now, False
+        return self._adopt(stood, planning.Answer(found), searched=True)
+
+    def next_due(self) -> datetime | None:
+        """On the wall clock, when a schedule is next due with no event."""
+        return standing.next_due(self._state) if self._on_wall_clock else None
+
+    def problem(self) -> Problem:
+        """The mill as of its last schedule."""
+        if self.settings is None:
+            raise BadInput(f"the mill {self.name!r} is not configured yet")
+        return standing.standing(self._state, self._state.core.now).problem
+
+    @property
+    def _on_wall_clock(self) -> bool:
+        return self.settings is not None and self.settings.clock == "wall"
+
+    def _advance(self, now: datetime) -> None:
+        progress.advance(self._state, now)
+        retention.forget_ids(self._state)
+
+    def _take_effect(self, event: Event, effect: effects.Effect, now: datetime) -> None:
+        core = self._state.core
+        if self.settings is None:
+            core.start, core.now = event.time, now
+        elif not self._on_wall_clock:
+            progress.advance(self._state, now)
+        effect()
+        core.burst.causes.append(Cause(id=event.id, type=event.type))
+        core.burst.needs_search |= not isinstance(event, SlabRolled)
+
+    def _adopt(self, stood: standing.Standing, answer: planning.Answer, searched: bool = False) -> Replanned:
+        began, state, schedule = perf_counter(), self._state, answer.schedule
+        core, burst = state.core, state.core.burst
+        finished = {run.turn for run in core.floor.runs[:-1]}
+        ids = changes.inherit_ids((t for place, t in enumerate(state.turns) if place not in finished), schedule.turns)
+        for place, turn in enumerate(schedule.turns):
+            core.turns_named += place not in ids
+            turn.id = ids.get(place) or f"T{core.turns_named}"
+
+        if stood.passed_over:
+            burst.warn(f"frozen {listed(stood.passed_over)} taken out: the mill has gone on to a later turn")
+        left_out = [f"and {burst.warnings_left_out} more warnings"] if burst.warnings_left_out else []
+        schedule.warnings = burst.warnings + left_out + schedule.warnings
+        difference = changes.difference(state.schedule, schedule, burst.causes, core.floor.rolled)
+        standing.settle(state, stood, schedule)
+        core.burst = Burst(needs_search=answer.fallback is not None)
+        published = self._publish(schedule, core.now, difference)
+        self._publishing_s = perf_counter() - began
+        return Replanned(published, answer.fallback, answer.error, searched)
+
+    def _publish(self, schedule: Schedule, now: datetime, difference: Changes) -> PublishedSchedule:
+        self._state.core.version += 1
+        published = PublishedSchedule.model_construct(
+            **dict(schedule), mill=self.name, version=self.version, cursor=self.cursor, now=now, changes=difference
+        )
+        self._state.set_schedule(published)
+        return published
+
+
+def _second(wall: datetime) -> datetime:
+    return wall.astimezone(UTC).replace(microsecond=0)
