@@ -1,0 +1,102 @@
+"""Cells as a file holds them, and the plainest of their meanings: text, and yes or no."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A workbook cell that has no value. It is a fault only in a column that is read."""
+
+    why: str
+
+
+class Padded(int):
+    """A whole number that its workbook shows with leading zeros."""
+
+    shown: str
+
+
+Cell = str | bool | int | float | date | time | timedelta | Broken
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+
+class Grid(NamedTuple):
+    """The rows of a sheet or text file, less the empty ones. An empty cell is ""."""
+
+    place: str
+    rows: list[Row]
+    separator: str | None = None
+    day_zero: datetime = datetime(1899, 12, 30)
+
+
+class Doubt(ValueError):
+    """A cell that a flag would settle. Cells with the same `remedy` are reported together."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(f"{cause}: {remedy}")
+        self.remedy = remedy
+
+
+_INVISIBLE = "\0\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
+_WITHOUT_INVISIBLE = str.maketrans("\xa0\u202f", "  ", _INVISIBLE)
+_SIGNS = str.maketrans("\u2212\u2010\u2011\u2013\u060c", "----,")
+_SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
+_YES = {"true", "yes", "y", "t", "1", "x", "held", "hold", "wahr", "ja", "vrai", "oui", "بله", "بلی", "是", "✓"}
+_NO = {"false", "no", "n", "f", "0", "falsch", "nein", "faux", "non", "خیر", "خير", "否"}
+# What a spreadsheet would run as a formula, and the same behind the apostrophes that keep it text.
+FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def tidy(text: str) -> str:
+    """Drop what nobody can see in a spreadsheet: padding, direction marks, and how accents are composed."""
+    if text.isascii():
+        return text.replace("\0", "").strip()
+    return unicodedata.normalize("NFC", text.translate(_WITHOUT_INVISIBLE)).strip()
+
+
+def western(text: str) -> str:
+    """Persian, Arabic and full-width digits and signs as ASCII."""
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    return "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
+
+
+def shown(cell: Cell) -> str:
+    return repr(str(cell)[:60])
+
+
+def check_whole(cell: Cell) -> None:
+    if isinstance(cell, Broken):
+        raise ValueError(cell.why)
+    if isinstance(cell, str) and _SHEET_ERROR.fullmatch(cell):
+        raise ValueError(f"the cell holds the spreadsheet error {cell}")
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, Padded):
+        return cell.shown
+    if isinstance(cell, str):
+        if re.fullmatch(r"\d[.,]\d+E\+\d\d", cell):
+            raise ValueError(f"{shown(cell)} is a long number that a spreadsheet cut short: format the column as text")
+        if quoted := re.fullmatch(r'="([^"]*)"', cell):
+            return quoted[1]
+        return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and cell % 1 == 0 and abs(cell) < 1e15:
+        return str(int(cell))
+    raise ValueError(f"the spreadsheet turned what was typed into {shown(cell)}: format the column as text")
+
+
+def as_flag(cell: Cell) -> bool:
+    word = western(str(cell)).casefold().removesuffix(".0")
+    if word not in _YES and word not in _NO:
+        raise ValueError(f"{shown(cell)} is neither yes nor no")
+    return word in _YES

@@ -1,0 +1,57 @@
+"""The slab fields that have a unit, and the other units in which a plant may keep them."""
+
+import unicodedata
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """So many of the base unit, counted from `zero`."""
+
+    size: float
+    zero: float = 0
+
+
+def _table(*units: tuple[str, Unit]) -> dict[str, Unit]:
+    return {name: unit for names, unit in units for name in names.split()}
+
+
+_LENGTH = _table(
+    ("mm millimetre millimetres millimeter millimeters", Unit(1)),
+    ("cm", Unit(10)),
+    ("m metre metres meter meters", Unit(1000)),
+    ("km", Unit(1_000_000)),
+    ("in inch inches", Unit(25.4)),
+    ("ft feet", Unit(304.8)),
+)
+_DURATION = _table(
+    ("s sec secs second seconds", Unit(1)), ("min mins minute minutes", Unit(60)), ("h hr hour hours", Unit(3600))
+)
+_TEMPERATURE = _table(("c degc celsius", Unit(1)), ("f degf fahrenheit", Unit(5 / 9, 32)), ("k", Unit(1, 273.15)))
+_BY_SUFFIX = {"mm": _LENGTH, "m": _LENGTH, "s": _DURATION, "c": _TEMPERATURE}
+
+
+def squeezed(text: str) -> str:
+    """Letters and digits alone, so that "Width (mm)", "WIDTH_MM" and "Width Mm" are one name."""
+    text = unicodedata.normalize("NFKC", text).casefold().replace("\u064a", "\u06cc").replace("\u0643", "\u06a9")
+    return "".join(filter(str.isalnum, text))
+
+
+def own_unit(field: str) -> str | None:
+    suffix = field.rpartition("_")[2]
+    return suffix if suffix in _BY_SUFFIX else None
+
+
+def units_of(field: str) -> dict[str, Unit]:
+    return _BY_SUFFIX.get(own_unit(field) or "", {})
+
+
+def unit_names(field: str) -> str:
+    shortest = {unit: name for name, unit in reversed(units_of(field).items())}
+    return ", ".join(reversed(shortest.values()))
+
+
+def to_own_unit(value: float, unit: str | None, field: str) -> float:
+    table = units_of(field)
+    if unit is None or (given := table[unit]) == (own := table[own_unit(field) or ""]):
+        return value
+    return round((value - given.zero) * given.size / own.size, 0 if table is _DURATION else 6)
