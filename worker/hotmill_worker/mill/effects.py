@@ -161,11 +161,11 @@ def _report(state: State, report: events.Report) -> None:
         burst.warn(f"slab {slab} was rolled although it had been cancelled")
     elif slab in floor.reported and floor.rolled[slab] != report.started_at:
         burst.warn(f"slab {slab} is reported again: it began at {stamp(report.started_at)}")
-    elif slab not in floor.rolled and not state.published_start(slab):
-        burst.warn(f"slab {slab} was rolled although it was unscheduled")
     burst.new_facts = True
     if not progress.report(state, slab, report.started_at, report.new_turn):
         burst.needs_search = True
+        how = "out of its planned place" if state.published_start(slab) else "although it was unscheduled"
+        burst.warn(f"slab {slab} was rolled {how}")
 
 
 def _prepare_lock(state: State, through: str | None) -> Effect:

@@ -80,12 +80,10 @@ def settle(state: State, stood: Standing, schedule: Schedule) -> None:
 def warn_of_broken_rules(state: State) -> None:
     """Name each rule that the rolled slabs break, once."""
     floor = state.core.floor
-    # Turn by turn: each must be judged before it leaves the schedule, and one problem has one running turn.
-    broken = []
-    for run in floor.runs:
-        rolled = {slab: floor.rolled[slab] for slab in run.slabs}
-        running = Running.model_construct(now=state.core.now, head=[run.slabs], rolled=rolled)
-        broken += broken_by_facts(_problem(state, [state.slabs[slab] for slab in run.slabs], running))
+    head = [run.slabs for run in floor.runs]
+    rolled = {slab: floor.rolled[slab] for run in head for slab in run}
+    running = Running.model_construct(now=state.core.now, head=head, rolled=rolled)
+    broken = broken_by_facts(_problem(state, [state.slabs[slab] for slab in rolled], running))
     state.core.burst.warn(*(rule for rule in broken if rule not in floor.broken_rules))
     floor.broken_rules = broken
 

@@ -1,0 +1,160 @@
+"""The plant's rules, and the heats that its caster makes.
+
+Slabs are made a turn at a time, in an order that obeys the rules, and their windows are laid around the times of that
+order. So a schedule with every slab exists, though nothing in the slabs gives it away.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import count, islice
+from random import Random
+from typing import Any, Literal, NamedTuple
+
+Json = dict[str, Any]
+RuleSet = Literal["open", "full"]
+
+MINUTE, HOUR = 60, 3600
+START = datetime(2026, 3, 2, 6, tzinfo=UTC)
+TURN_SLABS = 85
+ROLL_CHANGE_S, WARM_UP_S = 15 * MINUTE, 10 * MINUTE
+SLACK_S_PER_SLAB = 19  # brings a day down to about 600 slabs
+LONGEST_SLAB_M = 1150
+HOT_SHARE, DUE_SHARE = 0.12, 0.2
+STANDARD_WIDTHS_MM = (1500, 1400, 1300, 1275, 1250, 1220, 1100, 1050, 1000)
+
+
+class Grade(NamedTuple):
+    hardness: int
+    roughing_temp_c: int
+    finishing_temp_c: int
+
+
+# From soft drawing steel to line pipe. A turn moves between neighbours in this list.
+GRADES = (
+    Grade(1, 1050, 890),
+    Grade(2, 1055, 880),
+    Grade(3, 1060, 870),
+    Grade(4, 1065, 855),
+    Grade(5, 1075, 845),
+    Grade(6, 1080, 835),
+)
+
+
+@dataclass
+class Heat:
+    slabs: list[Json]  # fields of the slab format; times in seconds since 1970
+    rolled_at: int  # the start of its first slab, in the order in which they were made
+    cast_at: int
+
+    def charge_hot(self) -> None:
+        """Cast the heat just in time, so that it can go to the furnace still hot."""
+        self.cast_at = self.rolled_at - 90 * MINUTE
+        for slab in self.slabs:
+            slab |= {"earliest_start": self.cast_at, "hot_until": self.cast_at + 5 * HOUR}
+
+
+def rules(kind: RuleSet, turn_slabs: int = TURN_SLABS) -> Json:
+    """The open rules are those that a general routing solver can state."""
+    longest = _longest_turn_m(turn_slabs)
+    chosen: Json = {
+        "max_turn_m": longest,
+        "roll_change_s": ROLL_CHANGE_S,
+        "warm_up_s": WARM_UP_S,
+        "reheat_s_per_c": 0.8,
+        "steps": {
+            "width_drop": [[10, 1], [25, 4], [60, 12], [100, 28], [150, 65], [220, 140], [320, 380]],
+            "thickness_up": [[0.5, 1], [1.5, 3], [3, 8], [6, 30]],
+            "thickness_down": [[0.5, 2], [1.5, 5], [3, 16], [6, 60]],
+            "hardness": [[1, 6], [2, 18], [3, 45], [4, 90]],
+            "roughing_temp": [[5, 1], [15, 4], [25, 14]],
+            "finishing_temp": [[15, 2], [30, 6], [50, 18]],
+        },
+        "costs": {"turn": 280, "unused_per_km": 4, "unscheduled": 1000},
+    }
+    if kind == "full":
+        chosen |= {"min_turn_m": 150 * turn_slabs, "max_same_width_m": _longest_at_one_width_m(turn_slabs)}
+        chosen["costs"] |= {"idle_per_min": 0.8, "late_per_min": 0.5, "cooling_per_min": 0.05, "broken_link": 2}
+    return chosen
+
+
+def stamp(second: float) -> str:
+    return f"{datetime.fromtimestamp(int(second), UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def as_json(slab: Json) -> Json:
+    times = ("earliest_start", "latest_start", "due", "hot_until")
+    return {name: stamp(value) if name in times else value for name, value in slab.items()}
+
+
+class Caster:
+    """With `soft_times`, some heats arrive hot and some orders have due dates."""
+
+    def __init__(self, rng: Random, start: int, turn_slabs: int = TURN_SLABS, soft_times: bool = True) -> None:
+        self._rng, self._turn_slabs, self._soft_times = rng, turn_slabs, soft_times
+        self._clock = start + WARM_UP_S
+        self._slabs, self._orders, self._heats = count(1), count(1), count(1)
+        # Short turns get short windows, or no window would bind.
+        self._leeway_s = max(HOUR // 2, 3 * HOUR * turn_slabs // TURN_SLABS)
+
+    def heats(self, total: int | None = None) -> Iterator[Heat]:
+        """Endless, or as many as hold `total` slabs."""
+        usual = self._turn_slabs
+        while total is None or total > 0:
+            size = round(usual * self._rng.uniform(0.85, 1.15))
+            if total is not None:
+                if total < 1.6 * usual:  # leave no remnant too short for a turn
+                    size = total if total <= 1.15 * usual else total // 2
+                total -= size
+            slabs = iter(self._turn(size))
+            while batch := list(islice(slabs, self._rng.randint(5, 9))):
+                yield self._heat(batch)
+            self._clock += ROLL_CHANGE_S + WARM_UP_S + SLACK_S_PER_SLAB * size
+
+    def _turn(self, size: int) -> list[Json]:
+        rng, slabs = self._rng, list[Json]()
+        home = rng.randrange(len(GRADES) - 1)
+        widest = rng.randrange(1280, 1700, 5)
+        narrowest = max(950, widest - min(rng.randint(250, 550), 25 * size))
+        width, thickness = widest, rng.choice((3.0, 3.5, 4.0, 4.5, 5.0))
+        at_width = in_turn = 0.0
+        while len(slabs) < size:
+            aim = round(widest - (widest - narrowest) * len(slabs) / size)
+            standard = [each for each in STANDARD_WIDTHS_MM if abs(each - aim) <= 35 and each <= width]
+            following = standard[0] if standard and rng.random() < 0.65 else min(width, aim)
+            at_width, width = at_width * (following == width), following
+            thickness = min(6.5, max(2.0, thickness + rng.choice((-1, -0.5, -0.5, 0, 0, 0.5, 0.5, 1))))
+            order = {"order": f"O{next(self._orders):04}", "thickness_mm": thickness}
+            order |= GRADES[home + (rng.random() < 0.3)]._asdict()
+            if self._soft_times and rng.random() < DUE_SHARE:
+                order["due"] = self._clock + 104 * len(slabs) + int(self._leeway_s * rng.uniform(0.2, 1))
+            for _ in range(min(size - len(slabs), rng.choice((1, 1, 2, 2, 3, 4, 6, 10)))):
+                share_left = (_longest_turn_m(self._turn_slabs) - in_turn) / (size - len(slabs))
+                length = int(min(rng.uniform(0.88, 1.12) * 2230 / thickness, LONGEST_SLAB_M, 1.2 * share_left))
+                length = min(length, int(share_left)) if size - len(slabs) < 4 else length
+                if at_width + length > _longest_at_one_width_m(self._turn_slabs):
+                    at_width, width = 0, width - 5
+                at_width, in_turn = at_width + length, in_turn + length
+                process_s = round(74 + length / 20 + rng.gauss(0, 7))
+                slabs.append(order | {"width_mm": width, "length_m": length, "process_s": process_s})
+        return slabs
+
+    def _heat(self, slabs: list[Json]) -> Heat:
+        rng, name = self._rng, f"H{next(self._heats):04}"
+        heat = Heat([], self._clock, self._clock - int(self._leeway_s * rng.uniform(1, 3.3)))
+        for slab in slabs:
+            closes = self._clock + int(self._leeway_s * rng.uniform(1.2, 3.5))
+            window = {"heat": name, "earliest_start": heat.cast_at, "latest_start": closes}
+            heat.slabs.append({"id": f"S{next(self._slabs):05}"} | slab | window)
+            self._clock += slab["process_s"] + 2  # a set-up now and then
+        if self._soft_times and rng.random() < HOT_SHARE:
+            heat.charge_hot()
+        return heat
+
+
+def _longest_turn_m(turn_slabs: int) -> int:
+    return 780 * turn_slabs
+
+
+def _longest_at_one_width_m(turn_slabs: int) -> int:
+    return max(2 * LONGEST_SLAB_M, 320 * turn_slabs)

@@ -1,0 +1,34 @@
+"""A yard of simulated slabs, to be solved once."""
+
+from random import Random
+
+from hotmill_schemas import Problem
+from hotmill_worker.simulator import plant
+from hotmill_worker.simulator.plant import MINUTE, START, TURN_SLABS, Caster, RuleSet
+
+HELD_SHARE = 0.01
+
+
+def make_problem(slabs: int, seed: int = 0, *, rules: RuleSet = "full", plant_floor: bool = False) -> Problem:
+    """Below some 250 slabs the turns and windows shrink, so that there are still about three turns to choose.
+
+    `plant_floor` adds due dates, hot heats, held slabs and a stop a day; the open rules put no price on the first two.
+    """
+    rng, start = Random(seed), int(START.timestamp())
+    turn_slabs = min(TURN_SLABS, max(4, round(slabs / 3)))
+    heats = list(Caster(rng, start, turn_slabs, soft_times=plant_floor).heats(slabs))
+    yard = [plant.as_json(slab) for heat in heats for slab in heat.slabs]
+    rng.shuffle(yard)
+    for number, slab in enumerate(yard, 1):
+        slab["id"] = f"S{number:05}"  # the ids must not give the caster's order away
+
+    downtime = []
+    if plant_floor and yard:
+        for slab in rng.sample(yard, max(1, round(HELD_SHARE * slabs))):
+            slab["held"] = True
+        for heat in rng.sample(heats, 1 + slabs // 600):
+            until = heat.rolled_at + rng.randint(10, 25) * MINUTE
+            downtime.append({"from": plant.stamp(heat.rolled_at), "until": plant.stamp(until)})
+    return Problem.model_validate(
+        {"start": START, "rules": plant.rules(rules, turn_slabs), "slabs": yard, "downtime": downtime}
+    )
