@@ -11,7 +11,17 @@ from hotmill_worker.text import printable
 # Command name -> "module:attribute" in this package. Imported on use, so that each starts quickly.
 COMMANDS: dict[str, str] = {
     # files
+    "init": "init:init",
+    "solve": "solve:solve",
+    "check": "check:check",
+    "schema": "schema:schema",
     # service
+    "demo": "demo:demo",
+    "serve": "serve:serve",
+    "listener": "serve:listener",
+    "worker": "serve:worker",
+    "http": "serve:http",
+    "status": "status:status",
     # a live mill
 }
 

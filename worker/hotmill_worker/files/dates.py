@@ -19,7 +19,7 @@ def meanings(text: str) -> dict[str, date]:
         if len(first) == 4 or mark == "年":
             return _in_any_order(first, second, third)
         dates = {"dmy": _date(third, second, first), "mdy": _date(third, first, second)}
-        dates["ymd"] = _date(first, second, third)
+        dates["ymd"] = _date(first, second, third) if int(first) >= 20 else None  # 14/03/26 is no day in 2014
         return {order: day for order, day in dates.items() if day}
     if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         return _in_any_order(*found.groups())
@@ -27,7 +27,7 @@ def meanings(text: str) -> dict[str, date]:
 
 
 def is_dotted(text: str) -> bool:
-    """As in 03.04.2026, which every country that writes it reads day first."""
+    """As in 03.04.2026, which no country reads month first."""
     return text.count(".") >= 2
 
 

@@ -29,7 +29,7 @@ _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|جمع( کل)?|مجمو
 
 def read_records(grid: Grid, mapped: list[Mapped], options: TableOptions, required: list[str]) -> list[Record]:
     header, columns, body = find_columns(grid, mapped, required)
-    if body and _TOTAL.fullmatch(str(next(cell for cell in body[-1].cells if cell != ""))):
+    if body and _is_total(body[-1], columns):
         body = body[:-1]
     faults = Faults(grid.place)
     if grid.separator:
@@ -65,6 +65,11 @@ class Faults:
             raise BadInput("\n".join(f"{self.place}: row {number}: {cause}" for number, cause in lines))
 
 
+def _is_total(row: Row, columns: list[Column]) -> bool:
+    [name] = [_cell(row, column) for column in columns if column.field == "id"]
+    return bool(_TOTAL.fullmatch(str(name if name != "" else next(cell for cell in row.cells if cell != ""))))
+
+
 def _aligned(header: Row, body: list[Row], faults: Faults) -> list[Row]:
     """The rows whose cells stand under their headers. Some programs add or drop empty cells, but then in every row."""
     width = len(header.cells)
@@ -75,7 +80,7 @@ def _aligned(header: Row, body: list[Row], faults: Faults) -> list[Row]:
             rows.append(row)
         else:
             hint = "put quotes around a value that holds the separator" if len(row.cells) > width else "is it cut off?"
-            faults.add(row, f"{len(row.cells)} cells where the header has {width}: {hint}")
+            faults.add(row, f"the header has {width} cells and this row {len(row.cells)}: {hint}")
     return rows
 
 

@@ -24,7 +24,7 @@ _DAY_NUMBER = re.compile(r"\d{5}([.,]\d+)?")
 def read_time(text: str, options: TableOptions, place: str = "--start") -> str:
     """One time from the command line, read as a table's cell would be. Gives RFC 3339 in UTC."""
     try:
-        return TimeReader(options, Grid(place, []), [])(tidy(text))
+        return TimeReader(options, Grid(place, []), [text])(tidy(text))
     except ValueError as error:
         raise BadInput(f"{place}: {error}") from None
 
@@ -67,9 +67,9 @@ class TimeReader:
             if order not in meanings:
                 raise ValueError(f"{shown(cell)} is not a date under --date-order {order}")
             return meanings[order]
-        if "dmy" in self.orders and dates.is_dotted(text):
-            return meanings["dmy"]
-        possible = {order: day for order, day in meanings.items() if order in (self.orders or meanings)}
+        possible = {order: day for order, day in meanings.items() if order in self.orders} or meanings
+        if "dmy" in possible and dates.is_dotted(text):
+            possible.pop("mdy", None)
         if len(set(possible.values())) == 1:
             return min(possible.values())
         raise Doubt(
