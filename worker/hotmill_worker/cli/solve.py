@@ -1,0 +1,169 @@
+"""`solve`: one problem from a file, one schedule out."""
+
+import gc
+import math
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+import hotmill_solver
+from hotmill_schemas import Problem
+from hotmill_worker.board import standalone_html
+from hotmill_worker.cli.problem_flags import problem_options, read_problem
+from hotmill_worker.cli.report import counted, print_json, print_lines, schedule_lines
+from hotmill_worker.cli.sequences import read_sequence
+from hotmill_worker.errors import BadInput
+from hotmill_worker.files import TableOptions, write_rolling_list
+from hotmill_worker.files.options import find_zone
+from hotmill_worker.files.rolling_list import FORMATS
+from hotmill_worker.text import printable
+
+DEFAULT_TIME_LIMIT_S = 10.0
+MAX_THREADS = 256
+
+
+def _finite(context: click.Context, flag: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise click.BadParameter(f"{value} is not a number of seconds.")
+    return value
+
+
+@click.command()
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0),
+    callback=_finite,
+    metavar="SECONDS",
+    help=f"From the parsed problem to the finished schedule. Default: {DEFAULT_TIME_LIMIT_S:g}, unless --iterations.",
+)
+@click.option(
+    "--iterations", type=click.IntRange(0, 10**15), metavar="N", help="Stop after N moves: the result is repeatable."
+)
+@click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Seeds the search. Default: 0.")
+@click.option("--threads", type=click.IntRange(1, MAX_THREADS), default=1, metavar="N", help="Searches to run at once.")
+@click.option("--from", "from_file", metavar="SCHEDULE", help="Start from this schedule, or these lists of ids.")
+@click.option("--json", "as_json", is_flag=True, help="Print the schedule as JSON.")
+@click.option("--html", type=Path, metavar="FILE", help="Also write the planner's board, as one self-contained page.")
+@click.option("--out", type=Path, metavar="FILE", help="Also write the rolling list, as .csv or .xlsx.")
+@problem_options
+def solve(
+    problem_file: str,
+    rules_file: str | None,
+    start: str | None,
+    table: TableOptions,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int,
+    from_file: str | None,
+    as_json: bool,
+    html: Path | None,
+    out: Path | None,
+) -> None:
+    """Schedule the slabs of a file.
+
+    PROBLEM is a JSON problem ("-" for standard input), or a CSV, TSV or xlsx table of slabs with --rules and --start.
+    Ctrl-C ends the search early and gives the best schedule so far.
+    """
+    zone = find_zone(table.timezone or "UTC")
+    problem = read_problem(problem_file, rules_file, start, table)
+    previous = _warm_start(from_file, problem, table.encoding) if from_file else None
+    _check_targets(html, out, [Path(name) for name in (problem_file, rules_file, from_file) if name])
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_TIME_LIMIT_S
+
+    _load_kernels()
+    with _interruption() as interrupted, _progress_bar() as on_progress:
+        schedule = hotmill_solver.solve(
+            problem,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            previous=previous,
+            threads=threads,
+            on_progress=on_progress,
+            should_stop=interrupted.is_set,
+        )
+    if interrupted.is_set():
+        _tell("interrupted: this is the best schedule so far")
+    try:
+        if out:
+            write_rolling_list(out, problem, schedule, table.timezone)
+        if html:
+            _write(html, standalone_html(problem, schedule))
+    finally:  # a full disk must not lose the schedule
+        if as_json:
+            print_json(schedule.model_dump(mode="json"))
+        else:
+            proof = ", and proved optimal" if schedule.solve.optimal else ""
+            print_lines([*schedule_lines(schedule, problem, zone), f"Solved in {schedule.solve.seconds:.2f} s{proof}"])
+
+
+def _tell(message: str) -> None:
+    click.echo(f"hotmill: {printable(message)}", err=True)
+
+
+def _warm_start(path: str, problem: Problem, encoding: str | None) -> list[list[str]]:
+    given = read_sequence(path, encoding)
+    sequence = given.ids()
+    if strangers := given.drop_strangers(problem):
+        _tell(f"{path}: passing over {counted(len(strangers), 'id')} that the problem lacks, such as {strangers[0]!r}")
+    return sequence  # with its strangers: the slabs on either side of one were not neighbours
+
+
+def _check_targets(html: Path | None, out: Path | None, sources: list[Path]) -> None:
+    """Refuse now what would otherwise fail, or do harm, after the search."""
+    if out and out.suffix.lower().lstrip(".") not in FORMATS:
+        raise BadInput(f"--out {out}: a rolling list is written as .csv or .xlsx")
+    taken = {source.resolve() for source in sources}
+    for flag, target in (("--out", out), ("--html", html)):
+        if target is None:
+            continue
+        if target.resolve() in taken:
+            raise BadInput(f"{flag} {target}: this command also reads or writes that file: choose another name")
+        if os.path.isdir(target) or not os.path.isdir(target.parent):
+            raise BadInput(f"{flag} {target}: name a file in a folder that exists")
+        taken.add(target.resolve())
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise BadInput(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _load_kernels() -> None:
+    if not hotmill_solver.is_compiled():
+        _tell("compiling the solver, which can take a minute or two; later starts use the cache")
+    hotmill_solver.warm_up()
+    gc.freeze()  # one sweep of all that Numba has loaded would overrun a short time limit
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    interrupted = threading.Event()
+    before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float, float], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    parts = TextColumn("Solving"), BarColumn(), TaskProgressColumn(), TextColumn("{task.description}")
+    with Progress(*parts, console=Console(stderr=True), transient=True, refresh_per_second=5) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda done, cost: bar.update(task, completed=done, description=f"best cost {cost:,.1f}")
