@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint soak
+.PHONY: demo test lint soak bench bench-growth
 
 demo: .venv/installed
 	@$(BIN)/hotmill demo $(ARGS)
@@ -17,6 +17,12 @@ lint: .venv/installed-dev
 
 soak: .venv/installed-dev
 	$(BIN)/pytest -m soak $(ARGS)
+
+bench: .venv/installed-bench
+	@$(BIN)/python -m tests.benchmarks.solver_quality $(ARGS)
+
+bench-growth: .venv/installed
+	@$(BIN)/python -m tests.benchmarks.solver_growth $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
