@@ -1,0 +1,95 @@
+"""Arrays as bare pointers, inside kernels.
+
+Numba passes an array as seven words and counts references to it at every call. With a dozen arrays in a named
+tuple that costs more than a move does, so each entry kernel starts with `bare(...)`. Set NUMBA_BOUNDSCHECK=1 to
+keep real arrays and have every index checked.
+"""
+
+import operator
+from typing import Any
+
+import numba
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+
+class Pointer(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Pointer({dtype})")
+
+    @property
+    def key(self) -> Any:
+        return self.dtype
+
+    @property
+    def mangling_args(self) -> tuple[str, list[Any]]:
+        return "Pointer", [self.dtype]
+
+
+@register_model(Pointer)
+class _PointerModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Pointer) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.dtype).get_data_type().as_pointer())
+
+
+@intrinsic
+def _load(_: Any, pointer: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return context.unpack_value(builder, pointer.dtype, builder.gep(args[0], [args[1]], inbounds=True))
+
+    return pointer.dtype(pointer, types.intp), emit
+
+
+@intrinsic
+def _store(_: Any, pointer: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        context.pack_value(builder, pointer.dtype, args[2], builder.gep(args[0], [args[1]], inbounds=True))
+        return context.get_dummy_value()
+
+    return types.none(pointer, types.intp, pointer.dtype), emit
+
+
+@overload(operator.getitem, jit_options={"forceinline": True})
+def _getitem(pointer: Any, index: Any) -> Any:
+    def getitem(pointer: Any, index: Any) -> Any:
+        return _load(pointer, index)
+
+    return getitem if isinstance(pointer, Pointer) else None
+
+
+@overload(operator.setitem, jit_options={"forceinline": True})
+def _setitem(pointer: Any, index: Any, value: Any) -> Any:
+    def setitem(pointer: Any, index: Any, value: Any) -> None:
+        _store(pointer, index, value)
+
+    return setitem if isinstance(pointer, Pointer) else None
+
+
+def _bare_type(kind: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return kind if numba.config.BOUNDSCHECK else Pointer(kind.dtype)
+    if isinstance(kind, types.BaseNamedTuple):
+        return types.BaseTuple.from_types([_bare_type(part) for part in kind], kind.instance_class)
+    return kind
+
+
+def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(_bare_type(kind), Pointer):
+        return context.make_array(kind)(context, builder, value).data
+    if isinstance(kind, types.BaseNamedTuple):
+        parts = zip(kind, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)
+        return context.make_tuple(builder, _bare_type(kind), [_bare_value(context, builder, *part) for part in parts])
+    context.nrt.incref(builder, kind, value)
+    return value
+
+
+@intrinsic
+def bare(_: Any, arrays: Any) -> Any:
+    """The same contiguous array, or named tuple of them, as pointers. The caller must keep the arrays alive."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return _bare_value(context, builder, arrays, args[0])
+
+    return _bare_type(arrays)(arrays), emit

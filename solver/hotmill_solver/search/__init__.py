@@ -1,0 +1,1 @@
+"""Local search: annealing over whole schedules, with soft windows and lengths."""

@@ -1,0 +1,128 @@
+"""Time along the chain of turns: the clock, the warp and the costs of time before each."""
+
+from hotmill_solver.jit import Record, inline, kernel
+from hotmill_solver.model import link, start_from, time_cost
+from hotmill_solver.search.plan import Plan, turn_at
+from hotmill_solver.windows import anytime, join, load, run, store
+from hotmill_solver.yard import FOREVER, NONE
+
+DRIFT_S = 300  # a turn that has shifted by less since it was walked is priced by its slope
+
+
+@inline
+def _drafted_slab(plan: Plan, turn: Record, index: int) -> int:
+    if turn.edit != NONE:
+        edit = plan.edits[turn.edit]
+        if index >= edit.start + edit.size:
+            index += edit.end - edit.start - edit.size
+        elif index >= edit.start:
+            return plan.draft[edit.base + index - edit.start]
+    return plan.cells[turn.base + index].slab
+
+
+@inline
+def totals_of(plan: Plan, turn: Record) -> Record:
+    """As drafted, if a move is changing the turn."""
+    return turn.totals if turn.edit == NONE else plan.edits[turn.edit].totals
+
+
+@kernel
+def _walk(plan: Plan, turn: Record, ready: int) -> tuple[int, int, float]:
+    model, clock, warp, cost, slope, waited, before = plan.model, ready, 0, 0.0, 0.0, False, NONE
+    for index in range(totals_of(plan, turn).size):
+        slab = _drafted_slab(plan, turn, index)
+        clock += link(model, before, slab)[1] if index else 0
+        start = start_from(model, slab, clock)
+        late = max(0, start - model.slabs[slab].late)
+        waited |= start > clock
+        if model.slabs[slab].timed:
+            price = time_cost(model, slab, start)
+            cost += price
+            if turn.edit == NONE and not waited:
+                slope += time_cost(model, slab, start + 1) - price
+        clock, warp, before = start - late + model.slabs[slab].process, warp + late, slab
+    if turn.edit == NONE:
+        turn.walk.ready, turn.walk.cost, turn.walk.slope = ready, cost, slope
+    return clock, warp, cost
+
+
+@inline
+def _meets_downtime(plan: Plan, start: int, end: int) -> bool:
+    plant, meets = plan.model.plant, False
+    for stop in range(plant.rules.stops):
+        meets |= start < plant.stops[stop].until and end > plant.stops[stop].since
+    return meets
+
+
+@inline
+def pass_turn(plan: Plan, turn: Record, clock: int, drift: int) -> tuple[int, int, float]:
+    """The end, warp and cost of time of a turn whose roll change begins at `clock`."""
+    totals = totals_of(plan, turn)
+    if totals.size == 0:
+        return clock, 0, 0.0
+    ready = clock + plan.model.plant.rules.gap
+    end, warp = run(load(totals.window), ready)
+    if not plan.model.terms.walk:
+        return end, warp, 0.0
+    if not _meets_downtime(plan, ready - warp, end + warp):
+        if not totals.timed:
+            return end, warp, 0.0
+        if turn.edit == NONE and abs(ready - turn.walk.ready) <= drift:
+            return end, warp, turn.walk.cost + turn.walk.slope * (ready - turn.walk.ready)
+    return _walk(plan, turn, ready)
+
+
+@inline
+def idle_seconds(plan: Plan, end: int, warp: int, work: int) -> int:
+    return end + warp - plan.model.terms.origin - work
+
+
+@inline
+def timing_value(plan: Plan, end: int, warp: int, cost: float, work: int) -> float:
+    return cost + plan.state.warp_weight * warp + plan.model.plant.rules.idle * idle_seconds(plan, end, warp, work)
+
+
+@inline
+def current_timing_value(plan: Plan) -> float:
+    last = plan.stages[plan.state.turns]
+    return timing_value(plan, last.clock, last.warp, last.time_cost, plan.state.work)
+
+
+@kernel
+def retime(plan: Plan, drift: int) -> None:
+    """Bring the stages and the plan's totals up to date with its turns."""
+    state, stages, rules = plan.state, plan.stages, plan.model.plant.rules
+    clock, warp, cost, last_wait = plan.model.terms.origin, 0, 0.0, 0
+    state.cost, state.excess, state.work = state.prizes, 0.0, 0
+    for position in range(state.turns):
+        stage, turn = stages[position], turn_at(plan, position)
+        stage.clock, stage.warp, stage.time_cost, turn.position = clock, warp, cost, position
+        end, turn_warp, turn_cost = pass_turn(plan, turn, clock, drift)
+        if end + turn_warp > clock + turn.totals.work:
+            last_wait = position
+        clock, warp, cost = end, warp + turn_warp, cost + turn_cost
+        state.cost += turn.totals.cost
+        state.excess += turn.totals.excess
+        state.work += turn.totals.work
+    last = stages[state.turns]
+    last.clock, last.warp, last.time_cost = clock, warp, cost
+
+    # Only work after the last wait can bring the end forward, and never to before the last release.
+    idle = rules.idle * max(0, min(idle_seconds(plan, clock, warp, state.work), clock - state.floor))
+    rest = anytime()
+    store(last.rest, rest)
+    for position in range(state.turns - 1, -1, -1):
+        stage, turn = stages[position], turn_at(plan, position)
+        if turn.totals.size:
+            rest = join(anytime(), rules.gap, join(load(turn.totals.window), 0, rest))
+        store(stage.rest, rest)
+        turn.pressure = (
+            state.warp_weight * (stages[min(position + 2, state.turns)].warp - stage.warp)
+            + (stages[position + 1].time_cost - stage.time_cost)
+            + (idle if position >= last_wait else 0.0)
+        )
+
+
+@inline
+def forget_walk(turn: Record) -> None:
+    turn.walk.ready = -FOREVER

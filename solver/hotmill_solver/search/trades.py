@@ -1,0 +1,108 @@
+"""Moves between two turns."""
+
+from hotmill_solver.chance import below, between, percent
+from hotmill_solver.jit import Record, inline, kernel
+from hotmill_solver.model import link_cost
+from hotmill_solver.search.aim import (
+    any_stretch,
+    by_width,
+    cheapest_gap,
+    hope,
+    matching_cuts,
+    runs_for,
+    runs_wider,
+    turn_near,
+)
+from hotmill_solver.search.draft import attempt, edit_turn, put_stretch
+from hotmill_solver.search.plan import (
+    Plan,
+    length_before,
+    length_excess,
+    link_into,
+    run_start,
+    slab_at,
+    turn_at,
+    width_at,
+)
+from hotmill_solver.yard import NONE
+
+
+@inline
+def _change(plan: Plan, turn: Record, start: int, end: int, donor: Record, first: int, last: int) -> float:
+    """The rise in a turn's links and length penalty when a stretch of `donor` replaces one of its own."""
+    model, before, after = plan.model, slab_at(plan, turn, start - 1), slab_at(plan, turn, end)
+    rise = -link_into(plan, turn, start) - (link_into(plan, turn, end) if end > start else 0.0)
+    if last > first:
+        rise += link_cost(model, before, slab_at(plan, donor, first))
+        rise += link_cost(model, slab_at(plan, donor, last - 1), after)
+    elif before == NONE and after == NONE:
+        rise -= model.terms.turn
+    else:
+        rise += link_cost(model, before, after)
+    length = turn.totals.length - length_before(plan, turn, end) + length_before(plan, turn, start)
+    length += length_before(plan, donor, last) - length_before(plan, donor, first)
+    return rise + plan.state.excess_weight * (length_excess(plan, turn, length) - turn.totals.excess)
+
+
+@kernel
+def trade(plan: Plan, a: Record, a_start: int, a_end: int, b: Record, b_start: int, b_end: int, limit: float) -> bool:
+    """Exchange a stretch of one turn for a stretch of another. Either may be empty."""
+    rise = _change(plan, a, a_start, a_end, b, b_start, b_end) + _change(plan, b, b_start, b_end, a, a_start, a_end)
+    if rise > limit + hope(plan, a.pressure + b.pressure):
+        return False
+    put_stretch(plan, edit_turn(plan, a, a_start, a_end), b, b_start, b_end)
+    put_stretch(plan, edit_turn(plan, b, b_start, b_end), a, a_start, a_end)
+    return attempt(plan, limit)
+
+
+@kernel
+def shift_stretch(plan: Plan, turn: Record, limit: float) -> bool:
+    """Move a stretch to where it links most cheaply in another turn."""
+    start, end = any_stretch(plan, turn)
+    first, last = slab_at(plan, turn, start), slab_at(plan, turn, end - 1)
+    position = turn_near(plan, first, turn.position)
+    if position == NONE:
+        return False
+    other = turn_at(plan, position)
+    low, high = runs_for(plan, other, first, last)
+    index, _ = cheapest_gap(plan, other, first, last, low, high)
+    return index != NONE and trade(plan, turn, start, end, other, index, index, limit)
+
+
+@kernel
+def exchange_bands(plan: Plan, turn: Record, limit: float) -> bool:
+    """Exchange a stretch for the band of like widths in another turn."""
+    state = plan.state
+    start, end = any_stretch(plan, turn)
+    position = turn_near(plan, slab_at(plan, turn, between(state, start, end - 1)), turn.position)
+    if position == NONE:
+        return False
+    other = turn_at(plan, position)
+    if by_width(plan):
+        low, high = matching_cuts(plan, turn, start, other)
+        first = other.fixed if start == turn.fixed and percent(state, 50) else between(state, low, high)
+        low, high = matching_cuts(plan, turn, end, other)
+        if first > high:
+            return False
+        last = other.runs if end == turn.totals.size and percent(state, 50) else between(state, max(low, first), high)
+    else:
+        first = between(state, other.fixed, other.runs)
+        last = other.runs if end == turn.totals.size else min(other.runs, first + below(state, 4))
+    return trade(plan, turn, start, end, other, run_start(plan, other, first), run_start(plan, other, last), limit)
+
+
+@kernel
+def swap_like_slabs(plan: Plan, turn: Record, limit: float) -> bool:
+    """Swap two slabs of one width. It is mostly free, and makes room in time and length for other moves."""
+    state = plan.state
+    index = between(state, turn.fixed, turn.totals.size - 1)
+    position = turn_near(plan, slab_at(plan, turn, index), turn.position)
+    if position == NONE:
+        return False
+    other, width = turn_at(plan, position), width_at(plan, turn, index)
+    low = run_start(plan, other, runs_wider(plan, other, width, False))
+    high = run_start(plan, other, runs_wider(plan, other, width, True))
+    if low >= high:
+        return False
+    partner = between(state, low, high - 1)
+    return trade(plan, turn, index, index + 1, other, partner, partner + 1, limit)

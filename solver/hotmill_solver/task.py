@@ -1,0 +1,117 @@
+"""One problem made ready for the kernels, and the way back from their answer to a checked schedule."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from itertools import chain, pairwise
+
+import numpy as np
+
+from hotmill_schemas import Cost, Problem, Schedule, SolveInfo, Turn
+from hotmill_solver.checker import InvalidSchedule, check
+from hotmill_solver.head import settle
+from hotmill_solver.jit import Array
+from hotmill_solver.mend import enforce, relink
+from hotmill_solver.model import build_model
+from hotmill_solver.plant import build_plant
+from hotmill_solver.reasons import explain
+from hotmill_solver.sequence import Turns, pack
+from hotmill_solver.timetable import PARTS, timetable
+from hotmill_solver.yard import NONE, Yard
+
+Previous = Schedule | Sequence[Sequence[str]] | None
+
+
+class Task:
+    """Its plans are `Turns` of free slabs, which the anchor opens if there is one."""
+
+    def __init__(self, problem: Problem, previous: Previous, yard: Yard) -> None:
+        if previous is None:
+            previous = problem.running.published if problem.running else []
+        self.problem, self.yard = problem, yard
+        self.previous = previous.sequence() if isinstance(previous, Schedule) else previous
+        yard.update(problem.slabs)
+        plant = build_plant(problem, yard)
+        self.head = settle(plant, yard, problem.running)
+        self._published = yard.numbers(self.previous)
+        pairs = np.fromiter(chain.from_iterable(chain.from_iterable(map(pairwise, self._published))), np.int64)
+        self._links = pairs.reshape(-1, 2)[(pairs.reshape(-1, 2) != NONE).all(axis=1)]
+        self.model = build_model(plant, self.head, self._links)
+
+    def carried_over(self) -> Turns:
+        """The previous schedule less its fixed and departed slabs. It may break any rule."""
+        anchor, unplaced = int(self.model.terms.anchor), set(self.model.free.tolist())
+        turns: list[list[int]] = [[] if anchor == NONE else [anchor]]
+        fixed = set(self.head.turns[-1]) if self.head.is_open else set()
+        continues = max((t for t, turn in enumerate(self._published) if not fixed.isdisjoint(turn)), default=NONE)
+        for number, turn in enumerate(self._published):
+            rest = [slab for slab in dict.fromkeys(turn) if slab in unplaced]
+            unplaced.difference_update(rest)
+            if number == continues:
+                turns[0] += rest
+            else:
+                turns.append(rest)
+        return pack(turns)
+
+    def repaired(self, carried: Turns) -> Turns:
+        """The cheapest of a few ways to make a sequence valid without reordering it."""
+        plain = enforce(self.model, relink(self.model, carried))
+        if len(plain.slabs) == len(carried.slabs):
+            return plain
+        linked = (relink(self.model, carried, may_split) for may_split in (False, True))
+        ways = [enforce(self.model, turns, impatient) for turns in linked for impatient in (False, True)]
+        return min(ways, key=lambda way: self.cost(way).total)
+
+    def cost(self, turns: Turns) -> Cost:
+        return self._price(self._whole(turns))[1]
+
+    def schedule(self, turns: Turns, optimal: bool = False) -> Schedule:
+        """Raises InvalidSchedule rather than return one that breaks a rule."""
+        whole = self._whole(turns)
+        starts, cost = self._price(whole)
+        ids, rolled = self.yard.ids, len(self.head.rolled_at)
+        statuses = ["rolled"] * rolled + ["frozen"] * self.head.frozen
+        statuses += ["planned"] * (len(starts) - len(statuses))
+        ends = starts + self.yard.facts["process"][whole.slabs]
+        times = {second: datetime.fromtimestamp(second, UTC) for second in np.union1d(starts, ends).tolist()}
+        rows = [
+            {"id": ids[slab], "start": times[start], "end": times[end], "status": status}
+            for slab, start, end, status in zip(
+                whole.slabs.tolist(), starts.tolist(), ends.tolist(), statuses, strict=True
+            )
+        ]
+        cuts = pairwise([*np.flatnonzero(whole.opens).tolist(), len(rows)])
+        planned = [Turn.model_validate({"id": f"T{t}", "slabs": rows[a:b]}) for t, (a, b) in enumerate(cuts, 1)]
+        left = sorted(ids[slab] for slab in np.flatnonzero(self._left_out(whole)).tolist())
+        optimal = optimal and not self.head.warnings
+        schedule = Schedule(
+            turns=planned,
+            unscheduled=explain(self.problem, planned, left, optimal),
+            cost=cost,
+            solve=SolveInfo(optimal=optimal),
+            warnings=self.head.warnings,
+        )
+        if faults := check(self.problem, schedule, self.previous).faults:
+            raise InvalidSchedule("; ".join(faults[:5]))
+        return schedule
+
+    def _whole(self, turns: Turns) -> Turns:
+        head, skip = pack(self.head.turns), int(self.head.is_open)
+        return Turns(np.concatenate([head.slabs, turns.slabs[skip:]]), np.concatenate([head.opens, turns.opens[skip:]]))
+
+    def _left_out(self, whole: Turns) -> Array:
+        left = self.yard.facts["present"] > 0
+        left[whole.slabs] = False
+        return left
+
+    def _price(self, whole: Turns) -> tuple[Array, Cost]:
+        model, rolled = self.model, len(self.head.rolled_at)
+        starts, timed = timetable(model.plant, whole, self.head.rolled_at, self.head.frozen)
+        parts = {name: float(timed[name]) for name in PARTS.names or ()}
+        parts["unscheduled"] = float(model.slabs["prize"][self._left_out(whole) & (self.yard.facts["held"] == 0)].sum())
+        follower = np.full(len(model.slabs), NONE)
+        follower[whole.slabs[:-1]] = np.where(whole.opens[1:], NONE, whole.slabs[1:])
+        before, after = self._links.T
+        broken = (follower[before] != after) & ~np.isin(after, whole.slabs[:rolled])
+        parts["stability"] = float(model.plant.rules.broken_link * broken.sum())
+        parts = {name: round(part, 3) for name, part in parts.items()}
+        return starts, Cost(total=round(sum(parts.values()), 3), **parts)

@@ -1,0 +1,54 @@
+"""Start times and cost parts of a whole sequence, rolled and frozen slabs included.
+
+No cost falls as a slab starts later, so every slab starts as early as it can.
+"""
+
+import numpy as np
+
+from hotmill_solver.jit import Array, Record, blank, entry, inline, record
+from hotmill_solver.plant import FORBIDDEN, Plant, clear_of_downtime, cooling_cost, late_cost, price_link
+from hotmill_solver.pointers import bare
+from hotmill_solver.sequence import Turns
+from hotmill_solver.yard import FOREVER
+
+PARTS = record(**dict.fromkeys(("transitions", "turns", "unused", "idle", "late", "cooling"), "f8"))
+
+
+@inline
+def turn_ready(rules: Record, end: int) -> int:
+    """When a turn's first slab may start, given the previous turn's end (-FOREVER if there is none)."""
+    return rules.start + rules.warm_up if end == -FOREVER else max(end, rules.change_from) + rules.gap
+
+
+@entry
+def _walk(arrays: Plant, turns: Turns, rolled: int, frozen: int, starts: Array, parts: Record) -> None:
+    plant = bare(arrays)
+    rules, end, length = plant.rules, -FOREVER, 0.0
+    for k in range(len(starts)):
+        facts = plant.facts[turns.slabs[k]]
+        if turns.opens[k]:
+            ready, length = turn_ready(rules, end), 0.0
+            parts.turns += rules.turn
+        else:
+            cost, setup = price_link(plant, np.int64(turns.slabs[k - 1]), np.int64(turns.slabs[k]))
+            parts.transitions += cost if cost < FORBIDDEN else 0.0
+            ready = end + setup
+        if k >= rolled:
+            ready = max(ready, rules.now)
+            start = max(ready, facts.early, rules.now if k < rolled + frozen else rules.horizon)
+            starts[k] = start = clear_of_downtime(plant, start, facts.process)
+            parts.idle += rules.idle * (start - ready)
+            parts.late += late_cost(rules, facts, start)
+            parts.cooling += cooling_cost(rules, facts, start)
+        end = starts[k] + facts.process
+        length += facts.length
+        if k + 1 == len(starts) or turns.opens[k + 1]:
+            parts.unused += rules.unused * max(0.0, rules.full_length - length)
+
+
+def timetable(plant: Plant, turns: Turns, rolled_at: list[int], frozen: int) -> tuple[Array, Record]:
+    """The sequence opens with slabs rolled at known times, then `frozen` slabs that need no notice."""
+    starts, parts = np.zeros(len(turns.slabs), np.int64), blank(PARTS)
+    starts[: len(rolled_at)] = rolled_at
+    _walk(plant, turns, len(rolled_at), frozen, starts, parts)
+    return starts, parts

@@ -1,0 +1,74 @@
+"""The slabs as numbers. A slab keeps its number from solve to solve, so only what changed is converted."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from hotmill_schemas import Slab
+from hotmill_solver.jit import Array, record
+
+NONE = -1  # no slab, turn or place
+FOREVER = 1 << 40  # seconds; far from any date and from overflow
+ABSENT = -1e18  # a measure or a price that the slab lacks
+
+PROFILE = ("width", "thickness", "hardness", "roughing", "finishing")
+FACTS = record(
+    **dict.fromkeys((*PROFILE, "length", "prize"), "f8"),
+    **dict.fromkeys(("process", "early", "late", "due", "hot_until", "held", "present"), "i8"),
+)
+
+
+def seconds(time: datetime | None, default: int = 0) -> int:
+    return default if time is None else int(time.timestamp())
+
+
+def _facts(slab: Slab) -> tuple[float, ...]:
+    measures = (slab.thickness_mm, slab.hardness, slab.roughing_temp_c, slab.finishing_temp_c)
+    return (
+        slab.width_mm,
+        *[ABSENT if measure is None else measure for measure in measures],
+        slab.length_m,
+        ABSENT if slab.unscheduled_cost is None else slab.unscheduled_cost,
+        slab.process_s,
+        seconds(slab.earliest_start, -FOREVER),
+        seconds(slab.latest_start, FOREVER),
+        seconds(slab.due, FOREVER),
+        seconds(slab.hot_until if slab.earliest_start else None, -FOREVER),
+        bool(slab.held),
+        True,
+    )
+
+
+class Yard:
+    """`facts[number[id]]` describes a slab. The number of one that has left is given to a later arrival."""
+
+    def __init__(self, ids: Sequence[str] = (), facts: Array = None) -> None:
+        self.ids = list(ids)
+        self.facts: Array = np.zeros(0, FACTS) if facts is None else facts
+        self.number = {name: n for n, name in enumerate(self.ids) if self.facts["present"][n]}
+        self._seen: dict[str, Slab] = {}
+
+    def update(self, slabs: Sequence[Slab]) -> None:
+        seen, current = self._seen, {slab.id: slab for slab in slabs}
+        fresh = [slab for slab in slabs if seen.get(slab.id) is not slab]
+        if arrivals := [slab.id for slab in fresh if slab.id not in self.number]:
+            self._admit(arrivals)
+        if len(self.number) > len(slabs):
+            self.facts["present"][[self.number.pop(name) for name in self.number.keys() - current.keys()]] = False
+        self.facts[[self.number[slab.id] for slab in fresh]] = np.array([_facts(slab) for slab in fresh], FACTS)
+        self._seen = current
+
+    def _admit(self, names: list[str]) -> None:
+        vacant = np.flatnonzero(self.facts["present"] == 0).tolist()
+        if (short := len(names) - len(vacant)) > 0:
+            vacant += range(len(self.ids), len(self.ids) + short)
+            self.ids += [""] * short
+            self.facts = np.concatenate([self.facts, np.zeros(short, FACTS)])
+        for name, number in zip(names, vacant, strict=False):
+            self.ids[number], self.number[name] = name, number
+
+    def numbers(self, turns: Sequence[Sequence[str]]) -> list[list[int]]:
+        """Turns of ids as turns of numbers, with NONE for an unknown id."""
+        number = self.number.get
+        return [[number(name, NONE) for name in turn] for turn in turns]
