@@ -47,7 +47,10 @@ class Doubt(ValueError):
 
 _INVISIBLE = "\0\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
 _WITHOUT_INVISIBLE = str.maketrans("\xa0\u202f", "  ", _INVISIBLE)
-_SIGNS = str.maketrans("\u2212\u2010\u2011\u2013\u060c", "----,")
+_SIGNS = str.maketrans("\u2212\u2010\u2011\u2013\u060c\u2009\u2103", "----, C") | {
+    0xFEE0 + code: code
+    for code in range(ord("!"), ord("~"))  # the full-width forms
+}
 _SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
 _YES = {"true", "yes", "y", "t", "1", "x", "held", "hold", "wahr", "ja", "vrai", "oui", "بله", "بلی", "是", "✓"}
 _NO = {"false", "no", "n", "f", "0", "falsch", "nein", "faux", "non", "خیر", "خير", "否"}
@@ -66,8 +69,7 @@ def western(text: str) -> str:
     """Persian, Arabic and full-width digits and signs as ASCII."""
     if text.isascii():
         return text
-    text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
-    return "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
+    return "".join(str(unicodedata.decimal(letter, letter)) for letter in text.translate(_SIGNS))
 
 
 def shown(cell: Cell) -> str:
@@ -81,7 +83,8 @@ def check_whole(cell: Cell) -> None:
         raise ValueError(f"the cell holds the spreadsheet error {cell}")
 
 
-def as_text(cell: Cell) -> str:
+def as_text(cell: Cell, escaped: bool) -> str:
+    """`escaped`: the file is CSV, where an apostrophe may stand guard before a formula sign."""
     if isinstance(cell, Padded):
         return cell.shown
     if isinstance(cell, str):
@@ -89,7 +92,7 @@ def as_text(cell: Cell) -> str:
             raise ValueError(f"{shown(cell)} is a long number that a spreadsheet cut short: format the column as text")
         if quoted := re.fullmatch(r'="([^"]*)"', cell):
             return quoted[1]
-        return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
+        return cell[1:] if escaped and cell.startswith("'") and FORMULA.match(cell) else cell
     if isinstance(cell, int | float) and not isinstance(cell, bool) and cell % 1 == 0 and abs(cell) < 1e15:
         return str(int(cell))
     raise ValueError(f"the spreadsheet turned what was typed into {shown(cell)}: format the column as text")

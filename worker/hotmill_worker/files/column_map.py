@@ -31,9 +31,7 @@ def parse_columns(flags: Sequence[str]) -> list[Mapped]:
 
 def _pairs(flag: str) -> Iterator[tuple[str, str]]:
     if "=" in flag:
-        for pair in re.split(r",(?=[^,=]+=)", flag):
-            left, _, right = pair.partition("=")
-            yield left, right
+        yield from re.findall(r"([^=]*)=(.*?)(?:,(?=[^,=]+=)|$)", flag, re.DOTALL)  # a header may hold a comma
         return
     if not flag.lower().endswith(".json"):
         raise BadInput(f"--columns: {flag!r} is neither FIELD=HEADER nor a .json file")

@@ -101,7 +101,7 @@ def _readers(
             return NumberReader(column, grid, marks[column] or in_table, options.decimal)
         if column.field in TIMES:
             return partial(times, in_utc=column.unit == "utc")
-        return as_text if column.field in TEXTS else as_flag
+        return partial(as_text, escaped=bool(grid.separator)) if column.field in TEXTS else as_flag
 
     return {column: reader(column) for column in columns}
 

@@ -1,0 +1,89 @@
+import os
+import shutil
+import socket
+import threading
+from collections import Counter
+
+import pytest
+import uvicorn
+from starlette.applications import Starlette
+from starlette.responses import Response
+from starlette.routing import Route
+
+from hotmill_worker import board
+from hotmill_worker.errors import Unavailable
+from tests.worker.board.scenes import scene
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+
+
+class Site:
+    """The board's routes on a real HTTP server, over schedules that the test publishes."""
+
+    def __init__(self):
+        self.views, self.calls = {}, Counter()
+        self.healthy = self.redis_up = True
+        self.port = 0
+        self.publish()
+        self.start()
+
+    def publish(self, **details):
+        problem, schedule = scene(**details)
+        self.views[schedule.mill] = problem, schedule
+        return schedule
+
+    def start(self):
+        routes = board.routes(
+            lambda: list(self._ask("mills")),
+            lambda name: self.views[name][1].version if name in self._ask("version") else None,
+            lambda name: self._ask("view").get(name),
+        )
+        health = Route("/healthz", lambda _: Response(status_code=200 if self.healthy else 503))
+        listening = socket.create_server(("127.0.0.1", self.port))
+        self.port = listening.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.server = uvicorn.Server(uvicorn.Config(Starlette(routes=[health, *routes]), log_config=None))
+        self.thread = threading.Thread(target=self.server.run, args=([listening],))
+        self.thread.start()
+
+    def stop(self):
+        self.server.should_exit = True
+        self.thread.join()
+
+    def _ask(self, what):
+        if not self.redis_up:
+            raise Unavailable("redis://secret-host does not answer")
+        self.calls[what] += 1
+        return self.views
+
+
+@pytest.fixture
+def site():
+    site = Site()
+    yield site
+    site.stop()
+
+
+@pytest.fixture(scope="module")  # Playwright keeps an event loop running, which must not outlast these tests
+def browser():
+    executable = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not executable:
+        pytest.skip("the board was not tested in a browser: install chromium, or set CHROMIUM to its path")
+    playwright = pytest.importorskip("playwright.sync_api", reason="the board's browser tests need playwright")
+    playwright.expect.set_options(timeout=15_000)
+    with playwright.sync_playwright() as driver:
+        chromium = driver.chromium.launch(executable_path=executable, args=["--disable-gpu", "--disable-quic"])
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test on any script error or breach of the content-security policy."""
+    page = browser.new_page(viewport={"width": 1600, "height": 900}, timezone_id="Europe/Berlin")
+    faults = []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and "Failed to load" not in line.text and faults.append(line))
+    yield page
+    page.context.close()
+    assert faults == []

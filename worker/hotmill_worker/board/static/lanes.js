@@ -1,0 +1,104 @@
+// What one lane of the chart shows: the slabs by one measure, over the roll changes and downtime.
+
+import { Pen, ink } from "./pen.js";
+import { counted, figure, spell, timeOf } from "./words.js";
+
+const MARKS = {
+  added: [[0, -1], [1, 0.8], [-1, 0.8]],
+  moved: [[0, -1], [0.9, 0], [0, 1], [-0.9, 0]],
+  closing: [[0, 1], [1, -0.8], [-1, -0.8]],
+};
+
+// The room above the first lane, in rem, for the flag of now and the names of the turns.
+export const HEADROOM = 3.4;
+
+export function drawLane(plot, lane, plan, found) {
+  const pen = new Pen(plot);
+  pen.ctx.save();
+  for (const [from, until] of plan.roll_changes) drawPause(pen, from, until, pen.texture("dotted", "roll-change"));
+  for (const [from, until] of plan.downtime) drawPause(pen, from, until, pen.texture("crossed", "downtime"));
+  const slabs = plan.placed.filter((slab) => pen.shows(slab.start, slab.end) && slab[lane.field] !== undefined);
+  drawSlabs(pen, slabs, lane.field, found);
+  if (lane.leads) {
+    drawTurns(pen, plan);
+    drawPauseLabels(pen, plan);
+    drawMarks(pen, slabs, lane.field, found);
+  }
+  drawNow(pen, plan, lane);
+  pen.ctx.restore();
+}
+
+function drawPause(pen, from, until, texture) {
+  if (pen.shows(from, until)) pen.box(texture, pen.x(from), pen.top, pen.x(until), pen.bottom, 0.45);
+}
+
+// Rolled slabs are hollow, frozen ones striped, planned ones solid.
+function drawSlabs(pen, slabs, field, found) {
+  const fills = { rolled: ink("raised"), frozen: pen.texture("striped", "frozen"), planned: ink("planned") };
+  const edges = { rolled: ink("quiet"), frozen: ink("frozen"), planned: ink("planned-edge") };
+  const apart = pen.width / (pen.plot.scales.x.max - pen.plot.scales.x.min) > pen.hair / 20;
+  const bar = (slab, at, fill, edge, alpha) => {
+    const next = slabs[at + 1];
+    const left = pen.x(slab.start);
+    // A set-up of a pixel or so would show as a stripe here and none there.
+    const joined = next?.turn === slab.turn && pen.x(next.start) - pen.x(slab.end) <= 2 * pen.hair;
+    const right = Math.max(left + 1, pen.x(joined ? next.start : slab.end) - (apart ? pen.hair : 0));
+    const top = Math.min(pen.y(slab[field]), pen.bottom - 2 * pen.hair);
+    pen.box(fill, left, top, right, pen.bottom, alpha);
+    pen.box(edge, left, top, right, top + 2 * pen.hair, alpha);
+  };
+  slabs.forEach((slab, at) => {
+    const fill = slab.status === "planned" && MARKS[slab.change] ? ink(slab.change) : fills[slab.status];
+    bar(slab, at, fill, edges[slab.status], found ? 0.35 : 1);
+  });
+  slabs.forEach((slab, at) => found?.has(slab) && bar(slab, at, ink("found"), ink("found"), 1));
+}
+
+function drawMarks(pen, slabs, field, found) {
+  const last = {};
+  for (const slab of found ? slabs.filter((slab) => found.has(slab)) : slabs) {
+    const kinds = [slab.change, slab.slack_s === undefined ? null : "closing"].filter((kind) => MARKS[kind]);
+    const x = (pen.x(slab.start) + pen.x(slab.end)) / 2;
+    kinds.forEach((kind, level) => {
+      if (x - last[kind] < 0.65 * pen.unit) return;
+      last[kind] = x;
+      pen.mark(kind, x, pen.y(slab[field]) - (0.65 + 0.85 * level) * pen.unit, MARKS[kind]);
+    });
+  }
+}
+
+function drawTurns(pen, plan) {
+  const [top, bottom, inset] = [pen.top - 1.8 * pen.unit, pen.top - 0.25 * pen.unit, 0.35 * pen.unit];
+  for (const turn of plan.turns.filter((turn) => pen.shows(turn.start, turn.end))) {
+    const [left, right] = [pen.x(turn.start), pen.x(turn.end)];
+    const [slabs, km] = [counted(turn.slabs.length, "slab"), `${figure(turn.length_m / 1000)} km`];
+    pen.box(ink("line"), left, top, Math.max(right, left + 1), bottom);
+    const names = [`${turn.id} · ${slabs} · ${km}`, `${turn.id} · ${km}`, turn.id];
+    pen.label(names, left + inset, right - inset / 2, (top + bottom) / 2, { size: 0.94, weight: 700 });
+  }
+}
+
+function drawPauseLabels(pen, plan) {
+  const middle = pen.top - 1.02 * pen.unit;
+  for (const [from, until] of plan.roll_changes) {
+    pen.label(["roll change", "rolls"], pen.x(from), pen.x(until), middle, { size: 0.8, align: "center", colour: "quiet" });
+  }
+  for (const [from, until] of plan.downtime.filter((stop) => pen.shows(...stop))) {
+    const [left, right] = [pen.x(from), pen.x(until)];
+    pen.box(ink("downtime"), left, pen.top, Math.max(right, left + pen.hair), pen.top + 1.3 * pen.unit);
+    const style = { size: 0.8, weight: 700, align: "center", colour: "ground" };
+    pen.label([`STOP ${spell(until - from)}`, "STOP"], left, right, pen.top + 0.7 * pen.unit, style);
+  }
+}
+
+function drawNow(pen, plan, lane) {
+  if (!pen.shows(plan.now, plan.now)) return;
+  const x = pen.x(plan.now);
+  pen.box(ink("text"), x - pen.hair, lane.leads ? pen.top - 0.25 * pen.unit : 0, x + pen.hair, pen.bottom);
+  if (!lane.leads) return;
+  const words = `${plan.running ? "now" : "start"} ${timeOf(plan.now)}`;
+  const half = pen.measured(words, 0.875, 700) / 2 + 0.4 * pen.unit;
+  pen.box(ink("text"), x - half, 0, x + half, 1.3 * pen.unit);
+  pen.box(ink("text"), x - pen.hair, 0, x + pen.hair, pen.top, 0.5);
+  pen.text(words, x, 0.7 * pen.unit, { colour: "ground", weight: 700, align: "center" });
+}

@@ -1,0 +1,39 @@
+// The server's picture of a schedule, indexed for drawing and searching.
+
+const CHANGE_KINDS = ["added", "moved", "removed", "unscheduled"];
+
+const saysSomething = (changes) =>
+  changes && (CHANGE_KINDS.some((kind) => changes[kind].length) || changes.events.some(({ type }) => type !== "clock.ticked"));
+
+// A version in which time merely passed leaves the last real change on show.
+export function makePlan(picture, before) {
+  const fresh = saysSomething(picture.changes) ? { ...picture.changes, version: picture.version, at: picture.now } : null;
+  const change = fresh ?? (before?.version < picture.version ? before.change : null);
+  const kinds = new Map(change ? CHANGE_KINDS.flatMap((kind) => change[kind].map((id) => [id, kind])) : []);
+  const turns = picture.turns.map(({ id, slabs }) => ({
+    id,
+    slabs: slabs.map((slab, at) => ({ ...slab, turn: id, place: at + 1, change: kinds.get(slab.id) })),
+    start: slabs[0].start,
+    end: slabs.at(-1).end,
+    length_m: slabs.reduce((sum, slab) => sum + (slab.length_m ?? 0), 0),
+  }));
+  const placed = turns.flatMap((turn) => turn.slabs);
+  const unscheduled = picture.unscheduled.map((slab) => ({ ...slab, change: kinds.get(slab.id) }));
+  return { ...picture, change, turns, placed, unscheduled, slabs: [...placed, ...unscheduled] };
+}
+
+// Persian and Arabic digits match western ones, whichever keyboard typed them.
+const folded = (text) =>
+  text.normalize("NFKC").toLowerCase().replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => digit.charCodeAt(0) % 16);
+
+// The slabs whose id, order or heat holds the text; null for no search.
+export function findSlabs(plan, text) {
+  const wanted = folded(text.trim());
+  if (!wanted) return null;
+  return plan.slabs.filter((slab) => [slab.id, slab.order, slab.heat].some((name) => name && folded(name).includes(wanted)));
+}
+
+export function slabAt(plan, time, leeway) {
+  const near = plan.placed.filter((slab) => slab.start - leeway <= time && time <= slab.end + leeway);
+  return near.find((slab) => slab.start <= time && time <= slab.end) ?? near[0];
+}

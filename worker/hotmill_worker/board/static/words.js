@@ -1,0 +1,53 @@
+// Times, figures and names as the planner reads them.
+
+export const LOCAL_ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
+export let zone;
+let clockFormats;
+
+export function setZone(name) {
+  const format = (parts) => new Intl.DateTimeFormat("en-GB", { timeZone: name, hourCycle: "h23", ...parts });
+  clockFormats = {
+    minute: format({ hour: "2-digit", minute: "2-digit" }),
+    second: format({ hour: "2-digit", minute: "2-digit", second: "2-digit" }),
+    weekday: format({ weekday: "short" }),
+    day: format({ weekday: "short", day: "numeric", month: "short" }),
+  };
+  zone = name;
+}
+
+export const timeOf = (seconds) => clockFormats.minute.format(seconds * 1000);
+export const exactTimeOf = (seconds) => clockFormats.second.format(seconds * 1000);
+export const weekdayOf = (seconds) => clockFormats.weekday.format(seconds * 1000);
+export const dayOf = (seconds) => clockFormats.day.format(seconds * 1000);
+
+export function spell(seconds) {
+  const minutes = Math.floor(seconds / 60);
+  if (minutes < 1) return `${Math.max(0, Math.floor(seconds))} s`;
+  if (minutes < 60) return `${minutes} min`;
+  return minutes < 48 * 60 ? `${Math.floor(minutes / 60)} h ${minutes % 60} min` : `${Math.floor(minutes / 1440)} days`;
+}
+
+const FINE = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 3, useGrouping: false });
+const ROUND = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
+export const measure = (value) => (value === undefined ? "" : FINE.format(value));
+export const figure = (value) => (Math.abs(value) < 10 ? String(+value.toFixed(1)) : ROUND.format(value));
+export const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+const REASONS = {
+  window_in_downtime: "window inside downtime",
+  too_long: "longer than a turn",
+  no_neighbour: "no allowed neighbour",
+  too_dear: "dearer to roll than to leave",
+};
+export const reasonOf = (slab) => REASONS[slab.reason] ?? slab.reason.replaceAll("_", " ");
+
+// What there is to say about a slab, as [class, words].
+export function remarksOn(slab) {
+  const remarks = [];
+  if (slab.change === "added") remarks.push(["added", "▲ added"]);
+  if (slab.change === "moved") remarks.push(["moved", "◆ moved"]);
+  if (slab.reason) remarks.push(["left-out", reasonOf(slab)]);
+  if (slab.slack_s !== undefined) remarks.push(["closing", `▼ ${spell(slab.slack_s)} to spare`]);
+  if (slab.end > slab.due) remarks.push(["late", `${spell(slab.end - slab.due)} late`]);
+  return remarks;
+}
