@@ -193,7 +193,7 @@ class Mill:
         core = self._state.core
         if self.settings is None:
             core.start, core.now = event.time, now
-        elif not self._on_wall_clock:
+        else:
             progress.advance(self._state, now)
         effect()
         core.burst.causes.append(Cause(id=event.id, type=event.type))

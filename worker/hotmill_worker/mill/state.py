@@ -77,6 +77,7 @@ class Core:
     downtime: list[Downtime] = field(default_factory=list)
     floor: Floor = field(default_factory=Floor)
     burst: Burst = field(default_factory=Burst)
+    parts: int = 0  # rows and fields stored beside this one, so that a lost field is noticed
 
 
 class Finished(NamedTuple):
@@ -143,13 +144,13 @@ class State:
         return slab in self.slabs or slab in self.finished or slab in self.cancelled
 
     def fields(self) -> dict[bytes, bytes]:
-        fields = self._current | {b"core": _CORE.dump_json(self.core)}
+        fields = self._outside_tables()
         for table in self._tables:
             fields |= table.fields()
         return fields
 
     def take_changes(self) -> tuple[dict[bytes, bytes], list[bytes]]:
-        current = self._current | {b"core": _CORE.dump_json(self.core)}
+        current = self._outside_tables()
         written = {name: value for name, value in current.items() if self._stored.get(name) != value}
         self._stored, deleted = current, []
         for table in self._tables:
@@ -167,6 +168,13 @@ class State:
         if not fields:
             self._stored = {}
 
+    def _parts(self) -> int:
+        return len(self._current) + sum(map(len, self._tables))
+
+    def _outside_tables(self) -> dict[bytes, bytes]:
+        self.core.parts = self._parts()
+        return self._current | {b"core": _CORE.dump_json(self.core)}
+
     def _read(self, fields: Mapping[bytes, bytes]) -> None:
         if (found := int(fields[b"format"])) > FORMAT:
             raise NewerFormat(
@@ -183,3 +191,5 @@ class State:
             table.reload(fields)
         self._current = {name: fields[name] for name in (b"format", b"settings", b"schedule") if name in fields}
         self._stored = self._current | {b"core": fields[b"core"]}
+        if self._parts() != self.core.parts:
+            raise ValueError(f"it has {self._parts()} of its {self.core.parts} parts")

@@ -74,7 +74,7 @@ class Plant:
 
     def _disturbances(self) -> Iterator[Callable[[], None]]:
         usual = {self._delay: 24, self._respecify: 16, self._move_deadline: 20, self._rush: 10, self._tick: 16}
-        usual |= {self._hold: 6, self._cancel: 6, self._break_down: 2}
+        usual |= {self._hold: 6, self._cancel: 6, self._break_down: 1}
         opening = (self._delay, self._rush, self._hold, self._respecify, self._break_down, self._cancel)
         return chain(opening, (self._rng.choices(list(usual), list(usual.values()))[0] for _ in count()))
 
@@ -95,7 +95,7 @@ class Plant:
         if heat := self._pick(self._now):
             late_s = self._rng.randint(15, 75) * MINUTE
             heat.cast_at += late_s
-            moved = []
+            moved: list[Json] = []
             for slab in heat.slabs:
                 slab |= {name: slab[name] + late_s for name in ("earliest_start", "hot_until") if name in slab}
                 moved.append({name: slab[name] for name in ("id", "earliest_start", "hot_until") if name in slab})

@@ -1,7 +1,7 @@
 """The plant's rules, and the heats that its caster makes.
 
 Slabs are made a turn at a time, in an order that obeys the rules, and their windows are laid around the times of that
-order. So a schedule with every slab exists, though nothing in the slabs gives it away.
+order. So, until something disturbs the plant, a schedule with every slab exists.
 """
 
 from collections.abc import Iterator
