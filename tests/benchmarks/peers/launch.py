@@ -15,6 +15,7 @@ from tests.benchmarks.peers.model import Answer, Model
 ROOT = Path(__file__).parents[3]
 NO_DEADLINE_S = 10**7
 PROVED_WITHIN = 0.01
+ATTEMPTS = 5  # CP-SAT 9.15 with several workers sometimes crashes, and that should not count against it
 
 
 class Peers:
@@ -26,14 +27,22 @@ class Peers:
         self.model = _model(mill, self.slabs)
 
     def solve(self, peer, seconds, seed):
-        request = json.dumps({"model": vars(self.model), "seconds": seconds, "seed": seed})
-        command = [sys.executable, "-m", f"tests.benchmarks.peers.{peer}"]
-        done = subprocess.run(command, input=request, stdout=subprocess.PIPE, text=True, cwd=ROOT, check=True)
-        answer = Answer(**json.loads(done.stdout))
+        answer = _ask(peer, json.dumps({"model": vars(self.model), "seconds": seconds, "seed": seed}))
         schedule = time_sequence(self.problem, [[self.slabs[slab].id for slab in turn] for turn in answer.turns])
         proved = answer.bound is not None and check(self.problem, schedule).cost.total <= answer.bound + PROVED_WITHIN
         schedule.solve = SolveInfo(seconds=answer.seconds, optimal=proved)
         return schedule
+
+
+def _ask(peer, request):
+    command = [sys.executable, "-m", f"tests.benchmarks.peers.{peer}"]
+    for _ in range(ATTEMPTS):
+        done = subprocess.run(command, input=request, stdout=subprocess.PIPE, text=True, cwd=ROOT)
+        if done.returncode >= 0:
+            break
+        print(f"{peer} died of signal {-done.returncode}", file=sys.stderr)
+    done.check_returncode()
+    return Answer(**json.loads(done.stdout))
 
 
 def _first_start(mill, slab):
