@@ -1,0 +1,1 @@
+from tests.worker.service.fixtures import client, plant, server, service  # noqa: F401

@@ -1,0 +1,143 @@
+"""`demo`: the service with a simulated plant."""
+
+import json
+import time
+from contextlib import ExitStack, suppress
+from datetime import datetime
+from itertools import count, islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import click
+from redis import RedisError
+
+from hotmill_schemas import PublishedSchedule
+from hotmill_worker import simulator
+from hotmill_worker.cli.serve import announce, host_option, port_option, workers_option
+from hotmill_worker.errors import Unavailable
+from hotmill_worker.service import keys, logs, ports
+from hotmill_worker.service.health import health
+from hotmill_worker.service.keys import Keys, position
+from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.store import Store
+from hotmill_worker.service.supervisor import Supervisor
+
+LONGEST_PAUSE_S = 2.0
+READ_BLOCK_MS = 100
+
+
+class Stopped(Exception):
+    """By Ctrl-C or SIGTERM."""
+
+
+@click.command()
+@click.option("--events", type=click.IntRange(min=1), help="Stop after this many events. Default: run until Ctrl-C.")
+@click.option("--seed", type=int, default=0, help="Which plant to simulate.")
+@click.option(
+    "--speed", type=click.FloatRange(min=1), default=600, show_default=True, help="Plant seconds per real second."
+)
+@click.option("--redis-url", metavar="URL", help="Default: an embedded server; HOTMILL_REDIS_URL is not used.")
+@click.option(
+    "--data-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The embedded server's folder. Default: a temporary one.",
+)
+@host_option
+@port_option
+@workers_option
+def demo(
+    events: int | None, seed: int, speed: float, redis_url: str | None, data_dir: Path | None, **flags: Any
+) -> None:
+    """Run the service on a simulated plant, in accelerated time."""
+    with ExitStack() as stack, suppress(Stopped):
+        folder = data_dir or stack.enter_context(TemporaryDirectory(prefix="hotmill-demo-"))
+        # The environment may name a real plant's server, which is no place for simulated slabs.
+        settings = Settings.load(
+            redis_url=redis_url or "", data_dir=folder, log_level="warning", log_format="text", **flags
+        )
+        settings = settings.model_copy(update={"redis_port": None})
+        logs.configure(settings)
+        try:
+            listening = stack.enter_context(ports.listen(settings.host, settings.port))
+        except Unavailable:
+            listening = stack.enter_context(ports.listen(settings.host, 0))
+        supervisor = Supervisor(settings, listening)
+        store = stack.enter_context(supervisor.running())
+        announce(store, listening)
+        Plant(supervisor, store).play(islice(simulator.events(seed), events), speed)
+
+
+class Plant:
+    """Sends events as a plant system would, and reports each schedule that comes back."""
+
+    def __init__(self, supervisor: Supervisor, store: Store) -> None:
+        self.supervisor, self.store = supervisor, store
+        self.read = keys.START
+        self.persist(lambda: not health(store).faults)
+        names = (f"demo-{number}" if number > 1 else "demo" for number in count(1))
+        self.name = self.persist(lambda: next(name for name in names if store.redis.sadd(keys.MILLS, name)))
+        self.keys = Keys.of(self.name)
+
+    def play(self, events: Any, speed: float) -> None:
+        click.echo(f"Mill:  {self.name}, a simulated plant at {speed:g} times real time. Ctrl-C stops it.\n")
+        before = None
+        for event in events:
+            plant_time = datetime.fromisoformat(event["time"])
+            self.pause(min((plant_time - (before or plant_time)).total_seconds() / speed, LONGEST_PAUSE_S))
+            before = plant_time
+            self.send(event)
+
+    def send(self, event: dict[str, Any]) -> None:
+        sent = time.monotonic()
+        entry = self.persist(lambda: self.store.redis.xadd(self.keys.events, {keys.EVENT_FIELD: json.dumps(event)}))
+        while True:
+            text = self.persist(self.next_schedule)
+            latency_s = time.monotonic() - sent
+            schedule = PublishedSchedule.model_validate_json(text)
+            if position(schedule.cursor) >= position(entry.decode()):
+                return click.echo(_line(event, schedule, latency_s))
+
+    def next_schedule(self) -> bytes | None:
+        for _, [(entry, fields)] in self.store.redis.xread({self.keys.schedules: self.read}, 1, READ_BLOCK_MS):
+            self.read = entry
+            return fields[keys.SCHEDULE_FIELD]
+        return None
+
+    def persist(self, attempt: Any) -> Any:
+        """Try until there is an answer, keeping the service up meanwhile."""
+        while True:
+            with suppress(RedisError):
+                if answer := attempt():
+                    return answer
+            self.pause(0.01)
+
+    def pause(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while self.supervisor.tend(min(max(0, deadline - time.monotonic()), 0.05)):
+            if time.monotonic() >= deadline:
+                return
+        raise Stopped
+
+
+def _line(event: dict[str, Any], schedule: PublishedSchedule, latency_s: float) -> str:
+    changes = schedule.changes
+    slabs = {
+        "added": changes.added,
+        "removed": changes.removed,
+        "moved": changes.moved,
+        "left out": changes.unscheduled,
+    }
+    changed = ", ".join(f"{len(ids)} {word}" for word, ids in slabs.items() if ids) or "no change"
+    return (
+        f"v{schedule.version:<4} {schedule.now:%a %H:%M}  {event['type']:<15} {_subject(event.get('data', {})):<26}"
+        f"{latency_s * 1000:5.0f} ms  cost {schedule.cost.total:7,.0f} ({changes.cost:+,.0f})  {changed}"
+    )
+
+
+def _subject(data: dict[str, Any]) -> str:
+    if "until" in data:
+        return f"until {datetime.fromisoformat(data['until']):%H:%M}"
+    slabs = data.get("slabs") or data.get("slab_ids")
+    subject = f"{len(slabs)} slab{'s' * (len(slabs) > 1)}" if slabs else data.get("order", "")
+    return " ".join([subject, *list(data.get("set", ()))[:1]])

@@ -1,0 +1,99 @@
+"""`serve`, and its three parts as commands of their own. Each imports only what it runs."""
+
+import signal
+import socket
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from hotmill_worker.cli.redis_flags import data_dir_option, redis_url_option
+from hotmill_worker.service import logs, ports
+from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.store import Store
+from hotmill_worker.service.supervisor import Supervisor
+
+DEFAULTS = Settings.model_construct()
+
+host_option = click.option("--host", help=f"The address for HTTP. Default: {DEFAULTS.host}.")
+port_option = click.option("--port", type=int, help=f"The port for HTTP; 0 takes a free one. Default: {DEFAULTS.port}.")
+workers_option = click.option("--workers", type=int, help=f"Processes that solve. Default: {DEFAULTS.workers}.")
+quiet_time_option = click.option(
+    "--quiet-time/--no-quiet-time", default=None, help="Go on improving the plan between events. Default: on."
+)
+
+
+@click.command()
+@redis_url_option
+@data_dir_option
+@click.option("--redis-port", type=int, help="The embedded server's port. Default: the last one used, or a free one.")
+@host_option
+@port_option
+@workers_option
+@quiet_time_option
+def serve(**flags: Any) -> None:
+    """Run the listener, the workers and HTTP; with no URL, an embedded Redis too."""
+    settings = _start(flags)
+    with ports.listen(settings.host, settings.port) as listening:
+        supervisor = Supervisor(settings, listening)
+        with supervisor.running() as store:
+            announce(store, listening)
+            while supervisor.tend():
+                pass
+
+
+@click.command()
+@redis_url_option
+@data_dir_option
+def listener(**flags: Any) -> None:
+    """Run a listener: it wakes the workers when a mill needs a schedule."""
+    from hotmill_worker.service.listener import Listener
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        Listener(Store.open(_start(flags))).run()
+
+
+@click.command()
+@redis_url_option
+@data_dir_option
+@workers_option
+@quiet_time_option
+def worker(**flags: Any) -> None:
+    """Run a Celery worker: it takes in events and publishes schedules."""
+    from hotmill_worker.service.tasks import create_app
+
+    celery_worker = create_app(_start(flags)).Worker(quiet=True)
+    celery_worker.start()
+    raise SystemExit(celery_worker.exitcode)
+
+
+@click.command()
+@redis_url_option
+@data_dir_option
+@host_option
+@port_option
+@click.option("--socket", "descriptor", type=int, hidden=True)
+def http(descriptor: int | None, **flags: Any) -> None:
+    """Serve the board, /metrics and /healthz."""
+    from hotmill_worker.service import web
+
+    settings = _start(flags)
+    store = Store.open(settings)
+    if descriptor is None:
+        listening = ports.listen(settings.host, settings.port)
+        announce(store, listening)
+    else:
+        listening = socket.socket(fileno=descriptor)
+    with suppress(KeyboardInterrupt):
+        web.serve(store, listening)
+
+
+def announce(store: Store, listening: socket.socket) -> None:
+    click.echo(f"Board: {ports.url(listening)}\nRedis: {store.address}")
+
+
+def _start(flags: dict[str, Any]) -> Settings:
+    settings = Settings.load(**flags)
+    logs.configure(settings)
+    return settings

@@ -1,0 +1,75 @@
+"""`status`: workers, backlog and last solve."""
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+import click
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from hotmill_worker.cli.redis_flags import choose_mill, store_options
+from hotmill_worker.service.health import MillStatus, health, survey, unsafe_settings
+from hotmill_worker.service.store import Store
+from hotmill_worker.text import printable
+
+SHOWN_NAME_CHARS = 80
+
+
+@click.command()
+@store_options
+@click.option("--mill", metavar="NAME", help="Default: every mill.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("--check", is_flag=True, help="End with status 1 unless the service is healthy.")
+def status(store: Store, mill: str | None, as_json: bool, check: bool) -> None:
+    """Show the workers, and each mill's backlog and last solve."""
+    service, (names, refused) = health(store), store.roster()
+    mills = survey(store, [choose_mill(store, mill)] if mill else names)
+    warnings = [
+        *(f"mill {each.name}: {each.trouble}" for each in mills if each.trouble),
+        *(f"mill {name[:SHOWN_NAME_CHARS]!r} is refused: {reason}" for name, reason in refused.items()),
+        *unsafe_settings(store),
+    ]
+    if as_json:
+        about = {"redis": str(store.address), "healthy": not service.faults, **vars(service), "warnings": warnings}
+        click.echo(json.dumps(about | {"mills": list(map(_as_json, mills))}, indent=2))
+    else:
+        workers = ", ".join(f"{processes} at {name}" for name, processes in service.workers.items())
+        lines = [
+            f"Redis:     {store.address}",
+            f"Health:    {'; '.join(service.faults) or 'healthy'}",
+            f"Workers:   {sum(service.workers.values())}" + (f" ({workers})" if workers else ""),
+            f"Listeners: {len(service.listeners)}",
+            *(f"Warning:   {warning}" for warning in warnings),
+        ]
+        click.echo("\n".join(map(printable, lines)))
+        Console(width=200, markup=False, emoji=False, highlight=False).print(_table(mills, store.now_ms()))
+    if check and service.faults:
+        raise SystemExit(1)
+
+
+def _as_json(mill: MillStatus) -> dict[str, Any]:
+    published_ms = mill.head.published_ms
+    return {
+        "name": mill.name,
+        "backlog": mill.backlog,
+        "overdue_s": mill.overdue_s,
+        "published": published_ms and datetime.fromtimestamp(published_ms // 1000, UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+        **mill.head.model_dump(include={"version", "cursor", "solve_s", "cost", "unscheduled", "pool_turns"}),
+        "trouble": mill.trouble or None,
+    }
+
+
+def _table(mills: list[MillStatus], now_ms: int) -> Table | str:
+    table = Table("mill", box=box.SIMPLE_HEAD)
+    for title in ("version", "backlog", "overdue", "published", "last solve", "cost", "unscheduled"):
+        table.add_column(title, justify="right")
+    for mill in mills:
+        head = mill.head
+        row = [mill.name, str(head.version), str(mill.backlog), f"{mill.overdue_s:.1f} s"]
+        if head.published_ms:
+            age = f"{(now_ms - head.published_ms) / 1000:,.0f} s ago"
+            row += [age, f"{head.solve_s * 1000:.0f} ms", f"{head.cost:,.1f}", str(head.unscheduled)]
+        table.add_row(*row)
+    return table if mills else "Mills:     none"

@@ -1,0 +1,1 @@
+"""The service around the mills: Redis, Celery, HTTP and the processes that run them."""

@@ -1,0 +1,117 @@
+"""One Redis URL, turned into a client for the store and into settings for the Celery broker."""
+
+import ssl
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlsplit
+
+from redis import Redis, Sentinel
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from hotmill_worker.errors import BadInput
+from hotmill_worker.service.settings import SOCKET_TIMEOUT_S
+
+SENTINEL_SCHEMES = ("sentinel", "redis+sentinel", "rediss+sentinel")
+TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
+TLS_CHECKS = {"ssl_cert_reqs": ("required", "cert_required"), "ssl_check_hostname": ("true", "1", "yes")}
+OPTIONS = ("db", "master_name", "sentinel_username", "sentinel_password", *TLS_FILES, *TLS_CHECKS)
+TIMEOUTS = {"socket_timeout": SOCKET_TIMEOUT_S, "socket_connect_timeout": SOCKET_TIMEOUT_S, "socket_keepalive": True}
+
+
+@dataclass(frozen=True)
+class Address:
+    """Where Redis is. Its text, and every error about it, leaves the secrets out."""
+
+    hosts: tuple[tuple[str, int], ...]
+    db: int
+    master: str | None  # with Sentinel, `hosts` are the sentinels
+    tls: dict[str, Any]  # empty without TLS
+    login: dict[str, str] = field(repr=False)
+    sentinel_login: dict[str, str] = field(repr=False)
+
+    @classmethod
+    def parse(cls, url: str) -> Self:
+        scheme, _, rest = url.strip().partition("://")
+        sentinel = scheme in SENTINEL_SCHEMES
+        if not sentinel and scheme not in ("redis", "rediss"):
+            raise _bad("it must begin with redis://, rediss://, redis+sentinel:// or rediss+sentinel://")
+        rest, _, query = rest.partition("?")
+        # Celery spells several sentinels as whole URLs joined by semicolons.
+        places, _, path = rest.replace(f";{scheme}://", ",").partition("/")
+        words = [unquote(word) for word in path.split("/") if word]
+        options = dict(parse_qsl(query))
+        try:
+            servers = [urlsplit(f"//{place}") for place in (places.split(",") if sentinel else [places])]
+            hosts = tuple((s.hostname or "localhost", s.port or (26379 if sentinel else 6379)) for s in servers)
+            master = options.get("master_name") or (words.pop(0) if sentinel and words else None)
+            (db,) = map(int, words or [options.get("db", "0")])
+        except ValueError:
+            raise _bad("its host, port or database number is malformed (percent-encode a password)") from None
+        if not options.keys() <= set(OPTIONS):
+            raise _bad(f"its only options are {', '.join(OPTIONS)} (percent-encode a password)")
+        if sentinel != bool(master):
+            raise _bad("Sentinel is written redis+sentinel://HOST:PORT,HOST:PORT/MASTER_NAME")
+        sentinel_login = {k: options[f"sentinel_{k}"] for k in ("username", "password") if f"sentinel_{k}" in options}
+        return cls(hosts, db, master, _tls(scheme, options), _login(servers[0]), sentinel_login)
+
+    def __str__(self) -> str:
+        scheme = ("rediss" if self.tls else "redis") + ("+sentinel" if self.master else "")
+        path = [word for word in (self.master, self.db) if word]
+        return "/".join([f"{scheme}://{','.join(self._places())}", *map(str, path)])
+
+    def client(self) -> Redis:
+        # One retry replaces a connection that broke while idle. Every write is safe to repeat.
+        options = self._connection(self.login) | {"db": self.db, "retry": Retry(NoBackoff(), 1)}
+        if self.master:
+            sentinels = Sentinel(self.hosts, sentinel_kwargs=self._connection(self.sentinel_login))
+            return sentinels.master_for(self.master, **options)
+        return Redis(*self.hosts[0], **options)
+
+    def broker(self) -> dict[str, Any]:
+        """Celery settings that reach the same server."""
+        user, password = (quote(self.login.get(part, ""), safe="") for part in ("username", "password"))
+        start = ("sentinel://" if self.master else "redis://") + (f"{user}:{password}@" if self.login else "")
+        url = ";".join(f"{start}{place}/{self.db}" for place in self._places())
+        options: dict[str, Any] = dict(TIMEOUTS)
+        if self.master:
+            options |= {"master_name": self.master, "sentinel_kwargs": self._connection(self.sentinel_login)}
+        return {
+            # Unlike `broker_url`, these two win over a CELERY_BROKER_URL meant for another application.
+            "broker_read_url": url,
+            "broker_write_url": url,
+            "broker_use_ssl": self.tls or False,
+            "broker_transport_options": options,
+        }
+
+    def _places(self) -> list[str]:
+        return [f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for host, port in self.hosts]
+
+    def _connection(self, login: dict[str, str]) -> dict[str, Any]:
+        tls = {"ssl": True, **self.tls} if self.tls else {}
+        return {"protocol": 2, "retry": Retry(NoBackoff(), 0), **TIMEOUTS, **login, **tls}
+
+
+def _login(server: SplitResult) -> dict[str, str]:
+    given = {"username": server.username, "password": server.password}
+    return {part: unquote(text) for part, text in given.items() if text}
+
+
+def _tls(scheme: str, options: dict[str, str]) -> dict[str, Any]:
+    if not scheme.startswith("rediss"):
+        if any(name.startswith("ssl_") for name in options):
+            raise _bad("ssl_ options need rediss://")
+        return {}
+    for name, allowed in TLS_CHECKS.items():
+        if options.get(name, allowed[0]).lower() not in allowed:
+            raise _bad(f"{name}: certificates are always verified; name your own authority with ssl_ca_certs=FILE")
+    files = {name: options[name] for name in TLS_FILES if name in options}
+    for name, path in files.items():
+        if not Path(path).is_file():
+            raise _bad(f"{name}: there is no file {path}")
+    return {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True, **files}
+
+
+def _bad(cause: str) -> BadInput:
+    return BadInput(f"the Redis URL: {cause}")

@@ -1,0 +1,149 @@
+"""A worker's hold on one mill, and every write that a worker makes."""
+
+import threading
+import time
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from itertools import chain
+from typing import NamedTuple, Self
+
+from redis import RedisError, ResponseError
+
+from hotmill_worker.service import settings as defaults
+from hotmill_worker.service.keys import WAITING, Keys
+from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.store import QUIET, Head, Store
+
+
+class Rejection(NamedTuple):
+    entry: str
+    reason: str
+    event: bytes
+
+
+class Commit(NamedTuple):
+    """Everything that one schedule changes in Redis."""
+
+    schedule: bytes
+    fields: Mapping[bytes, bytes]
+    deleted: Sequence[bytes]
+    rejections: Sequence[Rejection]
+    entries: int
+    head: Mapping[str, object]
+    counts: Mapping[str, float]
+    mill_time_s: int
+    retain_s: int
+
+
+@dataclass
+class Lease:
+    """It only saves work: were two workers to hold one mill, the commit would still let just one publish."""
+
+    store: Store
+    settings: Settings
+    mill: str
+    token: str  # also names the commit made under it
+    taken_ms: int
+    deaths: int  # of workers that took the mill and never gave it back
+    head: Head
+    format: bytes  # of the stored state
+    pool_version: int  # of the stored pool; 0 without one
+    task_owed: bool = False  # the mill went back in line when it was given back
+    _taken: float = field(default_factory=time.monotonic)
+
+    @classmethod
+    def next_in_line(cls, store: Store, settings: Settings) -> Self | None:
+        token = uuid.uuid4().hex
+        while line := store.redis.zrange(WAITING, 0, 0):
+            mill = line[0].decode()
+            if reply := store.run("take", mill, token=token, lease_ms=round(settings.lease_s * 1000)):
+                now_ms, deaths, head, stored_format, pool_version = reply
+                return cls(store, settings, mill, token, now_ms, deaths, Head.parse(head), stored_format, pool_version)
+        return None
+
+    @property
+    def keys(self) -> Keys:
+        return Keys.of(self.mill)
+
+    def now_ms(self) -> int:
+        return self.taken_ms + round((time.monotonic() - self._taken) * 1000)
+
+    def wall(self) -> datetime:
+        return datetime.fromtimestamp(self.now_ms() / 1000, UTC)
+
+    @contextmanager
+    def renewed(self) -> Iterator[None]:
+        """A short lease, renewed by a thread, frees a dead worker's mill soon however long a solve may take."""
+        done = threading.Event()
+
+        def renew() -> None:
+            while not done.wait(self.settings.lease_s / 4):
+                with suppress(RedisError):
+                    self.store.run("renew", self.mill, token=self.token, lease_ms=round(self.settings.lease_s * 1000))
+
+        threading.Thread(target=renew, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
+
+    def entry_after(self, cursor: str) -> str | None:
+        entries = self.store.redis.xrange(self.keys.events, f"({cursor}", count=1)
+        return entries[0][0].decode() if entries else None
+
+    def event_waits(self) -> bool:
+        """Whether this mill has an unread entry, or another is in line for more than quiet time."""
+        return bool(self.entry_after(self.head.cursor) or self.store.redis.zcount(WAITING, 0, QUIET))
+
+    def commit(self, commit: Commit) -> bool:
+        """Publish and give the mill back. False, with nothing written, if another worker published first."""
+        committed, self.task_owed = self.store.run(
+            "commit",
+            self.mill,
+            commit.schedule,
+            *chain.from_iterable(commit.fields.items()),
+            *commit.deleted,
+            *chain.from_iterable(commit.rejections),
+            token=self.token,
+            parent=self.head.commit,
+            fields=len(commit.fields),
+            deleted=len(commit.deleted),
+            rejections=len(commit.rejections),
+            entries=commit.entries,
+            head=_as_text(commit.head),
+            counts=_as_text(commit.counts),
+            mill_time_s=commit.mill_time_s,
+            retain_s=commit.retain_s,
+            min_schedules=defaults.MIN_SCHEDULES,
+            keep_schedules=self.settings.keep_schedules,
+            keep_events=defaults.KEEP_EVENTS,
+            keep_rejected=defaults.KEEP_REJECTED,
+        )
+        return bool(committed)
+
+    def release(self, **head: int | None) -> None:
+        self.task_owed = self.store.run(
+            "release", self.mill, token=self.token, parent=self.head.commit, head=_as_text(head)
+        )
+
+    def refuse(self, reason: str) -> bool:
+        """Record why the mill cannot be served; the lease lapses, which paces the next try. True if that is news."""
+        pipe = self.store.redis.pipeline().get(self.keys.trouble).delete(self.keys.attempts)
+        known, *_ = pipe.set(self.keys.trouble, reason, ex=round(defaults.TROUBLE_S)).execute()
+        return known != reason.encode()
+
+    def stored_pool(self) -> bytes:
+        return self.store.redis.hget(self.keys.pool, "data") or b""
+
+    def save_pool(self, data: bytes, version: int) -> None:
+        with suppress(ResponseError):  # with Redis full, a cache is the first thing to go without
+            pipe = self.store.redis.pipeline().delete(self.keys.pool)
+            pipe.hset(self.keys.pool, mapping={"data": data, "version": version}).execute()
+
+
+def _as_text(values: Mapping[str, object]) -> dict[str, str]:
+    """Lua would round long numbers."""
+    return {name: "" if value is None else str(value) for name, value in values.items()}

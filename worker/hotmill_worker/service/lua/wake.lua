@@ -1,0 +1,1 @@
+return {enqueue(), redis.call('HGET', head, 'cursor') or '0-0'}

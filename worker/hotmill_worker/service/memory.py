@@ -1,0 +1,62 @@
+"""The mills and pools that a pool child keeps between tasks."""
+
+from dataclasses import dataclass
+
+from hotmill_solver import Pool
+from hotmill_worker.mill import FORMAT, DamagedState, Mill
+from hotmill_worker.service.lease import Lease
+from hotmill_worker.service.logs import log
+from hotmill_worker.service.settings import DEATHS_BEFORE_REHEARSAL, MILLS_IN_MEMORY, POOL_SAVE_VERSIONS
+
+
+@dataclass
+class Held:
+    mill: Mill
+    pool: Pool
+    commit: str  # the one that `mill` stands at
+    pool_stored: bool = True  # False when the stored pool must be replaced
+
+    def drop_pool(self) -> None:
+        self.pool, self.pool_stored = Pool(), False
+
+
+class Memory:
+    """A mill is taken out while it is worked on, so one that an error leaves half changed is never used again."""
+
+    def __init__(self) -> None:
+        self._held: dict[str, Held] = {}
+
+    def take(self, lease: Lease) -> Held:
+        """Raises NewerFormat or DamagedState."""
+        old = self._held.pop(lease.mill, None)
+        mill = old.mill if old else Mill(lease.mill)
+        pool_version = mill.version
+        if not old or old.commit != lease.head.commit or lease.format != b"%d" % FORMAT:
+            _catch_up(mill, lease)
+        # Any pool will do, since the solver brings it up to date; a much older one would only take longer.
+        if old and pool_version + POOL_SAVE_VERSIONS > lease.pool_version:
+            return Held(mill, old.pool, lease.head.commit, old.pool_stored and lease.pool_version > 0)
+        pool = _load_pool(lease)
+        return Held(mill, Pool() if pool is None else pool, lease.head.commit, pool is not None)
+
+    def keep(self, name: str, held: Held) -> None:
+        self._held[name] = held
+        if len(self._held) > MILLS_IN_MEMORY:
+            del self._held[next(iter(self._held))]
+
+
+def _catch_up(mill: Mill, lease: Lease) -> None:
+    fields = lease.store.state(lease.mill)
+    if not fields and lease.head.version:
+        raise DamagedState(f"{lease.keys.state} is gone: restore the mill from a backup")
+    mill.reload(fields)
+
+
+def _load_pool(lease: Lease) -> Pool | None:
+    if not lease.pool_version or lease.deaths >= DEATHS_BEFORE_REHEARSAL:  # it may be what killed them
+        return None
+    try:
+        return Pool.from_bytes(lease.stored_pool())
+    except ValueError as error:
+        log.warning("the stored pool is damaged; building a new one", extra={"mill": lease.mill, "error": error})
+        return None

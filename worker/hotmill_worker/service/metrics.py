@@ -1,0 +1,96 @@
+"""/metrics, rendered from Redis at each scrape: every HTTP process gives the same figures, and none goes stale."""
+
+from collections.abc import Callable, Iterator
+from itertools import accumulate, product
+from typing import get_args
+
+from prometheus_client import generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.registry import Collector
+from redis import RedisError
+
+from hotmill_schemas.events import EVENT_TYPES
+from hotmill_worker.service import counts
+from hotmill_worker.service.counts import Series
+from hotmill_worker.service.health import MillStatus, health, survey
+from hotmill_worker.service.publication import Cause
+from hotmill_worker.service.store import Store
+
+# Every series exists from the start, so that `increase` sees its first step. No other value becomes a label.
+LABEL_VALUES = {
+    "type": (*EVENT_TYPES, "unknown"),
+    "outcome": ("applied", "skipped", "rejected"),
+    "cause": get_args(Cause),
+    "reason": ("error", "overrun", "invalid", "crash"),
+    "fate": ("kept", "retimed", "dropped", "added"),
+    "phase": ("pool", "sequence", "improve", "total"),
+}
+MILL_GAUGES: dict[str, tuple[str, Callable[[MillStatus], float | None]]] = {
+    "backlog_events": ("Entries past the cursor.", lambda mill: mill.backlog),
+    "overdue_seconds": ("How long an entry or the wall clock has waited for a schedule.", lambda mill: mill.overdue_s),
+    "mill_trouble": ("1 while no worker can serve the mill; see `hotmill status`.", lambda mill: bool(mill.trouble)),
+    "pool_turns": ("Turns in the pool.", lambda mill: mill.head.pool_turns),
+    "schedule_version": ("The newest schedule's version.", lambda mill: mill.head.version),
+    "schedule_cost": ("The newest schedule's total cost.", lambda mill: mill.head.cost),
+    "unscheduled_slabs": ("Slabs that the newest schedule leaves out.", lambda mill: mill.head.unscheduled),
+    "solve_limit_seconds": ("The mill's `solve_ms`.", lambda mill: mill.head.solve_limit_s),
+    "schedule_timestamp_seconds": (
+        "When the newest schedule was published.",
+        lambda mill: mill.head.published_ms and mill.head.published_ms / 1000,
+    ),
+}
+
+
+class StoreCollector(Collector):
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
+    def render(self) -> bytes:
+        return generate_latest(self)
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            service, (names, refused) = health(self.store), self.store.roster()
+            mills = survey(self.store, names)
+        except RedisError:
+            service = None
+        yield GaugeMetricFamily("hotmill_redis_up", "1 if Redis answered this scrape.", service is not None)
+        if service is None:
+            return
+        yield GaugeMetricFamily("hotmill_workers", "Pool children that can take tasks.", sum(service.workers.values()))
+        yield GaugeMetricFamily("hotmill_listeners", "Listeners that are alive.", len(service.listeners))
+        yield GaugeMetricFamily("hotmill_refused_mills", "Names in hotmill:mills that break a limit.", len(refused))
+        for name, (text, read) in MILL_GAUGES.items():
+            gauge = GaugeMetricFamily(f"hotmill_{name}", text, labels=["mill"])
+            for mill in mills:
+                if (value := read(mill)) is not None:
+                    gauge.add_metric([mill.name], value)
+            yield gauge
+        for series in (counts.EVENTS, counts.SCHEDULES, counts.FALLBACKS, counts.POOL_TURNS, counts.RETRIES):
+            yield _counter(series, mills)
+        for series in (counts.SOLVE, counts.LATENCY):
+            yield _histogram(series, mills)
+
+
+def _counter(series: Series, mills: list[MillStatus]) -> Metric:
+    family = CounterMetricFamily(series.name, series.help, labels=["mill", *series.labels])
+    for mill, labels in product(mills, _label_sets(series)):
+        family.add_metric([mill.name, *labels], _count(mill, series, *labels))
+    return family
+
+
+def _histogram(series: Series, mills: list[MillStatus]) -> Metric:
+    family = HistogramMetricFamily(series.name, series.help, labels=["mill", *series.labels])
+    for mill, labels in product(mills, _label_sets(series)):
+        totals = accumulate(_count(mill, series, *labels, bucket) for bucket in counts.BUCKETS)
+        buckets = list(zip(counts.BUCKETS, totals, strict=True))
+        family.add_metric([mill.name, *labels], buckets, _count(mill, series, *labels, counts.SUM))
+    return family
+
+
+def _label_sets(series: Series) -> Iterator[tuple[str, ...]]:
+    return product(*(LABEL_VALUES[label] for label in series.labels))
+
+
+def _count(mill: MillStatus, series: Series, *labels: str) -> float:
+    return float(mill.counts.get(series.field(*labels), 0))

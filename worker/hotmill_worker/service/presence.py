@@ -1,0 +1,27 @@
+"""Heartbeats: which workers and listeners are alive."""
+
+import os
+import socket
+
+from hotmill_worker.service.settings import ALIVE_S
+from hotmill_worker.service.store import Store
+
+
+class Heartbeat:
+    def __init__(self, store: Store, key: str, processes: int = 1) -> None:
+        self._store, self._key = store, key
+        self._member = f"{processes} {socket.gethostname()}:{os.getpid()}"
+
+    def beat(self) -> None:
+        now_ms = self._store.now_ms()
+        pipe = self._store.redis.pipeline(transaction=False)
+        pipe.zadd(self._key, {self._member: now_ms}).zremrangebyscore(self._key, 0, now_ms - ALIVE_S * 1000).execute()
+
+    def stop(self) -> None:
+        self._store.redis.zrem(self._key, self._member)
+
+
+def alive(store: Store, key: str, now_ms: int) -> dict[str, int]:
+    """The number of processes that each `host:pid` runs."""
+    members = store.redis.zrangebyscore(key, now_ms - ALIVE_S * 1000, "+inf")
+    return {name: int(processes) for processes, name in (member.decode().split(" ", 1) for member in members)}

@@ -1,0 +1,123 @@
+"""A new schedule's way out: the commit, its figures and its log lines."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from hotmill_schemas.limits import MAX_EVENT_BYTES, MAX_RETAIN_S
+from hotmill_worker.mill import Mill, Outcome, Replanned
+from hotmill_worker.service import counts
+from hotmill_worker.service.keys import position
+from hotmill_worker.service.lease import Commit, Lease, Rejection
+from hotmill_worker.service.logs import log
+from hotmill_worker.service.memory import Held
+from hotmill_worker.service.settings import DUE_GAP_S, OVERSIZE_EVENT_BYTES, QUIET_AFTER_S
+from hotmill_worker.service.store import Entry
+
+Cause = Literal["events", "clock", "quiet"]
+LOGGED_EVENTS = 20  # per schedule
+
+
+class Publication(NamedTuple):
+    result: Replanned
+    cause: Cause
+    taken: Sequence[tuple[Entry, Outcome]] = ()
+
+    @property
+    def fallback(self) -> str | None:
+        return "crash" if self.result.fallback == "requested" else self.result.fallback
+
+    def publish(self, lease: Lease, held: Held) -> bool:
+        """False if another worker published first, and `held` is so worth nothing."""
+        mill, schedule = held.mill, self.result.schedule
+        fields, deleted = mill.take_changes()
+        rejections = [_rejection(*pair) for pair in self.taken if pair[1].outcome == "rejected"]
+        commit = Commit(
+            schedule=mill.schedule_json or b"",
+            fields=fields,
+            deleted=deleted,
+            rejections=rejections,
+            entries=len(self.taken),
+            head=self._head(lease, held),
+            counts=self._counts(lease, held).fields,
+            mill_time_s=int(schedule.now.timestamp()),
+            retain_s=mill.settings.retain_s if mill.settings else MAX_RETAIN_S,
+        )
+        about = {"mill": lease.mill, "version": schedule.version}
+        if not lease.commit(commit):
+            log.warning("another worker published first; dropping this schedule", extra=about)
+            return False
+        held.commit = lease.token
+        self._log(about, rejections)
+        return True
+
+    def _head(self, lease: Lease, held: Held) -> dict[str, object]:
+        schedule, now_ms, due = self.result.schedule, lease.now_ms(), held.mill.next_due()
+        # The gap leaves readers, and other mills, time to keep up.
+        due_ms = due and round(max(due.timestamp() * 1000, now_ms + DUE_GAP_S * 1000))
+        quiet = lease.settings.quiet_time and _may_improve(held.mill) and not self.fallback
+        head: dict[str, object] = {
+            "version": schedule.version,
+            "cursor": schedule.cursor,
+            "due_ms": due_ms,
+            "quiet_ms": now_ms + round(QUIET_AFTER_S * 1000) if quiet else None,
+            "quiet_rounds": lease.head.quiet_rounds if self.cause == "clock" else 0,
+            "cost": schedule.cost.total,
+            "unscheduled": len(schedule.unscheduled),
+            "pool_turns": len(held.pool),
+            "solve_limit_s": solve_limit_s(held.mill),
+        }
+        if self.result.searched and self.cause != "quiet":
+            head["solve_s"] = schedule.solve.seconds
+        return head
+
+    def _counts(self, lease: Lease, held: Held) -> counts.Counts:
+        tally, solve, now_ms = counts.Counts(), self.result.schedule.solve, lease.now_ms()
+        tally.add(counts.SCHEDULES, self.cause)
+        tally.add(counts.RETRIES, amount=lease.deaths)
+        for entry, outcome in self.taken:
+            tally.add(counts.EVENTS, outcome.type, outcome.outcome)
+            tally.observe(counts.LATENCY, seconds=max(0, now_ms - position(entry.id)[0]) / 1000)
+        if self.fallback:
+            tally.add(counts.FALLBACKS, self.fallback)
+        elif self.result.searched and self.cause != "quiet":
+            for phase, seconds in (solve.phases | {"total": solve.seconds}).items():
+                tally.observe(counts.SOLVE, phase, seconds=seconds)
+            for fate, turns in held.pool.fates.items():
+                tally.add(counts.POOL_TURNS, fate, amount=turns)
+        return tally
+
+    def _log(self, about: dict[str, object], rejections: list[Rejection]) -> None:
+        schedule = self.result.schedule
+        event_ids = {entry.id: outcome.event_id for entry, outcome in self.taken}
+        for entry, reason, _ in rejections[:LOGGED_EVENTS]:
+            log.warning("event rejected", extra=about | {"entry": entry, "event": event_ids[entry], "reason": reason})
+        if self.fallback:
+            extra = {"reason": self.fallback, "warnings": schedule.warnings}
+            log.error("published the previous plan, repaired", extra=about | extra, exc_info=self.result.error)
+        figures = {
+            "cause": self.cause,
+            "cursor": schedule.cursor,
+            "entries": len(self.taken),
+            "events": list(filter(None, event_ids.values()))[:LOGGED_EVENTS],
+            "cost": round(schedule.cost.total, 1),
+            "solve_s": round(schedule.solve.seconds, 3),
+        }
+        log.info("schedule published", extra=about | figures)
+
+
+def solve_limit_s(mill: Mill) -> float:
+    return mill.settings.solve_ms / 1000 if mill.settings else 0
+
+
+def _may_improve(mill: Mill) -> bool:
+    if not mill.settings or mill.settings.clock != "wall" or not mill.schedule or mill.schedule.solve.optimal:
+        return False
+    planned = any(slab.status == "planned" for turn in mill.schedule.turns for slab in turn.slabs)
+    return planned or bool(mill.schedule.unscheduled)
+
+
+def _rejection(entry: Entry, outcome: Outcome) -> Rejection:
+    event = entry.raw or b""
+    return Rejection(
+        entry.id, outcome.reason or "", event[:OVERSIZE_EVENT_BYTES] if len(event) > MAX_EVENT_BYTES else event
+    )

@@ -1,0 +1,124 @@
+"""The connection to Redis, and what any command may read of the mills there."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple, Self
+
+from pydantic import BaseModel
+from redis import RedisError
+from redis.client import Pipeline
+from redis.commands.core import Script
+
+from hotmill_schemas.limits import MAX_MILLS
+from hotmill_worker.errors import Unavailable
+from hotmill_worker.service import embedded
+from hotmill_worker.service.address import Address
+from hotmill_worker.service.keys import EVENT_FIELD, MILLS, START, WAITING, Keys, name_fault
+from hotmill_worker.service.settings import BATCH_BYTES, BATCH_EVENTS, READ_EVENTS, Settings
+
+QUIET = 10**14  # added to the place in line of a mill that only wants quiet time, so that every event goes first
+
+
+class Entry(NamedTuple):
+    id: str
+    raw: bytes | None  # None without an `event` field
+
+
+class Head(BaseModel):
+    """A mill's last commit in brief. Times are on Redis's clock."""
+
+    commit: str = ""
+    version: int = 0
+    cursor: str = START
+    passed: int = 0
+    published_ms: int | None = None
+    due_ms: int | None = None  # when a schedule is due with no event
+    quiet_ms: int | None = None  # when the next round of quiet time may begin
+    quiet_rounds: int = 0  # fruitless ones in a row
+    cost: float = 0
+    unscheduled: int = 0
+    pool_turns: int = 0
+    solve_s: float = 0
+    solve_limit_s: float = 0
+
+    @classmethod
+    def parse(cls, reply: list[bytes]) -> Self:
+        return cls.model_validate({name: value for name, value in pairs(reply).items() if value})
+
+
+class Store:
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        self.redis: Any = address.client()
+
+    @classmethod
+    def open(cls, settings: Settings) -> Self:
+        """The server at the settings' URL or, without one, the embedded server that runs on their data folder."""
+        url = settings.redis_url.get_secret_value() if settings.redis_url else embedded.find(settings.data_dir)
+        return cls(Address.parse(url))
+
+    @contextmanager
+    def reachable(self) -> Iterator[None]:
+        """Turn Redis's errors into one that a command or a route reports in words."""
+        try:
+            yield
+        except RedisError as error:
+            raise Unavailable(f"Redis at {self.address}: {error}") from None
+
+    def run(self, script: str, mill: str, *values: object, on: Pipeline | None = None, **args: object) -> Any:
+        """Run one of the scripts in lua/ on a mill."""
+        client = self.redis if on is None else on
+        return _script(script)([WAITING, *Keys.of(mill)], [mill, json.dumps(args), *values], client)
+
+    def now_ms(self) -> int:
+        """Redis's clock, which stamps the entries, is the wall clock of every machine."""
+        seconds, microseconds = self.redis.time()
+        return seconds * 1000 + microseconds // 1000
+
+    def roster(self) -> tuple[list[str], dict[str, str]]:
+        """The mills that are served, and the names that are refused, each with its reason."""
+        names = sorted(name.decode(errors="replace") for name in self.redis.smembers(MILLS))
+        refused = {name: fault for name in names if (fault := name_fault(name))}
+        names = [name for name in names if name not in refused]
+        if len(names) > MAX_MILLS:  # a newcomer never displaces a running mill
+            pipe = self.redis.pipeline(transaction=False)
+            for name in names:
+                pipe.exists(Keys.of(name).head)
+            names = [name for _, name in sorted(zip((not known for known in pipe.execute()), names, strict=True))]
+            refused |= dict.fromkeys(names[MAX_MILLS:], f"one Redis serves at most {MAX_MILLS} mills")
+        return sorted(names[:MAX_MILLS]), refused
+
+    def version(self, mill: str) -> int | None:
+        version = self.redis.hget(Keys.of(mill).head, "version")
+        return int(version) if version else None
+
+    def state(self, mill: str) -> dict[bytes, bytes]:
+        """What `Mill.load` takes; empty for a mill with no schedule yet."""
+        return self.redis.hgetall(Keys.of(mill).state)
+
+    def batch(self, mill: str, cursor: str) -> list[Entry]:
+        """The next entries past the cursor, as many as one schedule may take in."""
+        entries: list[Entry] = []
+        while len(entries) < BATCH_EVENTS and sum(len(entry.raw or b"") for entry in entries) < BATCH_BYTES:
+            reply = self.redis.xrange(
+                Keys.of(mill).events, f"({entries[-1].id if entries else cursor}", "+", READ_EVENTS
+            )
+            entries += [Entry(entry_id.decode(), fields.get(EVENT_FIELD)) for entry_id, fields in reply]
+            if len(reply) < READ_EVENTS:
+                break
+        return entries
+
+
+def pairs(reply: list[bytes]) -> dict[str, str]:
+    """A hash as a script returns it."""
+    words = [word.decode(errors="replace") for word in reply]
+    return dict(zip(words[::2], words[1::2], strict=True))
+
+
+@cache
+def _script(name: str) -> Script:
+    prelude, body = (files(__package__).joinpath("lua", f"{part}.lua").read_text() for part in ("prelude", name))
+    return Script(None, f"local QUIET = {QUIET}\n{prelude}{body}".encode())  # type: ignore[arg-type]

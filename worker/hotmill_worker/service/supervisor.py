@@ -1,0 +1,129 @@
+"""`serve` and `demo`: the parts of the service as child processes that restart when they die and end with this one."""
+
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+
+from billiard.util import set_pdeathsig
+from pydantic import SecretStr
+from redis import AuthenticationError, RedisError
+from redis.exceptions import NoPermissionError
+
+from hotmill_worker.errors import BadInput, Unavailable
+from hotmill_worker.service.embedded import Embedded
+from hotmill_worker.service.logs import log
+from hotmill_worker.service.settings import RESTART_S, STOP_S, Settings
+from hotmill_worker.service.store import Store
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+TEND_S = 0.05
+
+
+class Part:
+    def __init__(self, name: str, command: list[str], settings: Settings, files: Sequence[int] = ()) -> None:
+        self.name, self.command, self.settings, self.files = name, command, settings, files
+        self.start()
+
+    def start(self) -> None:
+        self.started = time.monotonic()
+        self.process = subprocess.Popen(
+            self.command,
+            env=self.settings.environment(),
+            stdin=subprocess.DEVNULL,
+            pass_fds=self.files,
+            preexec_fn=_follow_parent,
+        )
+
+    def tend(self) -> None:
+        status = self.process.poll()
+        if status is not None and time.monotonic() > self.started + RESTART_S:
+            log.warning("restarting a part that ended", extra={"part": self.name, "status": status})
+            self.start()
+
+
+class Supervisor:
+    """Use it from the main thread, and call `tend` often."""
+
+    def __init__(self, settings: Settings, http: socket.socket) -> None:
+        self.settings, self.http = settings, http
+        self.stopping = False
+        self.parts: list[Part] = []
+
+    @contextmanager
+    def running(self) -> Iterator[Store]:
+        with ExitStack() as stack:
+            for number in STOP_SIGNALS:
+                if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # honour nohup
+                    stack.callback(signal.signal, number, signal.signal(number, self._ask_to_stop))
+            if not self.settings.redis_url:
+                self._start_server(stack)
+            store = Store.open(self.settings)
+            _check_login(store)
+            ours: list[Part] = []
+            stack.callback(_stop, ours)
+            # -P keeps the working folder, and any schemas.py or redis.py in it, off the children's import path.
+            hotmill, port = [sys.executable, "-P", "-m", "hotmill_worker"], self.http.fileno()
+            ours.append(Part("worker", [*hotmill, "worker"], self.settings))
+            ours.append(Part("listener", [*hotmill, "listener"], self.settings))
+            ours.append(Part("http", [*hotmill, "http", "--socket", str(port)], self.settings, [port]))
+            self.parts += ours
+            yield store
+
+    def tend(self, wait_s: float = TEND_S) -> bool:
+        """Wait, then restart what has died. False once asked to stop."""
+        time.sleep(wait_s)
+        if not self.stopping:
+            for part in self.parts:
+                part.tend()
+        return not self.stopping
+
+    def _ask_to_stop(self, *_: object) -> None:
+        self.stopping = True
+
+    def _start_server(self, stack: ExitStack) -> None:
+        embedded = Embedded(self.settings.data_dir, self.settings.redis_port)
+        stack.enter_context(embedded.lock)
+        server = Part("redis", embedded.command(), self.settings, [embedded.lock.fileno()])
+        stack.callback(_stop, [server])
+        self.parts.append(server)
+        self.settings = self.settings.model_copy(update={"redis_url": SecretStr(embedded.url)})
+        client = Store.open(self.settings).redis
+        while not self.stopping:
+            if server.process.poll() is not None:
+                raise Unavailable(f"the embedded server did not start: see {embedded.log}")
+            with suppress(RedisError):
+                if client.ping() and client.info("server")["process_id"] == server.process.pid:
+                    return
+            time.sleep(TEND_S)
+
+
+def _check_login(store: Store) -> None:
+    """Waiting helps with an absent server, but not with a wrong password or certificate."""
+    try:
+        store.now_ms()
+    except RedisError as error:
+        if isinstance(error, AuthenticationError | NoPermissionError) or "CERTIFICATE_VERIFY_FAILED" in str(error):
+            raise BadInput(f"Redis at {store.address}: {error}") from None
+
+
+def _follow_parent() -> None:
+    # Ctrl-C reaches the whole process group, but the parts must stop in order, the server last.
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
+    with suppress(OSError):  # only Linux has it
+        set_pdeathsig(signal.SIGKILL)
+
+
+def _stop(parts: list[Part]) -> None:
+    for part in parts:
+        part.process.terminate()
+    deadline = time.monotonic() + STOP_S
+    for part in parts:
+        try:
+            part.process.wait(max(0, deadline - time.monotonic()))
+        except subprocess.TimeoutExpired:  # safe at any moment: a commit is all or nothing
+            part.process.kill()
+            part.process.wait()

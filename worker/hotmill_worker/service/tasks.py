@@ -1,0 +1,112 @@
+"""The Celery worker: its one task, its start-up and its heartbeat."""
+
+import gc
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from celery import Celery, bootsteps, signals
+from celery.exceptions import SecurityWarning
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
+from redis import ResponseError
+
+import hotmill_solver
+from hotmill_worker.mill import DamagedState, NewerFormat
+from hotmill_worker.service import broker, keys, logs
+from hotmill_worker.service.broker import AWAY
+from hotmill_worker.service.lease import Lease
+from hotmill_worker.service.logs import log
+from hotmill_worker.service.memory import Memory
+from hotmill_worker.service.presence import Heartbeat
+from hotmill_worker.service.settings import HEARTBEAT_S, RETRY_S, Settings
+from hotmill_worker.service.store import Store
+from hotmill_worker.service.visit import Visit
+
+
+def create_app(settings: Settings) -> Celery:
+    store, memory = Store.open(settings), Memory()
+    app = broker.create_app(store.address)
+    app.conf.update(worker_concurrency=settings.workers, worker_consumer=f"{__name__}:PatientConsumer")
+    app.steps["consumer"].add(_heartbeat_step(store))
+
+    @app.task(name=broker.TASK)
+    def serve_next_mill() -> None:
+        try:
+            if (lease := Lease.next_in_line(store, settings)) and _visit(lease, memory):
+                broker.send_tasks(app, 1)
+        except AWAY as error:  # the lease lapses, and the listener puts the mill in line again
+            log.warning("a task lost Redis", extra={"redis": store.address, "error": error})
+
+    signals.setup_logging.connect(lambda **_: logs.configure(settings), weak=False)
+    signals.worker_init.connect(lambda **_: _warm_up(settings), weak=False)
+    warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle as root, and none is accepted
+    return app
+
+
+def _visit(lease: Lease, memory: Memory) -> bool:
+    """True if the mill is in line again."""
+    try:
+        with lease.renewed():
+            held = memory.take(lease)
+            if Visit(lease, held).run():
+                memory.keep(lease.mill, held)
+    except (NewerFormat, DamagedState, ResponseError) as error:
+        if lease.refuse(str(error)):
+            log.error("a mill is not served", extra={"mill": lease.mill, "reason": error})
+    return lease.task_owed
+
+
+def _warm_up(settings: Settings) -> None:
+    """In the parent, before the fork: Celery gives a child only four seconds to start."""
+    logs.configure(settings)
+    if not hotmill_solver.is_compiled():
+        log.warning("compiling the solver; this takes a minute or two, and later starts use the cache")
+    hotmill_solver.warm_up()
+    gc.collect()
+    gc.freeze()  # later collections need not walk Numba's objects, nor copy their pages
+
+
+class PatientConsumer(Consumer):
+    """Waits for Redis for ever and at a steady pace; Celery's own backs off to half a minute, then gives up."""
+
+    def ensure_connected(self, conn: Any) -> Any:
+        told = False
+
+        def tell(error: Exception, _interval: float) -> None:
+            nonlocal told
+            maybe_shutdown()
+            if not told:
+                log.warning("waiting for Redis", extra={"error": error})
+            told = True
+
+        return conn.ensure_connection(tell, interval_start=RETRY_S, interval_step=0, interval_max=RETRY_S)
+
+
+def _heartbeat_step(store: Store) -> type:
+    class Beat(bootsteps.StartStopStep):
+        """Runs in the loop that takes tasks, so a worker counts as alive only while it can take them."""
+
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        timer: Any = None
+
+        def start(self, consumer: Any) -> None:
+            self.heartbeat = Heartbeat(store, keys.WORKERS, consumer.pool.num_processes)
+            self.timer = consumer.timer.call_repeatedly(HEARTBEAT_S, self.beat)
+            self.beat()
+            log.info("ready for tasks", extra={"processes": consumer.pool.num_processes})
+
+        def beat(self) -> None:
+            with suppress(*AWAY):
+                self.heartbeat.beat()
+
+        def stop(self, _consumer: Any) -> None:
+            if self.timer:
+                self.timer.cancel()
+                self.timer = None
+                with suppress(*AWAY):
+                    self.heartbeat.stop()
+
+        shutdown = stop
+
+    return Beat

@@ -1,0 +1,165 @@
+"""What a worker does with a mill that it has leased: take in a batch, follow the clock, or use the quiet time."""
+
+import faulthandler
+import gc
+import math
+import signal
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from redis import RedisError
+
+from hotmill_solver import Pool
+from hotmill_worker.mill import arrival
+from hotmill_worker.service import settings as defaults
+from hotmill_worker.service.keys import position
+from hotmill_worker.service.lease import Lease
+from hotmill_worker.service.logs import log
+from hotmill_worker.service.memory import Held
+from hotmill_worker.service.publication import Publication, solve_limit_s
+from hotmill_worker.service.rehearsal import SafeBatch, lives_through, rehearse
+from hotmill_worker.service.store import Entry
+
+KILLER = "this event killed or hung the worker each time that it was tried"
+STDERR = 2
+
+
+class Visit:
+    def __init__(self, lease: Lease, held: Held) -> None:
+        self.lease, self.held, self.mill = lease, held, held.mill
+        self.next_poll = 0.0
+        self.interrupted = False
+
+    def run(self) -> bool:
+        """Gives the mill back. False if `held` no longer agrees with the store."""
+        with _no_collection():
+            publication = self.reschedule() or self.improve()
+            if not publication and self.interrupted:
+                publication = self.reschedule()  # an event of this very mill is served here, where its pool is
+            if not publication:
+                self.rest()
+            elif not publication.publish(self.lease, self.held):
+                return False
+        self.save_pool()
+        return True
+
+    def reschedule(self) -> Publication | None:
+        lease, mill = self.lease, self.mill
+        entries = lease.store.batch(lease.mill, mill.cursor)
+        if not entries and not self.has_come(lease.head.due_ms) and lease.head.version == mill.version:
+            return None
+        batch = self.made_safe(entries)
+        taken = []
+        with self.watchdog(defaults.BATCH_S):
+            deadline = time.monotonic() + defaults.BATCH_S
+            for entry in batch.entries:
+                taken.append((entry, mill.apply(entry.id, entry.raw, lease.wall())))
+                if time.monotonic() > deadline:
+                    break
+            if batch.killer and len(taken) == len(batch.entries):
+                taken.append((batch.killer, mill.reject(batch.killer.id, KILLER)))
+        # `solve_ms` runs from the newest event's arrival, so a load from Redis costs some search and no latency.
+        since_ms = min(lease.now_ms(), position(mill.cursor)[0]) if taken else lease.taken_ms
+        limit = solve_limit_s(mill)
+        limit = max(limit * defaults.LEAST_SOLVE_SHARE, limit - (lease.now_ms() - since_ms) / 1000)
+        wall = lease.wall()
+        if unread := lease.entry_after(mill.cursor):  # it may have come in time to stop a slab from rolling
+            wall = arrival(unread, wall)
+        with self.watchdog(limit):
+            result = mill.replan(wall, pool=self.held.pool, time_limit=limit, search=batch.search)
+        if result.fallback:
+            self.held.drop_pool()
+        return Publication(result, "events" if taken else "clock", taken)
+
+    def made_safe(self, entries: Sequence[Entry]) -> SafeBatch:
+        deaths = self.lease.deaths
+        if deaths < defaults.DEATHS_BEFORE_REHEARSAL:
+            return SafeBatch(entries)
+        log.warning("rehearsing a batch that cost workers", extra={"mill": self.lease.mill, "deaths": deaths})
+        batch = rehearse(entries, lambda some, search: lives_through(lambda: self.play(some, search)))
+        return batch._replace(search=batch.search and deaths < defaults.DEATHS_BEFORE_FALLBACK)
+
+    def play(self, entries: Sequence[Entry], search: bool) -> None:
+        """The work of `reschedule`, for a throwaway process."""
+        mill, wall, stuck_s = self.mill, self.lease.wall(), self.lease.settings.stuck_s
+        for entry in entries:
+            signal.alarm(math.ceil(stuck_s))
+            mill.apply(entry.id, entry.raw, wall)
+        limit = solve_limit_s(mill) * defaults.LEAST_SOLVE_SHARE
+        signal.alarm(math.ceil(limit + stuck_s))
+        mill.replan(wall, pool=Pool(), time_limit=limit, search=search)
+        mill.take_changes()
+
+    def improve(self) -> Publication | None:
+        lease = self.lease
+        # After a death, even one in quiet time, the search is not run for its own sake.
+        if not self.has_come(lease.head.quiet_ms) or not lease.settings.quiet_time or lease.deaths:
+            return None
+        if self.should_stop():
+            return None
+        try:
+            with self.watchdog(defaults.QUIET_ROUND_S):
+                result = self.mill.improve(
+                    lease.wall(),
+                    pool=self.held.pool,
+                    time_limit=defaults.QUIET_ROUND_S,
+                    seed=lease.taken_ms % 2**31,
+                    should_stop=self.should_stop,
+                )
+        except RedisError:
+            raise
+        except Exception:  # the published schedule stands
+            log.exception("the search failed in quiet time", extra={"mill": lease.mill, "version": self.mill.version})
+            self.held.drop_pool()
+            return None
+        return Publication(result, "quiet") if result else None
+
+    def should_stop(self) -> bool:
+        if not self.interrupted and time.monotonic() >= self.next_poll:
+            self.interrupted = self.has_come(self.lease.head.due_ms) or self.lease.event_waits()
+            self.next_poll = time.monotonic() + defaults.QUIET_POLL_S
+        return self.interrupted
+
+    def rest(self) -> None:
+        """Each fruitless round of quiet time doubles the rest before the next."""
+        lease = self.lease
+        if not self.has_come(lease.head.quiet_ms):
+            lease.release()
+        elif not lease.settings.quiet_time or lease.deaths:
+            lease.release(quiet_ms=None)
+        else:
+            rounds = lease.head.quiet_rounds + (not self.interrupted)
+            rest_s = min(defaults.QUIET_AFTER_S * 2 ** min(rounds, 16), defaults.QUIET_REST_S)
+            lease.release(quiet_ms=lease.now_ms() + round(rest_s * 1000), quiet_rounds=rounds)
+
+    def save_pool(self) -> None:
+        """After the commit, and seldom: for a process that has no pool of this mill."""
+        held, version = self.held, self.mill.version
+        renewed = 2 * held.pool.fates.get("added", 0) > len(held.pool)
+        stale = version >= self.lease.pool_version + defaults.POOL_SAVE_VERSIONS
+        if len(held.pool) and (renewed or stale or not held.pool_stored):
+            self.lease.save_pool(held.pool.to_bytes(), version)
+            held.pool_stored = True
+
+    def has_come(self, time_ms: int | None) -> bool:
+        return time_ms is not None and time_ms <= self.lease.now_ms()
+
+    @contextmanager
+    def watchdog(self, limit_s: float) -> Iterator[None]:
+        """End this process if it hangs, even in native code that holds the GIL; Celery starts another."""
+        faulthandler.dump_traceback_later(limit_s + self.lease.settings.stuck_s, exit=True, file=STDERR)
+        try:
+            yield
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Put the garbage collector's pauses off until the schedule is out."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
