@@ -71,7 +71,7 @@ def markdown(results):
                 f"{point.limit:g} s",
                 _cost(point.cost),
                 f"{point.cost / best - 1:+.2%}" if best and math.isfinite(point.cost) else "",
-                f"{_cost(min(point.costs))} to {_cost(max(point.costs))}",
+                " to ".join(dict.fromkeys(map(_cost, (min(point.costs), max(point.costs))))),
                 f"{max(run['seconds'] for run in runs):.3f} s",
                 f"{median(run['unscheduled'] for run in runs):g}",
                 f"{sum(run['optimal'] and not run['faults'] for run in runs)} of {len(runs)}",
@@ -105,7 +105,7 @@ def _panel(axes, name, problem, shown):
             axes.plot(*zip(*line, strict=True), markersize=5, **style)
     if problem["best_known"]:
         axes.axhline(problem["best_known"], color="0.35", linestyle=":", label="best known")
-    axes.set(title=f"{name}, {problem['slabs']:,} slabs", xlabel="time limit (s)", ylabel="median cost", xscale="log")
+    axes.set(title=f"{name} ({problem['slabs']:,} slabs)", xlabel="time limit (s)", ylabel="median cost", xscale="log")
     limits, costs = sorted({point.limit for point in shown}), [point.cost for point in shown]
     axes.set_xticks(limits, [f"{limit:g}" for limit in limits])
     if costs and 0 < 4 * min(costs) < max(costs):
