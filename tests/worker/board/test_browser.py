@@ -49,8 +49,8 @@ def test_the_board_shows_the_plan_and_all_that_needs_attention(page, site):
         "#state-word": "Live",
         "#figures": "Now, Wed 4 Mar07:03Next slabS0002Roll changein 7 min",
         "#warnings": "S0003 left the furnace",
-        "#closing": "S0005 must start by Wed 07:20▼ 10 min to spare",
-        "#unscheduled": "S0012heldS0012 waits for the laboratory",
+        "#closing": "S0005 closes Wed 07:20▼ 10 min to spare",
+        "#unscheduled": "held1 slabS0012S0012 waits for the laboratory",
         "#cost": "1,734Steps1,134Turns600",
         "tr[data-status=frozen] >> nth=0": "T13S0002Wed 07:04:00frozenO0H016003.52800",
     }.items():

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import time, timedelta
+from functools import lru_cache
 
 from hotmill_worker.files.cells import Cell, Doubt, Grid, shown, western
 from hotmill_worker.files.header import Column
@@ -32,6 +33,7 @@ def _meanings(text: str) -> dict[str, float]:
     return values
 
 
+@lru_cache(maxsize=4096)  # widths and thicknesses repeat
 def _split(cell: str) -> tuple[dict[str, float], str]:
     found = _AND_UNIT.fullmatch(western(cell)) if len(cell) < 60 else None
     return (_meanings(found[1]), squeezed(found[2])) if found else ({}, "")

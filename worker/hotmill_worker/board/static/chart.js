@@ -8,18 +8,20 @@ import { showTip } from "./tip.js";
 import { dayOf, measure, timeOf, zone } from "./words.js";
 
 const LANES = [
-  { field: "width_mm", title: "Width, mm", share: 0.6, leads: true },
-  { field: "thickness_mm", title: "Thickness, mm", share: 0.22 },
-  { field: "hardness", title: "Hardness", share: 0.18 },
+  { field: "width_mm", title: ["Width", "mm"], share: 0.62, leads: true },
+  { field: "thickness_mm", title: ["Thickness", "mm"], share: 0.21 },
+  { field: "hardness", title: ["Hardness"], share: 0.17 },
 ];
 const AXIS_REM = 2.7;
+const GUTTER_REM = 7.4;
 const PAST_SHARE = 0.12;
 const SHORTEST_S = 300;
+const DOUBLE_CLICK_MS = 300;
 
 export class Chart {
   constructor(hours, onPick) {
     Object.assign(this, { hours, onPick, zoom: null, plan: null, found: null, plots: [], lanes: [] });
-    new ResizeObserver(() => this.rebuild()).observe(one("#plots"));
+    new ResizeObserver(() => this.builtFor !== plotsSize() && this.rebuild()).observe(one("#plots"));
     for (const button of one("#spans").children) button.onclick = () => this.follow(Number(button.dataset.hours));
   }
 
@@ -38,7 +40,7 @@ export class Chart {
     this.redraw();
   }
 
-  // A search shows its slabs wherever they are, until it is cleared.
+  // A search widens the view to the whole plan if some of its slabs lie outside.
   range() {
     const { now, placed } = this.plan;
     if (this.zoom) return this.zoom;
@@ -47,9 +49,9 @@ export class Chart {
     const whole = [first, last + (last - first) / 100];
     const span = this.hours * 3600;
     if (!span) return whole;
-    const from = Math.max(first, now - span * PAST_SHARE);
+    const from = Math.max(first, Math.min(now - span * PAST_SHARE, last - span));
     const beyond = [...(this.found ?? [])].some((slab) => slab.end < from || slab.start > from + span);
-    return beyond ? whole : [from, from + span];
+    return beyond ? whole : [from, Math.min(from + span, whole[1])];
   }
 
   redraw() {
@@ -62,7 +64,9 @@ export class Chart {
 
   extent({ field, leads }) {
     const [from, until] = this.range();
-    const values = this.plan.placed.filter((slab) => slab.end >= from && slab.start <= until).map((slab) => slab[field] ?? 0);
+    const values = this.plan.placed
+      .filter((slab) => slab.end >= from && slab.start <= until)
+      .map((slab) => slab[field] ?? 0);
     if (!values.length) return leads ? [800, 2000] : [0, 1];
     const [least, most] = [Math.min(...values), Math.max(...values)];
     if (!leads) return [0, most * 1.1 || 1];
@@ -72,6 +76,7 @@ export class Chart {
 
   rebuild() {
     for (const plot of this.plots) plot.destroy();
+    this.builtFor = plotsSize();
     const { clientWidth: width, clientHeight } = one("#plots");
     const room = clientHeight - (HEADROOM + AXIS_REM) * rem();
     const shares = this.lanes.reduce((sum, lane) => sum + lane.share, 0);
@@ -82,29 +87,40 @@ export class Chart {
   makePlot(lane, width, room) {
     const unit = rem();
     const isLast = lane === this.lanes.at(-1);
-    const axis = { stroke: ink("quiet"), font: fontOf(0.875 * unit), grid: { stroke: ink("line"), width: 1 }, ticks: { show: false } };
+    const axis = {
+      stroke: ink("quiet"),
+      font: fontOf(0.875 * unit),
+      grid: { stroke: ink("line"), width: 1 },
+      ticks: { show: false },
+    };
     const options = {
       width,
       height: Math.floor(room + ((lane.leads ? HEADROOM : 0) + (isLast ? AXIS_REM : 0)) * unit),
-      padding: [(lane.leads ? HEADROOM : 0.9) * unit, 1.2 * unit, 0, 0],
+      padding: [(lane.leads ? HEADROOM : 0.9) * unit, 2.2 * unit, 0, 0],
       legend: { show: false },
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), zone),
       scales: { y: { range: () => this.extent(lane) } },
       series: [{}, { paths: () => null, points: { show: false } }],
       axes: [
-        { ...axis, size: isLast ? AXIS_REM * unit : 0, space: 5.5 * unit, lineGap: 1.2, values: (_, ticks) => (isLast ? tickWords(ticks) : []) },
         {
           ...axis,
-          size: 3.2 * unit,
-          space: (lane.leads ? 2.4 : 1.3) * unit,
-          values: (_, ticks) => ticks.map(measure),
-          label: lane.title.length * 0.45 * unit < room ? lane.title : lane.title.slice(0, 5) + ".",
-          labelSize: 1.3 * unit,
-          labelFont: fontOf(0.875 * unit, 700),
+          size: isLast ? AXIS_REM * unit : 0,
+          space: 5.5 * unit,
+          lineGap: 1.2,
+          values: (_, ticks) => (isLast ? tickWords(ticks) : []),
+        },
+        {
+          ...axis,
+          size: GUTTER_REM * unit,
+          space: (lane.leads ? 2.4 : 1.2) * unit,
+          values: (_, ticks) => ticks.map(tickFigure),
         },
       ],
       cursor: { y: false, points: { show: false }, sync: { key: "time" }, drag: { setScale: false, dist: 8 } },
-      hooks: { draw: [(plot) => drawLane(plot, lane, this.plan, this.found)], setSelect: [(plot) => this.zoomTo(plot)] },
+      hooks: {
+        draw: [(plot) => drawLane(plot, lane, this.plan, this.found)],
+        setSelect: [(plot) => this.zoomTo(plot)],
+      },
     };
     const plot = new uPlot(options, [this.range(), this.extent(lane)], one("#plots"));
     this.listen(plot);
@@ -118,8 +134,13 @@ export class Chart {
     };
     plot.over.onmousemove = (event) => showTip(under(event), event);
     plot.over.onmouseleave = () => showTip(null);
-    plot.over.onclick = (event) => event.detail === 1 && under(event) && this.onPick(under(event));
-    plot.over.ondblclick = () => this.follow(this.hours);
+    let picking;
+    plot.over.onclick = (event) => {
+      clearTimeout(picking);
+      const slab = under(event);
+      if (event.detail > 1) this.follow(this.hours);
+      else if (slab) picking = setTimeout(() => this.onPick(slab), DOUBLE_CLICK_MS);
+    };
   }
 
   zoomTo(plot) {
@@ -132,7 +153,12 @@ export class Chart {
   }
 }
 
+const plotsSize = () => `${one("#plots").clientWidth} ${one("#plots").clientHeight}`;
+const tickFigure = (tick) => (tick ? measure(tick) : "");
+
 // The day stands under the first tick, and under each that begins a new one.
 function tickWords(ticks) {
-  return ticks.map((tick, at) => (at && dayOf(tick) === dayOf(ticks[at - 1]) ? timeOf(tick) : `${timeOf(tick)}\n${dayOf(tick)}`));
+  return ticks.map((tick, at) =>
+    at && dayOf(tick) === dayOf(ticks[at - 1]) ? timeOf(tick) : `${timeOf(tick)}\n${dayOf(tick)}`,
+  );
 }

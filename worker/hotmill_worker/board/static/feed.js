@@ -16,7 +16,8 @@ const askService = (path) => fetch(path, { cache: "no-store", signal: AbortSigna
 async function askJson(path) {
   const response = await askService(path);
   if (response.status === 404) return null;
-  if (!response.ok) throw new Refused(response.status === 503 ? "cannot reach Redis" : `answers with error ${response.status}`);
+  if (!response.ok)
+    throw new Refused(response.status === 503 ? "cannot reach Redis" : `answers with error ${response.status}`);
   return response.json();
 }
 
@@ -55,19 +56,23 @@ export class Feed {
   async refresh() {
     const mill = this.mill;
     const newest = mill && (await askJson(`${millPath(mill)}/version`));
-    const picture = newest && (newest.version === this.picture?.version ? this.picture : await askJson(`${millPath(mill)}/board`));
+    const picture =
+      newest && (newest.version === this.picture?.version ? this.picture : await askJson(`${millPath(mill)}/board`));
     if (mill !== this.mill) return;
     if (picture !== this.picture) this.on.picture(picture);
     this.picture = picture;
     if (picture) this.judge(newest.time - picture.published);
-    else this.on.state("waiting", "", mill ? `The mill ${mill} has no schedule yet.` : "No mill has sent an event yet.");
+    else
+      this.on.state("waiting", "", mill ? `The mill ${mill} has no schedule yet.` : "No mill has sent an event yet.");
   }
 
   // The age is by the service's clock, since a wall screen's own may be wrong.
   judge(age) {
     const detail = `version ${this.picture.version}, ${spell(age)} old`;
-    if (!this.healthy) this.on.state("stale", detail, "Stale: the service cannot reschedule now, so new events are not in this plan.");
-    else if (age > this.staleAfter) this.on.state("stale", detail, `Stale: there has been no new schedule for ${spell(age)}.`);
+    if (!this.healthy)
+      this.on.state("stale", detail, "Stale: the service cannot reschedule now, so new events are not in this plan.");
+    else if (age > this.staleAfter)
+      this.on.state("stale", detail, `Stale: there has been no new schedule for ${spell(age)}.`);
     else this.on.state("live", detail, "");
   }
 

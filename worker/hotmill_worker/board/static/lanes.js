@@ -3,10 +3,12 @@
 import { Pen, ink } from "./pen.js";
 import { counted, figure, spell, timeOf } from "./words.js";
 
+const POINTER = [[0, 1], [1, -0.8], [-1, -0.8]];
 const MARKS = {
   added: [[0, -1], [1, 0.8], [-1, 0.8]],
   moved: [[0, -1], [0.9, 0], [0, 1], [-0.9, 0]],
-  closing: [[0, 1], [1, -0.8], [-1, -0.8]],
+  closing: POINTER,
+  found: [[-0.8, -0.8], [0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]],
 };
 
 // The room above the first lane, in rem, for the flag of now and the names of the turns.
@@ -19,12 +21,16 @@ export function drawLane(plot, lane, plan, found) {
   for (const [from, until] of plan.downtime) drawPause(pen, from, until, pen.texture("crossed", "downtime"));
   const slabs = plan.placed.filter((slab) => pen.shows(slab.start, slab.end) && slab[lane.field] !== undefined);
   drawSlabs(pen, slabs, lane.field, found);
+  if (lane.leads) drawTurns(pen, plan);
+  drawNow(pen, plan, lane);
   if (lane.leads) {
-    drawTurns(pen, plan);
     drawPauseLabels(pen, plan);
     drawMarks(pen, slabs, lane.field, found);
+    drawChangesOutOfView(pen, plan);
   }
-  drawNow(pen, plan, lane);
+  lane.title.forEach((line, at) => {
+    pen.text(line, 0, pen.top + (0.6 + 1.1 * at) * pen.unit, at ? { colour: "quiet" } : { weight: 700 });
+  });
   pen.ctx.restore();
 }
 
@@ -32,9 +38,9 @@ function drawPause(pen, from, until, texture) {
   if (pen.shows(from, until)) pen.box(texture, pen.x(from), pen.top, pen.x(until), pen.bottom, 0.45);
 }
 
-// Rolled slabs are hollow, frozen ones striped, planned ones solid.
+// Rolled slabs are dim, frozen ones striped, planned ones solid.
 function drawSlabs(pen, slabs, field, found) {
-  const fills = { rolled: ink("raised"), frozen: pen.texture("striped", "frozen"), planned: ink("planned") };
+  const fills = { rolled: ink("rolled"), frozen: pen.texture("striped", "frozen"), planned: ink("planned") };
   const edges = { rolled: ink("quiet"), frozen: ink("frozen"), planned: ink("planned-edge") };
   const apart = pen.width / (pen.plot.scales.x.max - pen.plot.scales.x.min) > pen.hair / 20;
   const bar = (slab, at, fill, edge, alpha) => {
@@ -57,7 +63,7 @@ function drawSlabs(pen, slabs, field, found) {
 function drawMarks(pen, slabs, field, found) {
   const last = {};
   for (const slab of found ? slabs.filter((slab) => found.has(slab)) : slabs) {
-    const kinds = [slab.change, slab.slack_s === undefined ? null : "closing"].filter((kind) => MARKS[kind]);
+    const kinds = [slab.change, "slack_s" in slab && "closing", found && "found"].filter((kind) => MARKS[kind]);
     const x = (pen.x(slab.start) + pen.x(slab.end)) / 2;
     kinds.forEach((kind, level) => {
       if (x - last[kind] < 0.65 * pen.unit) return;
@@ -65,6 +71,12 @@ function drawMarks(pen, slabs, field, found) {
       pen.mark(kind, x, pen.y(slab[field]) - (0.65 + 0.85 * level) * pen.unit, MARKS[kind]);
     });
   }
+}
+
+function drawChangesOutOfView(pen, plan) {
+  const later = plan.placed.filter((slab) => MARKS[slab.change] && slab.start > pen.plot.scales.x.max).length;
+  if (later)
+    pen.text(`${figure(later)} more changed ▸`, pen.right, 0.7 * pen.unit, { colour: "moved", align: "right" });
 }
 
 function drawTurns(pen, plan) {
@@ -81,7 +93,7 @@ function drawTurns(pen, plan) {
 function drawPauseLabels(pen, plan) {
   const middle = pen.top - 1.02 * pen.unit;
   for (const [from, until] of plan.roll_changes) {
-    pen.label(["roll change", "rolls"], pen.x(from), pen.x(until), middle, { size: 0.8, align: "center", colour: "quiet" });
+    pen.label(["roll change"], pen.x(from), pen.x(until), middle, { size: 0.8, align: "center", colour: "quiet" });
   }
   for (const [from, until] of plan.downtime.filter((stop) => pen.shows(...stop))) {
     const [left, right] = [pen.x(from), pen.x(until)];
@@ -98,7 +110,7 @@ function drawNow(pen, plan, lane) {
   if (!lane.leads) return;
   const words = `${plan.running ? "now" : "start"} ${timeOf(plan.now)}`;
   const half = pen.measured(words, 0.875, 700) / 2 + 0.4 * pen.unit;
+  pen.mark("text", x, 1.4 * pen.unit, POINTER);
   pen.box(ink("text"), x - half, 0, x + half, 1.3 * pen.unit);
-  pen.box(ink("text"), x - pen.hair, 0, x + pen.hair, pen.top, 0.5);
   pen.text(words, x, 0.7 * pen.unit, { colour: "ground", weight: 700, align: "center" });
 }

@@ -4,7 +4,7 @@ import { el, one, rem, setText } from "./dom.js";
 import { counted, exactTimeOf, figure, measure, remarksOn, weekdayOf } from "./words.js";
 
 const ROW_REM = 1.75;
-const ROWS_AT_ONCE = 120;
+const ROWS_AT_ONCE = 90;
 const BLOCK = 20;
 const ROLLED_ON_SHOW = 1;
 
@@ -78,6 +78,6 @@ function rowOf(slab) {
   row.classList.toggle("opens-turn", slab.place === 1);
   row.classList.toggle("changed", Boolean(slab.change));
   row.dataset.status = slab.status;
-  row.title = slab.detail ? `${slab.id}: ${slab.detail}` : slab.id;
+  row.title = [slab.id, ...remarksOn(slab).map(([, words]) => words), slab.detail].filter(Boolean).join("\n");
   return row;
 }

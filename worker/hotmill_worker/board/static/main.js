@@ -9,12 +9,18 @@ import { findSlabs, makePlan } from "./plan.js";
 import { LOCAL_ZONE, setZone, zone } from "./words.js";
 
 const STALE_AFTER_MIN = 30;
-const STATE_WORDS = { live: "● Live", stale: "▲ Stale", disconnected: "✕ Disconnected", waiting: "○ Waiting", saved: "■ Saved file" };
+const STATE_WORDS = {
+  live: "● Live",
+  stale: "▲ Stale",
+  disconnected: "✕ Disconnected",
+  waiting: "○ Waiting",
+  saved: "■ Saved file",
+};
 
 const saved = JSON.parse(one("#data").textContent);
 const address = new URLSearchParams(location.search);
 const setting = (name, usual) => (Number(address.get(name) ?? NaN) >= 0 ? Number(address.get(name)) : usual);
-const chart = new Chart(setting("hours", saved ? 0 : 12), pickSlab);
+const chart = new Chart(setting("hours", saved ? 0 : 24), pickSlab);
 const rollingList = new RollingList();
 let shownPlan = null;
 
@@ -48,8 +54,13 @@ function showDownloads() {
   for (const kind of ["csv", "xlsx"]) {
     const link = one(`#download-${kind}`);
     link.hidden = !shownPlan;
-    if (saved) Object.assign(link, { href: `data:application/octet-stream;base64,${saved.downloads[kind]}`, download: `rolling-list.${kind}` });
-    else if (shownPlan) link.href = `${millPath(shownPlan.mill)}/rolling-list.${kind}?timezone=${encodeURIComponent(zone)}`;
+    if (saved)
+      Object.assign(link, {
+        href: `data:application/octet-stream;base64,${saved.downloads[kind]}`,
+        download: `rolling-list.${kind}`,
+      });
+    else if (shownPlan)
+      link.href = `${millPath(shownPlan.mill)}/rolling-list.${kind}?timezone=${encodeURIComponent(zone)}`;
   }
 }
 
@@ -76,7 +87,11 @@ function goLive() {
   showPicture(null);
   showState("waiting", "", "");
   const staleAfter = 60 * setting("stale_min", STALE_AFTER_MIN);
-  const feed = new Feed(address.get("mill") || null, staleAfter, { mills: showMills, picture: showPicture, state: showState });
+  const feed = new Feed(address.get("mill") || null, staleAfter, {
+    mills: showMills,
+    picture: showPicture,
+    state: showState,
+  });
   one("#mill").onchange = ({ target }) => {
     address.set("mill", target.value);
     history.replaceState(null, "", `?${address}`);

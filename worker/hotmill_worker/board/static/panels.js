@@ -1,10 +1,10 @@
 // The figures in the header and the panels beside the chart.
 
 import { el, one } from "./dom.js";
-import { dayOf, figure, reasonOf, spell, timeOf, weekdayOf } from "./words.js";
+import { counted, dayOf, figure, reasonOf, spell, timeOf, weekdayOf } from "./words.js";
 
 const MOST_ITEMS = 100;
-const MOST_NAMES = 3;
+const MOST_NAMES = 20;
 const COST_PARTS = {
   transitions: "Steps",
   turns: "Turns",
@@ -15,12 +15,7 @@ const COST_PARTS = {
   cooling: "Cooling",
   stability: "Broken links",
 };
-const CHANGE_WORDS = [
-  ["added", "added", "▲", "added"],
-  ["moved", "moved", "◆", "moved"],
-  ["removed", "removed", "✕", "removed"],
-  ["unscheduled", "left-out", "○", "unscheduled"],
-];
+const CHANGE_SIGNS = { added: "▲", moved: "◆", removed: "✕", unscheduled: "○" };
 
 export function showPanels(plan, onPick) {
   one("aside").hidden = !plan;
@@ -30,10 +25,11 @@ export function showPanels(plan, onPick) {
   showChange(plan, link);
   one("#warnings").hidden = !plan.warnings.length;
   fill("#warnings", plan.warnings, (warning) => el("li", "", warning));
-  const closing = plan.slabs.filter((slab) => slab.slack_s !== undefined).sort((a, b) => a.latest_start - b.latest_start);
+  const closing = plan.slabs
+    .filter((slab) => slab.slack_s !== undefined)
+    .sort((a, b) => a.latest_start - b.latest_start);
   fill("#closing", closing, (slab) => closingItem(slab, link), "No slab is near the end of its window.");
-  const newestFirst = [...plan.unscheduled].sort((a, b) => Boolean(b.change) - Boolean(a.change));
-  fill("#unscheduled", newestFirst, (slab) => unscheduledItem(slab, link), "Every slab has a place.");
+  fill("#unscheduled", byReason(plan.unscheduled), (slabs) => unscheduledItem(slabs, link), "Every slab has a place.");
   showCost(plan);
 }
 
@@ -46,9 +42,9 @@ function figuresOf({ now, running, placed, turns, roll_changes, unscheduled }) {
     ["Next slab", ahead[0]?.id ?? "none"],
     ["Roll change", !change ? "none" : change[0] <= now ? "under way" : `in ${spell(change[0] - now)}`],
     ["Slabs to roll", figure(ahead.length)],
-    ["Turns", figure(turns.length)],
-    ["Plan ends", placed.length ? moment(placed.at(-1).end) : "–"],
     ["Unscheduled", figure(unscheduled.length)],
+    ["Plan ends", placed.length ? moment(placed.at(-1).end) : "–"],
+    ["Turns", figure(turns.length)],
   ].map(([name, value]) => el("div", "", el("dt", "", name), el("dd", "", value)));
 }
 
@@ -59,19 +55,44 @@ function panel(selector, heading, ...content) {
 
 function fill(selector, things, item, whenEmpty = "") {
   const items = things.slice(0, MOST_ITEMS).map(item);
-  if (things.length > MOST_ITEMS) items.push(el("li", "quiet", `and ${figure(things.length - MOST_ITEMS)} more`));
-  panel(selector, figure(things.length), things.length ? el("ul", "", ...items) : el("p", "quiet", whenEmpty));
+  if (things.length > MOST_ITEMS)
+    items.push(el("li", "quiet", `and ${figure(things.slice(MOST_ITEMS).flat().length)} more`));
+  panel(selector, figure(things.flat().length), things.length ? el("ul", "", ...items) : el("p", "quiet", whenEmpty));
 }
 
 function closingItem(slab, link) {
-  const closes = el("span", "quiet", ` must start by ${weekdayOf(slab.latest_start)} ${timeOf(slab.latest_start)}`);
+  const closes = el("span", "quiet", ` closes ${weekdayOf(slab.latest_start)} ${timeOf(slab.latest_start)}`);
   const margin = slab.turn ? `▼ ${spell(slab.slack_s)} to spare` : "▼ has no place";
   return el("li", "split", el("span", "", link(slab.id), closes), el("span", "closing", margin));
 }
 
-function unscheduledItem(slab, link) {
-  const name = el("span", "", link(slab.id), slab.change ? el("span", "left-out", " ○ new") : null);
-  return el("li", "", el("div", "split", name, el("span", "", reasonOf(slab))), el("p", "quiet", slab.detail));
+function names(ids, link) {
+  const more = ids.length > MOST_NAMES ? `and ${figure(ids.length - MOST_NAMES)} more` : null;
+  return el("div", "names", ...ids.slice(0, MOST_NAMES).map(link), more);
+}
+
+// Slabs of which the same is said stand together, the newly unscheduled first.
+function byReason(slabs) {
+  const groups = new Map();
+  for (const slab of [...slabs].sort((a, b) => Boolean(b.change) - Boolean(a.change))) {
+    const key = [slab.change, slab.reason, slab.detail].join();
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(slab);
+  }
+  return [...groups.values()];
+}
+
+function unscheduledItem(slabs, link) {
+  const [first] = slabs;
+  const count = el(
+    "span",
+    first.change && "unscheduled",
+    first.change ? "○ new: " : null,
+    counted(slabs.length, "slab"),
+  );
+  const ids = slabs.map(({ id }) => id);
+  const heading = el("div", "split", el("b", "", reasonOf(first)), count);
+  return el("li", "", heading, names(ids, link), el("p", "quiet", first.detail));
 }
 
 function showChange({ change, version }, link) {
@@ -81,12 +102,15 @@ function showChange({ change, version }, link) {
   for (const { type } of change.events) types.set(type, (types.get(type) ?? 0) + 1);
   const causes = [...types].map(([type, count]) => type.replace(".", " ") + (count > 1 ? ` × ${count}` : ""));
   const cost = `cost ${change.cost < 0 ? "−" : "+"}${figure(Math.abs(change.cost))}`;
-  const kinds = CHANGE_WORDS.filter(([kind]) => change[kind].length).map(([kind, style, sign, word]) => {
-    const names = el("span", "", ...change[kind].slice(0, MOST_NAMES).map(link), change[kind].length > MOST_NAMES ? "…" : null);
-    return el("li", "kind", el("b", style, `${sign} ${figure(change[kind].length)} ${word}`), names);
-  });
+  const tally = (kind) => el("b", kind, `${CHANGE_SIGNS[kind]} ${figure(change[kind].length)} ${kind}`);
+  const kinds = Object.keys(CHANGE_SIGNS)
+    .filter((kind) => change[kind].length)
+    .map((kind) => el("li", "kind", tally(kind), names(change[kind], link)));
   const summary = el("li", "split", el("b", "", causes.join(", ") || "replanned, with no event"), el("span", "", cost));
-  summary.title = change.events.slice(0, MOST_ITEMS).map(({ id }) => id).join(", ");
+  summary.title = change.events
+    .slice(0, MOST_ITEMS)
+    .map(({ id }) => id)
+    .join(", ");
   const items = kinds.length ? kinds : [el("li", "quiet", "No slab changed its place.")];
   panel("#change", `${timeOf(change.at)}, version ${change.version}`, el("ul", "", summary, ...items));
 }

@@ -9,7 +9,8 @@ export function ink(name) {
   return inks.get(name);
 }
 
-export const fontOf = (size, weight = 400) => `${weight} ${Math.round(size)}px ${getComputedStyle(document.body).fontFamily}`;
+export const fontOf = (size, weight = 400) =>
+  `${weight} ${Math.round(size)}px ${getComputedStyle(document.body).fontFamily}`;
 
 export class Pen {
   constructor(plot) {

@@ -3,11 +3,14 @@
 const CHANGE_KINDS = ["added", "moved", "removed", "unscheduled"];
 
 const saysSomething = (changes) =>
-  changes && (CHANGE_KINDS.some((kind) => changes[kind].length) || changes.events.some(({ type }) => type !== "clock.ticked"));
+  changes &&
+  (CHANGE_KINDS.some((kind) => changes[kind].length) || changes.events.some(({ type }) => type !== "clock.ticked"));
 
 // A version in which time merely passed leaves the last real change on show.
 export function makePlan(picture, before) {
-  const fresh = saysSomething(picture.changes) ? { ...picture.changes, version: picture.version, at: picture.now } : null;
+  const fresh = saysSomething(picture.changes)
+    ? { ...picture.changes, version: picture.version, at: picture.now }
+    : null;
   const change = fresh ?? (before?.version < picture.version ? before.change : null);
   const kinds = new Map(change ? CHANGE_KINDS.flatMap((kind) => change[kind].map((id) => [id, kind])) : []);
   const turns = picture.turns.map(({ id, slabs }) => ({
@@ -24,13 +27,18 @@ export function makePlan(picture, before) {
 
 // Persian and Arabic digits match western ones, whichever keyboard typed them.
 const folded = (text) =>
-  text.normalize("NFKC").toLowerCase().replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => digit.charCodeAt(0) % 16);
+  text
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => digit.charCodeAt(0) % 16);
 
 // The slabs whose id, order or heat holds the text; null for no search.
 export function findSlabs(plan, text) {
   const wanted = folded(text.trim());
   if (!wanted) return null;
-  return plan.slabs.filter((slab) => [slab.id, slab.order, slab.heat].some((name) => name && folded(name).includes(wanted)));
+  return plan.slabs.filter((slab) =>
+    [slab.id, slab.order, slab.heat].some((name) => name && folded(name).includes(wanted)),
+  );
 }
 
 export function slabAt(plan, time, leeway) {

@@ -46,7 +46,7 @@ export function remarksOn(slab) {
   const remarks = [];
   if (slab.change === "added") remarks.push(["added", "▲ added"]);
   if (slab.change === "moved") remarks.push(["moved", "◆ moved"]);
-  if (slab.reason) remarks.push(["left-out", reasonOf(slab)]);
+  if (slab.reason) remarks.push(["unscheduled", reasonOf(slab)]);
   if (slab.slack_s !== undefined) remarks.push(["closing", `▼ ${spell(slab.slack_s)} to spare`]);
   if (slab.end > slab.due) remarks.push(["late", `${spell(slab.end - slab.due)} late`]);
   return remarks;
