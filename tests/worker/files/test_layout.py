@@ -18,6 +18,8 @@ FORMS = {
     "all quoted": "\n".join(";".join(f'"{cell}"' for cell in row) for row in ROWS),
     "padded": CLEAN.replace(",", " , "),
     "title": f"Yard, bay 2, week 10, by id\n\nsep=;\n{CLEAN.replace(',', ';')}",
+    "quoted and padded": "\n".join(" , ".join(f'"{cell}"' for cell in row) for row in ROWS),
+    "title with quotes": f'"Hot" slabs\n"on two\nlines"\n{CLEAN}',
     "empty rows": f"\n{HEADER}\n\n{FIRST}\n,,,,,,,\n  \n{SECOND}\n,,,\n",
     "trailing separators": f"{HEADER}\n{FIRST},\n{SECOND},\n",
     "header on every page": f"{HEADER}\n{FIRST}\n{HEADER}\n{SECOND}",
@@ -58,8 +60,9 @@ E,1500,8"""
     ]
 
 
-def test_an_unclosed_quote_swallows_no_rows(read):
-    assert "row 2: a quotation mark is unclosed" in read.refusal(CLEAN.replace("A 1", '"A 1'))
+@pytest.mark.parametrize("later", ["B-2", '"B-2"'])
+def test_an_unclosed_quote_swallows_no_rows(read, later):
+    assert "row 2: a quotation mark is unclosed" in read.refusal(CLEAN.replace("A 1", '"A 1').replace("B-2", later))
 
 
 def test_an_id_that_excel_rounded_is_refused(read):

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files.cells import Grid, Row, tidy
@@ -26,13 +27,16 @@ def split_text(text: str, name: str, fitness: Callable[[list[Row]], tuple[int, i
 
 
 def _rows(text: str, name: str, separator: str, strict: bool) -> list[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
-    rows, number = [], 0
+    split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    lines = io.StringIO(text, newline="").readlines()
+    reader = split(lines)
+    rows, number, first_line = [], 1, 0
     try:
-        for number, cells in enumerate(reader, 1):
-            row = Row(number, [tidy(cell) for cell in cells])
-            if any(row.cells):
-                rows.append(row)
+        for cells in reader:
+            if strict and reader.line_num > first_line + 1:  # a stray quotation mark must not swallow the rows below
+                list(split(lines[first_line : reader.line_num], strict=True))
+            rows.append(Row(number, [tidy(cell) for cell in cells]))
+            number, first_line = number + 1, reader.line_num
     except csv.Error as error:
-        raise BadInput(f"{name}: row {number + 1}: a quotation mark is unclosed or out of place ({error})") from None
-    return rows
+        raise BadInput(f"{name}: row {number}: a quotation mark is unclosed or out of place ({error})") from None
+    return [row for row in rows if any(row.cells)]
