@@ -18,13 +18,13 @@ def _utc_second(value: object) -> datetime:
             raise ValueError(f"{text[:40]!r} is not an RFC 3339 time such as 2026-03-04T06:00:00Z") from None
     elif not isinstance(value, datetime):
         raise ValueError("a time is RFC 3339 text such as 2026-03-04T06:00:00Z")
-    if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
-        raise ValueError(f"the year {value.year} is outside {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
-    if value.tzinfo is UTC and not value.microsecond:
-        return value
     if value.utcoffset() is None:
         raise ValueError(f"{value.isoformat()} has no time zone: add Z or an offset such as +01:00")
-    return datetime.fromtimestamp(round(value.timestamp()), UTC)
+    if (value.tzinfo is not UTC or value.microsecond) and limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
+        value = datetime.fromtimestamp(round(value.timestamp()), UTC)
+    if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
+        raise ValueError(f"the year {value.year} is outside {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
+    return value
 
 
 def _no_flag(value: object) -> object:

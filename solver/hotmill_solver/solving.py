@@ -49,7 +49,7 @@ def solve(
             state.warp_weight = state.excess_weight = 1e7
             load_turns(plan, best)
             place_slabs(plan, model.free[np.argsort(model.slabs["late"][model.free], kind="stable")])
-            warm, warp, excess = bool(task.previous), 1.0, 1.0
+            warm, warp, excess = len(carried.slabs) > 1, 1.0, 1.0
             while (share := budget.used()) < 1:
                 if share > 0.6:
                     warp = min(1e9, warp * 1.25) if plan.stages["warp"][state.turns] else max(1, warp / 1.1)

@@ -28,12 +28,14 @@ class Task:
         if previous is None:
             previous = problem.running.published if problem.running else []
         self.problem, self.yard = problem, yard
-        self.previous = previous.sequence() if isinstance(previous, Schedule) else previous
+        previous = previous.sequence() if isinstance(previous, Schedule) else previous
+        self.published = problem.running.published if problem.running else previous
         yard.update(problem.slabs)
         plant = build_plant(problem, yard)
         self.head = settle(plant, yard, problem.running)
-        self._published = yard.numbers(self.previous)
-        pairs = np.fromiter(chain.from_iterable(chain.from_iterable(map(pairwise, self._published))), np.int64)
+        self._previous = yard.numbers(previous)
+        published = self._previous if self.published is previous else yard.numbers(self.published)
+        pairs = np.fromiter(chain.from_iterable(chain.from_iterable(map(pairwise, published))), np.int64)
         self._links = pairs.reshape(-1, 2)[(pairs.reshape(-1, 2) != NONE).all(axis=1)]
         self.model = build_model(plant, self.head, self._links)
 
@@ -42,8 +44,8 @@ class Task:
         anchor, unplaced = int(self.model.terms.anchor), set(self.model.free.tolist())
         turns: list[list[int]] = [[] if anchor == NONE else [anchor]]
         fixed = set(self.head.turns[-1]) if self.head.is_open else set()
-        continues = max((t for t, turn in enumerate(self._published) if not fixed.isdisjoint(turn)), default=NONE)
-        for number, turn in enumerate(self._published):
+        continues = max((t for t, turn in enumerate(self._previous) if not fixed.isdisjoint(turn)), default=NONE)
+        for number, turn in enumerate(self._previous):
             rest = [slab for slab in dict.fromkeys(turn) if slab in unplaced]
             unplaced.difference_update(rest)
             if number == continues:
@@ -82,7 +84,6 @@ class Task:
         cuts = pairwise([*np.flatnonzero(whole.opens).tolist(), len(rows)])
         planned = [Turn.model_validate({"id": f"T{t}", "slabs": rows[a:b]}) for t, (a, b) in enumerate(cuts, 1)]
         left = sorted(ids[slab] for slab in np.flatnonzero(self._left_out(whole)).tolist())
-        optimal = optimal and not self.head.warnings
         schedule = Schedule(
             turns=planned,
             unscheduled=explain(self.problem, planned, left, optimal),
@@ -90,7 +91,7 @@ class Task:
             solve=SolveInfo(optimal=optimal),
             warnings=self.head.warnings,
         )
-        if faults := check(self.problem, schedule, self.previous).faults:
+        if faults := check(self.problem, schedule, self.published).faults:
             raise InvalidSchedule("; ".join(faults[:5]))
         return schedule
 
