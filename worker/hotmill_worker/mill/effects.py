@@ -18,6 +18,7 @@ Fields = dict[str, Any]
 
 REQUIRED = ("width_mm", "length_m", "process_s")
 PHYSICAL = (*REQUIRED, "thickness_mm", "hardness", "roughing_temp_c", "finishing_temp_c")
+BLANK = Slab(id="?", width_mm=1, length_m=1, process_s=0)  # filling in a copy saves validating the fields twice
 
 
 def settings_after(state: State, event: events.Event) -> events.Settings:
@@ -62,7 +63,7 @@ def prepare(state: State, event: events.Event) -> Effect:
 
 
 def _given(data: BaseModel) -> Fields:
-    return {name: getattr(data, name) for name in data.model_fields_set}
+    return {name: data.__dict__[name] for name in data.model_fields_set}
 
 
 def _must_know(state: State, slabs: Iterable[str]) -> None:
@@ -91,7 +92,7 @@ def _prepare_release(state: State, event: events.CasterReleased) -> Effect:
         elif missing := [name for name in REQUIRED if name not in fields]:
             raise Refusal(f"data.slabs[{row}]: unknown slab {slab.id!r}; a new one needs {', '.join(missing)}")
         else:
-            new.append(Slab.model_validate({"earliest_start": event.time} | fields))
+            new.append(BLANK.model_copy(update={"earliest_start": event.time} | fields))
     if new and (count := len(state.slabs) + len(new)) > limits.MAX_SLABS_PER_MILL:
         raise Refusal(f"the mill would have {count} slabs, over the limit of {limits.MAX_SLABS_PER_MILL} slabs")
 
@@ -156,15 +157,14 @@ def _report(state: State, report: events.Report) -> None:
     if slab in state.finished:
         burst.warn(f"slab {slab} is reported rolled, but it already was, and its turn has left the schedule")
         return
-    if slab in state.cancelled:
-        state.slabs[slab] = state.cancelled.pop(slab).slab
-        burst.warn(f"slab {slab} was rolled although it had been cancelled")
+    how = "out of its planned place" if state.published_start(slab) else "although it was unscheduled"
+    if cancelled := slab in state.cancelled:
+        state.slabs[slab], how = state.cancelled.pop(slab).slab, "although it had been cancelled"
     elif slab in floor.reported and floor.rolled[slab] != report.started_at:
         burst.warn(f"slab {slab} is reported again: it began at {stamp(report.started_at)}")
     burst.new_facts = True
-    if not progress.report(state, slab, report.started_at, report.new_turn):
+    if not progress.report(state, slab, report.started_at, report.new_turn) or cancelled:
         burst.needs_search = True
-        how = "out of its planned place" if state.published_start(slab) else "although it was unscheduled"
         burst.warn(f"slab {slab} was rolled {how}")
 
 

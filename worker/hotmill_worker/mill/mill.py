@@ -1,15 +1,13 @@
 """One mill: apply events, replan, and hand over what must be stored."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from time import perf_counter
 from typing import Literal, NamedTuple, Self
 
-import hotmill_solver
 from hotmill_schemas import Cause, Changes, Cost, Problem, PublishedSchedule, Schedule
 from hotmill_schemas.events import Event, Settings, SlabRolled
+from hotmill_solver import Pool
 from hotmill_worker.errors import BadInput
 from hotmill_worker.mill import changes, effects, intake, planning, progress, retention, standing
 from hotmill_worker.mill.state import Burst, State
@@ -112,7 +110,7 @@ class Mill:
         self,
         wall: datetime,
         *,
-        pool: hotmill_solver.Pool | None = None,
+        pool: Pool | None = None,
         time_limit: float | None = None,
         iterations: int | None = None,
         seed: int = 0,
@@ -150,7 +148,7 @@ class Mill:
         self,
         wall: datetime,
         *,
-        pool: hotmill_solver.Pool | None = None,
+        pool: Pool | None = None,
         time_limit: float | None = None,
         iterations: int | None = None,
         seed: int = 0,

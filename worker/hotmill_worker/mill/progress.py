@@ -103,21 +103,18 @@ def _keeps_its_place(state: State, slab: str, start: datetime, new_turn: bool | 
 def _append(state: State, slab: str, new_turn: bool | None) -> bool:
     """Put a slab after all the rolled ones, on the same rolls or on new ones."""
     floor, running = state.core.floor, running_turn(state)
-    next_turn, planned, opens, in_order = None, None, False, False
-    last_seen = None
+    planned, skipped = None, []  # the slab's own turn, and the turn of each slab that should have come before it
     for place, row in unrolled(state, running):
-        if row.id not in state.slabs:
-            continue
         if row.id == slab:
-            planned, opens, in_order = place, place != last_seen, last_seen is None
-        next_turn, last_seen = place if next_turn is None else next_turn, place
-        if planned is not None:
+            planned = place
             break
-    change_is_next = next_turn != running
+        if row.id in state.slabs:
+            skipped.append(place)
+    next_turn, opens = skipped[0] if skipped else planned, planned not in skipped
     if planned is None:
         as_planned = rolls_out_at(state, state.core.now) is not None
     else:
-        as_planned = planned > running and (opens or change_is_next)
+        as_planned = planned > running and (opens or next_turn != running)
     changes_rolls = as_planned if new_turn is None else new_turn
 
     if changes_rolls and planned is not None and (opens or planned == running + 1):
@@ -128,7 +125,7 @@ def _append(state: State, slab: str, new_turn: bool | None) -> bool:
         floor.runs[-1].slabs.append(slab)
         if planned != running:
             floor.change_at = None  # the old rolls are still in
-    return in_order and (changes_rolls == as_planned or not floor.rolled)
+    return planned is not None and not skipped and (changes_rolls == as_planned or not floor.rolled)
 
 
 def _insert(state: State, slab: str, start: datetime, new_turn: bool | None) -> None:

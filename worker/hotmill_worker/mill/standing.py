@@ -97,14 +97,11 @@ def next_due(state: State) -> datetime | None:
             # A report that is overdue shifts the plan, which need not be published every second.
             waits = settings.progress == "reported"
             due.append(max(row.start, state.core.now + OVERDUE_PATIENCE) if waits else row.start)
-        if row.status == "planned":
+        if row.id not in floor.furnace:
             due.append(row.start - timedelta(seconds=settings.freeze_s))
             break
-        if row.id not in floor.furnace:  # locked, and yet to enter the furnace
-            due.append(row.start - timedelta(seconds=settings.freeze_s))
-    left = (
-        (state.slabs[row.id] for row in state.schedule.unscheduled if row.id in state.slabs) if state.schedule else ()
-    )
+    unscheduled = state.schedule.unscheduled if state.schedule else []
+    left = (state.slabs[row.id] for row in unscheduled if row.id in state.slabs)
     if closes := min((slab.latest_start for slab in left if slab.latest_start), default=None):
         due.append(closes + timedelta(seconds=settings.retain_s))
     return max(min(due), state.core.now) + SECOND if due else None

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import TypeAdapter
+from pydantic import PlainSerializer, TypeAdapter
 
 from hotmill_schemas import Cause, Downtime, PublishedSchedule, Slab, Turn
 from hotmill_schemas.events import Settings
@@ -14,6 +14,8 @@ from hotmill_worker.mill.table import Table
 FORMAT = 1
 MAX_WARNINGS = 200
 EPOCH = datetime.fromtimestamp(0, UTC)
+
+SlabIds = Annotated[set[str], PlainSerializer(sorted, list[str])]  # the same state is always the same bytes
 
 
 class NewerFormat(Exception):
@@ -38,9 +40,9 @@ class Floor:
 
     runs: list[Run] = field(default_factory=list)  # the last is the running turn; the others leave at the next replan
     rolled: dict[str, datetime] = field(default_factory=dict)
-    reported: set[str] = field(default_factory=set)  # rolled for a fact, not by assumption
-    furnace: set[str] = field(default_factory=set)
-    locked: set[str] = field(default_factory=set)
+    reported: SlabIds = field(default_factory=set)  # rolled for a fact, not by assumption
+    furnace: SlabIds = field(default_factory=set)
+    locked: SlabIds = field(default_factory=set)
     change_at: datetime | None = None  # when the published roll change after the first turn begins
     last_turn_end: datetime | None = None  # of the turn that left the schedule last
     broken_rules: list[str] = field(default_factory=list)  # by rolled slabs, and already warned of
@@ -51,7 +53,7 @@ class Burst:
     """What events have done since the last schedule."""
 
     causes: list[Cause] = field(default_factory=list)
-    upset: set[str] = field(default_factory=set)
+    upset: SlabIds = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
     warnings_left_out: int = 0
     needs_search: bool = False

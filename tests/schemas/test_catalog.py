@@ -1,0 +1,34 @@
+import json
+
+import pytest
+
+from hotmill_schemas.catalog import NAMES, json_schema
+from hotmill_schemas.events import EVENT_TYPES
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_format_has_a_schema_that_stands_alone(name):
+    schema = json_schema(name)
+    text = json.dumps(schema, allow_nan=False)
+    named = {part.split('"')[0] for part in text.split("#/$defs/")[1:]}
+    assert named == schema.get("$defs", {}).keys()
+    assert schema["title"]
+
+
+def test_the_event_schema_offers_every_type():
+    assert json_schema("event")["discriminator"]["mapping"].keys() == EVENT_TYPES.keys()
+
+
+def test_schemas_use_the_names_on_the_wire_and_forbid_others():
+    downtime = json_schema("problem")["$defs"]["Downtime"]
+    assert (downtime["required"], downtime["additionalProperties"]) == (["from", "until"], False)
+
+
+def test_bounds_are_stated_in_json_schemas_own_words():
+    seconds = json_schema("slab")["properties"]["process_s"]
+    assert (seconds["minimum"], seconds["type"]) == (0, "integer")
+
+
+def test_an_unknown_name_lists_the_formats():
+    with pytest.raises(ValueError, match="problem, rules, slab, schedule"):
+        json_schema("events")

@@ -1,0 +1,114 @@
+"""Problems, rules and the field types that they share."""
+
+import json
+from datetime import UTC, datetime
+
+import pytest
+from pydantic import ValidationError
+
+from hotmill_schemas import Problem, Rules, Slab
+from hotmill_schemas.errors import describe
+
+TIME = "2026-03-02T06:00:00Z"
+SLAB = {"id": "S1", "width_mm": 1200, "length_m": 600, "process_s": 100}
+PROBLEM = {"start": TIME, "rules": {"max_turn_m": 9000}, "slabs": [SLAB, SLAB | {"id": "S2"}]}
+LINK = {"from": "S1", "to": "S2", "cost": 1}
+
+
+def faults(model, data, **options):
+    with pytest.raises(ValidationError) as caught:
+        model.model_validate(data)
+    return "\n".join(describe(caught.value, **options))
+
+
+def test_absent_limits_do_not_bind_and_absent_prices_are_zero_but_one():
+    rules = Rules(max_turn_m=9000)
+    assert (rules.min_turn_m, rules.max_same_width_m, rules.max_turns, rules.roll_change_s) == (0, None, None, 0)
+    assert {name: price for name, price in rules.costs if price} == {"unscheduled": 1000}
+    assert {name: table for name, table in rules.steps if table is not None} == {"width_rise": []}
+
+
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [
+        ({"max_same_widht_m": 5}, "did you mean 'max_same_width_m'?"),
+        ({"costs": {"idle_per_minute": 1}}, "costs: unknown field 'idle_per_minute': did you mean 'idle_per_min'?"),
+        ({"steps": {"Hardness": []}}, "did you mean 'hardness'?"),
+        ({"zzz": 1}, "the fields are costs, max_same_width_m"),
+        ({"min_turn_m": 9001}, "more than max_turn_m"),
+        ({"steps": {"hardness": [[2, 1], [1, 5]]}}, "must rise, but 1 follows 2"),
+        ({"steps": {"hardness": [[2, -1]]}}, "steps.hardness[0][1]"),
+        ({"max_turns": 0}, "max_turns"),
+    ],
+)
+def test_a_wrong_rule_is_an_error_and_never_dropped(rules, cause):
+    assert cause in faults(Rules, {"max_turn_m": 9000} | rules)
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "cause"),
+    [
+        ("width_mm", 0, "greater than 0"),
+        ("width_mm", "1200", "valid number"),
+        ("length_m", float("nan"), "finite"),
+        ("length_m", True, "valid number"),
+        ("process_s", -1, "greater than or equal to 0"),
+        ("process_s", 1.5, "fractional"),
+        ("process_s", True, "not true or false"),
+        ("id", 7, "valid string"),
+        ("id", "", "at least 1 character"),
+        ("held", "yes", "valid boolean"),
+        ("due", "tomorrow", "not an RFC 3339 time"),
+        ("due", 1_772_431_200, "RFC 3339 text"),
+        ("due", "2026-03-02T06:00:00", "no time zone"),
+        ("due", "0001-01-01T00:00:00Z", "the year 1"),
+    ],
+)
+def test_a_wrong_value_is_refused_by_field_and_cause(field, value, cause):
+    found = faults(Slab, SLAB | {field: value})
+    assert found.startswith(f"{field}: ")
+    assert cause in found
+
+
+@pytest.mark.parametrize("text", [TIME, "2026-03-02T09:30:00+03:30", "2026-03-02t06:00:00z", "2026-03-02T05:59:59.7Z"])
+def test_times_are_kept_in_utc_and_whole_seconds(text):
+    slab = Slab.model_validate(SLAB | {"due": text})
+    assert slab.due == datetime(2026, 3, 2, 6, tzinfo=UTC)
+    assert json.loads(slab.model_dump_json())["due"] == TIME
+
+
+@pytest.mark.parametrize("text", ["1970-01-01T00:00:00+01:00", "2199-12-31T23:59:59-01:00", "2199-12-31T23:59:59.9Z"])
+def test_a_time_that_could_not_be_read_back_is_refused(text):
+    assert "the year" in faults(Slab, SLAB | {"due": text})
+
+
+def test_a_window_that_is_empty_is_no_error():
+    slab = Slab.model_validate(SLAB | {"earliest_start": TIME, "latest_start": "2026-03-01T06:00:00Z"})
+    assert slab.latest_start < slab.earliest_start
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"slabs": [SLAB, SLAB]}, "'S1' is used more than once"),
+        ({"transitions": [LINK | {"to": "S9"}]}, "transitions[0]: 'S9' is not a slab"),
+        ({"transitions": [LINK, LINK]}, "transitions[1]: 'S1' to 'S2' is given twice"),
+        ({"running": {"now": TIME, "head": [["S1"], ["S1"]]}}, "stands twice"),
+        ({"running": {"now": TIME, "head": [["S1", "S2"]], "rolled": {"S2": TIME}}}, "must be the first"),
+        ({"running": {"now": TIME, "head": [["S9"]], "rolled": {"S9": TIME}}}, "'S9' is not a slab"),
+    ],
+)
+def test_the_parts_of_a_problem_must_agree(fields, cause):
+    assert cause in faults(Problem, PROBLEM | fields)
+
+
+def test_a_problem_reads_back_as_it_was_written():
+    running = {"now": TIME, "head": [["S1", "gone"]], "rolled": {"S1": TIME}}
+    more = {"transitions": [LINK], "downtime": [{"from": TIME, "until": TIME}], "running": running}
+    problem = Problem.model_validate(PROBLEM | more)
+    assert Problem.model_validate_json(problem.model_dump_json()) == problem
+
+
+def test_a_long_list_of_faults_is_cut_short():
+    found = faults(Problem, PROBLEM | {"slabs": [SLAB | {"width_mm": -1}] * 5}, most=2).splitlines()
+    assert found[1:] == ["slabs[1].width_mm: Input should be greater than 0 (got -1)", "and 3 more"]

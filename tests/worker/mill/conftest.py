@@ -1,0 +1,18 @@
+import pytest
+
+from tests.worker.mill.desk import Desk
+
+
+@pytest.fixture
+def desk():
+    return Desk.with_yard()
+
+
+@pytest.fixture
+def tracked():
+    return Desk.with_yard(progress="reported")
+
+
+@pytest.fixture
+def live():
+    return Desk.with_yard(clock="wall")

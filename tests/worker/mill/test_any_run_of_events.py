@@ -1,0 +1,171 @@
+"""A seeded, stateful property test: whatever happens, every schedule is valid and no slab is lost or rolled twice."""
+
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+
+from hotmill_worker.mill import Mill
+from tests.worker.mill.desk import RULES, Desk, at, moment
+
+gaps = st.sampled_from([0, 0, 1, 5, 10, 12, 30, 90])
+picks = st.integers(0, 30)
+ends_burst = st.sampled_from([True, True, False])
+rule_sets = st.fixed_dictionaries(
+    {
+        "max_turn_m": st.sampled_from([8000, 3000, 5000]),
+        "min_turn_m": st.sampled_from([0, 2000]),
+        "max_same_width_m": st.sampled_from([None, 2000]),
+        "max_turns": st.sampled_from([None, None, 1, 2]),
+        "roll_change_s": st.sampled_from([900, 0]),
+        "warm_up_s": st.sampled_from([0, 300]),
+        "reheat_s_per_c": st.sampled_from([0, 1.5]),
+        "steps": st.sampled_from([RULES["steps"], {"width_drop": [[100, 1]], "width_rise": [[50, 9]]}]),
+        "costs": st.sampled_from([RULES["costs"], {"late_per_min": 3, "cooling_per_min": 1, "unused_per_km": 9}]),
+    }
+)
+modes = {"progress": st.sampled_from(["assumed", "reported"]), "freeze_s": st.sampled_from([1800, 0, 3600])}
+sizes = {
+    "width_mm": st.sampled_from([1200, 1250, 1300, 1400]),
+    "length_m": st.sampled_from([1000, 500, 1500]),
+    "process_s": st.sampled_from([600, 300, 0]),
+}
+options = {
+    "hardness": st.sampled_from([None, 1, 2, 3]),
+    "roughing_temp_c": st.sampled_from([1050, 1075]),
+    "unscheduled_cost": st.sampled_from([None, 10, 5000]),
+    "held": st.sampled_from([None, False, True]),
+    "order": st.sampled_from(["O1", "O2", "O3"]),
+    "earliest_start": st.integers(-30, 120),
+    "latest_start": st.integers(-10, 400),
+    "due": st.integers(0, 120),
+    "hot_until": st.integers(0, 120),
+}
+new_slabs = st.lists(st.fixed_dictionaries(sizes, optional=options), min_size=1, max_size=5)
+changed_fields = st.one_of([st.fixed_dictionaries({name: value}) for name, value in (sizes | options).items()])
+
+
+class AnyRun(RuleBasedStateMachine):
+    @initialize(rules=rule_sets, mode=st.fixed_dictionaries(modes), on_wall=st.booleans(), slabs=new_slabs)
+    def configure(self, rules, mode, on_wall, slabs):
+        self.desk, self.follower = Desk(), Mill("test")
+        self.released, self.cancelled, self.reported = [], set(), {}
+        self.shown_rolled, self.finished, self.turn_ids = set(), set(), set()
+        self.stopped_at, self.stop_in_burst = [0], False
+        self.desk.send("mill.configured", {"rules": rules, "clock": "wall" if on_wall else "events"} | mode)
+        plain = [{"width_mm": 1400 - 25 * n, "length_m": 1000, "process_s": 600} for n in range(8)]
+        self.release(plain + slabs, 0, True)
+
+    def post(self, kind, data, gap, last, may_be_refused=False):
+        outcome = self.desk.post(kind, data, self.desk.minute + gap)
+        assert outcome.outcome == "applied" or may_be_refused, outcome
+        if last:
+            self.publish()
+        else:
+            self.desk.reopen()
+
+    def timed(self, fields):
+        times = ("earliest_start", "latest_start", "due", "hot_until")
+        return {name: at(self.desk.minute + value) if name in times else value for name, value in fields.items()}
+
+    def pick(self, number):
+        """Mostly a slab near the head of the plan, where the trouble is."""
+        rows = self.desk.rows()
+        names = [name for name in rows if rows[name].status != "rolled"][:8] + self.released
+        return names[number % len(names)]
+
+    @rule(slabs=new_slabs, gap=gaps, last=ends_burst)
+    def release(self, slabs, gap, last):
+        named = [self.timed(slab) | {"id": f"S{len(self.released) + n}"} for n, slab in enumerate(slabs)]
+        self.released += [slab["id"] for slab in named]
+        self.post("caster.released", {"slabs": named}, gap, last)
+
+    @rule(number=picks, fields=changed_fields, gap=gaps, last=ends_burst)
+    def correct(self, number, fields, gap, last):
+        self.post("caster.released", {"slabs": [self.timed(fields) | {"id": self.pick(number)}]}, gap, last)
+
+    @rule(order=options["order"], fields=changed_fields, gap=gaps, last=ends_burst)
+    def change_order(self, order, fields, gap, last):
+        self.post("order.changed", {"order": order, "set": self.timed(fields)}, gap, last, may_be_refused=True)
+
+    @rule(number=picks, gap=gaps, last=ends_burst)
+    def cancel(self, number, gap, last):
+        self.cancelled.add(name := self.pick(number))
+        self.post("order.cancelled", {"slab_ids": [name]}, gap, last)
+
+    @rule(since=st.none() | st.integers(-40, 40), minutes=st.integers(0, 90), gap=gaps, last=ends_burst)
+    def stop(self, since, minutes, gap, last):
+        self.stopped_at.append(self.stopped_at[-1] if since is None else self.desk.minute + since)
+        self.stop_in_burst = True
+        self.post(
+            "mill.stopped", {"from": at(self.stopped_at[-1]), "until": at(self.stopped_at[-1] + minutes)}, gap, last
+        )
+
+    @rule(
+        number=picks, ago=st.sampled_from([0, 3, 25, -2]), new_turn=st.none() | st.booleans(), gap=gaps, last=ends_burst
+    )
+    def report(self, number, ago, new_turn, gap, last):
+        name, started = self.pick(number), self.desk.minute + gap - ago
+        self.reported[name] = moment(started)
+        self.post("slab.rolled", {"slab_id": name, "started_at": at(started), "new_turn": new_turn}, gap, last)
+
+    @rule(gap=gaps, last=ends_burst)
+    def report_the_next_slab(self, gap, last):
+        self.report(0, 0, None, gap, last)
+
+    @rule(number=st.none() | picks, gap=gaps, last=ends_burst)
+    def lock(self, number, gap, last):
+        self.post("plan.locked", {"through": None if number is None else self.pick(number)}, gap, last, True)
+
+    @rule(given=st.fixed_dictionaries({}, optional=modes | {"rules": rule_sets}), gap=gaps, last=ends_burst)
+    def reconfigure(self, given, gap, last):
+        self.post("mill.configured", given, gap, last)
+
+    @rule(gap=gaps, last=ends_burst)
+    def tick(self, gap, last):
+        self.post("clock.ticked", None, gap, last)
+
+    @rule(gap=gaps)
+    def let_time_pass(self, gap):
+        self.desk.minute += gap
+        self.publish()
+
+    def publish(self):
+        desk, before = self.desk, self.desk.mill.schedule
+        old_rows, old_left = desk.rows(), desk.left()
+        schedule = desk.publish(iterations=150)
+        rows, left, rolled = desk.rows(), desk.left(), desk.having("rolled")
+        present = rows.keys() | left.keys()
+
+        assert schedule.now >= before.now
+        assert not present & self.finished, "a slab came back after it had been rolled"
+        starts = [rows[name].start for name in rolled]
+        assert starts == sorted(starts)
+        assert all(
+            name in rolled and rows[name].start == self.reported[name] for name in present & self.reported.keys()
+        )
+        if not self.stop_in_burst:
+            assert self.shown_rolled & present <= set(rolled), "a rolled slab was unrolled without a stop"
+        for name in set(self.released) - present - self.cancelled - self.finished:
+            was_due = name in old_rows and old_rows[name].start < schedule.now
+            assert name in self.reported or name in self.shown_rolled or was_due, f"{name} was lost"
+            self.finished.add(name)
+        assert set(schedule.changes.removed) <= self.cancelled & (old_rows.keys() | old_left.keys())
+
+        ids = [turn.id for turn in schedule.turns]
+        assert len(set(ids)) == len(ids)
+        assert not (set(ids) - {turn.id for turn in before.turns}) & self.turn_ids, "a turn id was used again"
+        self.turn_ids |= set(ids)
+        self.shown_rolled, self.stop_in_burst = set(rolled), False
+        self.follower.reload(desk.stored)
+        assert self.follower.problem() == desk.mill.problem()
+
+
+TestAnyRun = AnyRun.TestCase
+TestAnyRun.settings = settings(
+    max_examples=80,
+    stateful_step_count=30,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)

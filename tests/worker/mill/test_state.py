@@ -1,0 +1,75 @@
+"""The stored form."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from hotmill_worker.mill import FORMAT, DamagedState, Mill, NewerFormat
+from tests.worker.mill.desk import A, B, Desk, at, slab
+
+# Never regenerate this file: it stands for the mills that the first release stored.
+FORMAT_1 = Path(__file__).with_name("format-1.json")
+
+
+def test_a_mill_stored_in_format_1_opens_and_carries_on():
+    desk = Desk()
+    desk.stored = {field.encode(): value.encode() for field, value in json.loads(FORMAT_1.read_text()).items()}
+    desk.mill = Mill.load("test", desk.stored)
+    desk.minute = 120
+    assert desk.post("clock.ticked", id="seen").outcome == "skipped"
+    desk.send("order.cancelled", {"slab_ids": ["A1", "C1"]}, id="new")
+    assert desk.warned("A1", "already rolled")
+    assert desk.warned("C1", "already cancelled")
+    assert (desk.having("rolled"), desk.having("frozen"), desk.left()) == (B[:2], B[2:], {"H1": "held"})
+    assert (desk.mill.version, desk.mill.schedule.turns[0].id, desk.start("B3")) == (6, "T2", 140)
+
+
+def test_a_newer_format_is_refused_and_changes_nothing(desk):
+    with pytest.raises(NewerFormat, match=f"format {FORMAT + 1}.*upgrade"):
+        desk.mill.reload({b"format": b"%d" % (FORMAT + 1), b"core": b"?"})
+    assert desk.mill.fields() == desk.stored
+
+
+@pytest.mark.parametrize("field", [b"format", b"core", b"settings", b"schedule", b"slabs:0"])
+def test_a_damaged_field_is_refused(desk, field):
+    with pytest.raises(DamagedState):
+        Mill.load("test", desk.stored | {field: b"{"})
+
+
+@pytest.mark.parametrize("field", [b"format", b"core", b"settings", b"schedule", b"slabs:0"])
+def test_a_lost_field_is_not_taken_for_an_emptier_mill(desk, field):
+    del desk.stored[field]
+    with pytest.raises(DamagedState):
+        Mill.load("test", desk.stored)
+
+
+def test_no_fields_are_a_new_mill_that_has_everything_to_store():
+    mill = Mill.load("test", {})
+    assert (mill.version, mill.cursor, mill.settings, mill.schedule) == (0, "0-0", None, None)
+    assert mill.take_changes() == (mill.fields(), [])
+
+
+def test_a_commit_writes_what_changed_however_much_is_remembered(desk):
+    desk.post("caster.released", {"slabs": [slab(f"N{number}", held=True) for number in range(300)]})
+    for _ in range(2000):
+        desk.post("clock.ticked")
+    desk.publish()
+    desk.post("order.changed", {"slab_ids": ["N150"], "set": {"due": at(90)}})
+    written, deleted = desk.mill.take_changes()
+    assert (sorted(field.partition(b":")[0] for field in written), deleted) == ([b"core", b"seen", b"slabs"], [])
+    assert sum(map(len, written.values())) < 12_000
+
+
+def test_reloading_keeps_the_slabs_that_did_not_change_and_drops_what_was_never_committed(desk):
+    desk.send("caster.released", {"slabs": [slab(f"N{number}", held=True) for number in range(100)]})
+    other = Mill.load("test", desk.stored)
+    slabs = other.problem().slabs
+    other.apply("9-0", json.dumps({"id": "x", "type": "clock.ticked", "time": at(50)}).encode(), desk.mill.schedule.now)
+    other.take_changes()
+    desk.cancel("N99")
+    other.reload(desk.stored)
+    assert other.fields() == desk.stored
+    assert other.problem() == desk.mill.problem()
+    assert other.problem().slabs[0] is slabs[0]
+    assert other.schedule.sequence() == [A, B]
