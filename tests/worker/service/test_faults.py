@@ -1,7 +1,9 @@
 """Parts of a running service die, freeze or lose Redis. Each event still takes effect exactly once."""
 
 import signal
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from hotmill_worker.service import broker
@@ -13,16 +15,20 @@ from tests.worker.service.processes import is_gone, wait_for
 
 def solving_child(service):
     """The pool child that holds a lease: it alone has a second thread, which renews it."""
-    children = service.part("worker").children()
-    fewest = min(child.num_threads() for child in children)
-    return wait_for(lambda: [child for child in children if child.num_threads() > fewest])[0]
+
+    def busier():
+        with suppress(psutil.NoSuchProcess):
+            threads = {child: child.num_threads() for child in service.part("worker").children()}
+            return [child for child in threads if threads[child] > min(threads.values())]
+
+    return wait_for(busier)[0]
 
 
 def start_slow_solve(plant, solve_ms=1000):
     plant.open(yard=80)
-    plant.add(plant.event("mill.configured", {"solve_ms": solve_ms}), plant.released(5, "N"))
+    entry = plant.add(plant.event("mill.configured", {"solve_ms": solve_ms}), plant.released(5, "N"))
     plant.wait_leased()
-    return plant.redis.xrevrange(plant.key("events"), count=1)[0][0].decode()
+    return entry
 
 
 def test_a_child_killed_in_mid_solve_costs_one_lease(service, plant):
@@ -62,7 +68,7 @@ def test_a_worker_frozen_past_its_lease_publishes_nothing_when_it_wakes(service,
 
 
 def test_a_solve_longer_than_the_lease_runs_once_however_many_tasks_come(service, plant):
-    entry = start_slow_solve(plant, solve_ms=2 * 1000)
+    entry = start_slow_solve(plant, solve_ms=2000)
     broker.send_tasks(broker.create_app(Address.parse(service.redis_url())), 10)
     assert plant.covering(entry) == plant.schedules()[-1]
     assert service.metric("hotmill_retries_total", mill=plant.name) == 0

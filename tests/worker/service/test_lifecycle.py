@@ -50,10 +50,10 @@ def test_after_kill_9_a_restart_needs_no_clean_up_and_ctrl_c_leaves_nothing(tmp_
     assert gone.returncode == 1 and "no embedded server" in gone.stderr
 
 
-def test_the_service_waits_for_an_absent_redis_and_sigterm_leaves_nothing(tmp_path, server):
-    server.command += ["--maxmemory-policy", "allkeys-lru"]
+def test_the_service_waits_for_an_absent_redis_shows_no_secret_and_ends_on_sigterm(tmp_path, server):
+    server.command += ["--maxmemory-policy", "allkeys-lru", "--user", "mill", "on", ">hunter2", "~hotmill:*", "+@all"]
     server.kill()
-    with Service(tmp_path, "--redis-url", server.url, "--workers", 1) as service:
+    with Service(tmp_path, "--redis-url", server.url.replace("//", "//mill:hunter2@"), "--workers", 1) as service:
         service.wait_unhealthy("Redis does not answer")
         assert service.metric("hotmill_redis_up") == 0
         assert service.get("/api/mills")[0] == 503
@@ -62,6 +62,7 @@ def test_the_service_waits_for_an_absent_redis_and_sigterm_leaves_nothing(tmp_pa
         service.wait_healthy()
         assert Plant(server.redis).open()["turns"]
         assert "noeviction" in service.output()
+        assert "hunter2" not in service.output() + str([process.cmdline() for process in service.family()])
         stop_and_check(service, service.top.terminate)
         assert not server.redis.exists("hotmill:workers", "hotmill:listeners")
 

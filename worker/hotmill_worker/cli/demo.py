@@ -2,12 +2,13 @@
 
 import json
 import time
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from datetime import datetime
 from itertools import count, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 from redis import RedisError
@@ -21,10 +22,13 @@ from hotmill_worker.service.health import health
 from hotmill_worker.service.keys import Keys, position
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.supervisor import Supervisor
+from hotmill_worker.service.supervisor import TEND_S, Supervisor
+
+T = TypeVar("T")
 
 LONGEST_PAUSE_S = 2.0
-READ_BLOCK_MS = 100
+READ_BLOCK_MS = 1_000
+RETRY_PAUSE_S = 0.05
 
 
 class Stopped(Exception):
@@ -79,7 +83,7 @@ class Plant:
         self.name = self.persist(lambda: next(name for name in names if store.redis.sadd(keys.MILLS, name)))
         self.keys = Keys.of(self.name)
 
-    def play(self, events: Any, speed: float) -> None:
+    def play(self, events: Iterable[dict[str, Any]], speed: float) -> None:
         click.echo(f"Mill:  {self.name}, a simulated plant at {speed:g} times real time. Ctrl-C stops it.\n")
         before = None
         for event in events:
@@ -104,17 +108,17 @@ class Plant:
             return fields[keys.SCHEDULE_FIELD]
         return None
 
-    def persist(self, attempt: Any) -> Any:
+    def persist(self, attempt: Callable[[], T | None]) -> T:
         """Try until there is an answer, keeping the service up meanwhile."""
         while True:
             with suppress(RedisError):
                 if answer := attempt():
                     return answer
-            self.pause(0.01)
+            self.pause(RETRY_PAUSE_S)
 
     def pause(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds
-        while self.supervisor.tend(min(max(0, deadline - time.monotonic()), 0.05)):
+        while self.supervisor.tend(min(max(0, deadline - time.monotonic()), TEND_S)):
             if time.monotonic() >= deadline:
                 return
         raise Stopped

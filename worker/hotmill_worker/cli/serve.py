@@ -1,5 +1,6 @@
 """`serve`, and its three parts as commands of their own. Each imports only what it runs."""
 
+import os
 import signal
 import socket
 from contextlib import suppress
@@ -9,9 +10,10 @@ import click
 
 from hotmill_worker.cli.redis_flags import data_dir_option, redis_url_option
 from hotmill_worker.service import logs, ports
+from hotmill_worker.service.address import Address
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.supervisor import Supervisor
+from hotmill_worker.service.supervisor import HOTMILL, Supervisor
 
 DEFAULTS = Settings.model_construct()
 
@@ -61,9 +63,10 @@ def listener(**flags: Any) -> None:
 @quiet_time_option
 def worker(**flags: Any) -> None:
     """Run a Celery worker: it takes in events and publishes schedules."""
+    settings = _start(flags)
     from hotmill_worker.service.tasks import create_app
 
-    celery_worker = create_app(_start(flags)).Worker(quiet=True)
+    celery_worker = create_app(settings).Worker(quiet=True)
     celery_worker.start()
     raise SystemExit(celery_worker.exitcode)
 
@@ -95,5 +98,8 @@ def announce(store: Store, listening: socket.socket) -> None:
 
 def _start(flags: dict[str, Any]) -> Settings:
     settings = Settings.load(**flags)
+    if flags["redis_url"] and Address.parse(flags["redis_url"]).has_secret:
+        # Anyone can read a command line, and forked children inherit it: start again with the flags as variables.
+        os.execve(HOTMILL[0], [*HOTMILL, str(click.get_current_context().command.name)], settings.environment())
     logs.configure(settings)
     return settings

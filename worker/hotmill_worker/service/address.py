@@ -61,6 +61,10 @@ class Address:
         path = [word for word in (self.master, self.db) if word]
         return "/".join([f"{scheme}://{','.join(self._places())}", *map(str, path)])
 
+    @property
+    def has_secret(self) -> bool:
+        return "password" in self.login or "password" in self.sentinel_login
+
     def client(self) -> Redis:
         # One retry replaces a connection that broke while idle. Every write is safe to repeat.
         options = self._connection(self.login) | {"db": self.db, "retry": Retry(NoBackoff(), 1)}

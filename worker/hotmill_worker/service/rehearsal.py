@@ -10,9 +10,13 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from celery.platforms import set_pdeathsig
+
+from hotmill_worker.service.settings import BATCH_EVENTS
 from hotmill_worker.service.store import Entry
 
 CONFIRMATIONS = 2
+MOST_TRIALS = 3 + BATCH_EVENTS.bit_length() + 2 * CONFIRMATIONS
 
 Trial = Callable[[Sequence[Entry], bool], bool]  # (entries, search) -> whether the process lived
 
@@ -45,6 +49,7 @@ def lives_through(work: Callable[[], None]) -> bool:
         return os.waitpid(child, 0)[1] == 0
     status = 1
     try:
+        set_pdeathsig("SIGKILL")
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         work()
         status = 0

@@ -68,7 +68,7 @@ class Store:
         except RedisError as error:
             raise Unavailable(f"Redis at {self.address}: {error}") from None
 
-    def run(self, script: str, mill: str, *values: object, on: Pipeline | None = None, **args: object) -> Any:
+    def run(self, script: str, mill: str, *values: Any, on: Pipeline | None = None, **args: object) -> Any:
         """Run one of the scripts in lua/ on a mill."""
         client = self.redis if on is None else on
         return _script(script)([WAITING, *Keys.of(mill)], [mill, json.dumps(args), *values], client)

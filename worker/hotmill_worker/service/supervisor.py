@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
-from billiard.util import set_pdeathsig
+from celery.platforms import set_pdeathsig
 from pydantic import SecretStr
 from redis import AuthenticationError, RedisError
 from redis.exceptions import NoPermissionError
@@ -19,6 +19,8 @@ from hotmill_worker.service.logs import log
 from hotmill_worker.service.settings import RESTART_S, STOP_S, Settings
 from hotmill_worker.service.store import Store
 
+# -P keeps the working folder, and any redis.py in it, off the import path.
+HOTMILL = (sys.executable, "-P", "-m", "hotmill_worker")
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 TEND_S = 0.05
 
@@ -34,6 +36,7 @@ class Part:
             self.command,
             env=self.settings.environment(),
             stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,  # logs go to standard error; this would get only Celery's farewell
             pass_fds=self.files,
             preexec_fn=_follow_parent,
         )
@@ -65,11 +68,10 @@ class Supervisor:
             _check_login(store)
             ours: list[Part] = []
             stack.callback(_stop, ours)
-            # -P keeps the working folder, and any schemas.py or redis.py in it, off the children's import path.
-            hotmill, port = [sys.executable, "-P", "-m", "hotmill_worker"], self.http.fileno()
-            ours.append(Part("worker", [*hotmill, "worker"], self.settings))
-            ours.append(Part("listener", [*hotmill, "listener"], self.settings))
-            ours.append(Part("http", [*hotmill, "http", "--socket", str(port)], self.settings, [port]))
+            descriptor = self.http.fileno()
+            ours.append(Part("worker", [*HOTMILL, "worker"], self.settings))
+            ours.append(Part("listener", [*HOTMILL, "listener"], self.settings))
+            ours.append(Part("http", [*HOTMILL, "http", "--socket", str(descriptor)], self.settings, [descriptor]))
             self.parts += ours
             yield store
 
@@ -113,8 +115,7 @@ def _check_login(store: Store) -> None:
 def _follow_parent() -> None:
     # Ctrl-C reaches the whole process group, but the parts must stop in order, the server last.
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
-    with suppress(OSError):  # only Linux has it
-        set_pdeathsig(signal.SIGKILL)
+    set_pdeathsig("SIGKILL")  # on Linux
 
 
 def _stop(parts: list[Part]) -> None:

@@ -12,6 +12,7 @@ from celery.worker.state import maybe_shutdown
 from redis import ResponseError
 
 import hotmill_solver
+from hotmill_schemas.limits import MAX_SOLVE_MS
 from hotmill_worker.mill import DamagedState, NewerFormat
 from hotmill_worker.service import broker, keys, logs
 from hotmill_worker.service.broker import AWAY
@@ -19,6 +20,7 @@ from hotmill_worker.service.lease import Lease
 from hotmill_worker.service.logs import log
 from hotmill_worker.service.memory import Memory
 from hotmill_worker.service.presence import Heartbeat
+from hotmill_worker.service.rehearsal import MOST_TRIALS
 from hotmill_worker.service.settings import HEARTBEAT_S, RETRY_S, Settings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.visit import Visit
@@ -27,7 +29,12 @@ from hotmill_worker.service.visit import Visit
 def create_app(settings: Settings) -> Celery:
     store, memory = Store.open(settings), Memory()
     app = broker.create_app(store.address)
-    app.conf.update(worker_concurrency=settings.workers, worker_consumer=f"{__name__}:PatientConsumer")
+    app.conf.update(
+        worker_concurrency=settings.workers,
+        worker_consumer=f"{__name__}:PatientConsumer",
+        # For a child so frozen that its own watchdog is too; long enough to rehearse a batch that hangs.
+        task_time_limit=MOST_TRIALS * (settings.stuck_s + MAX_SOLVE_MS / 1000),
+    )
     app.steps["consumer"].add(_heartbeat_step(store))
 
     @app.task(name=broker.TASK)

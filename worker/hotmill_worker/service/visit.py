@@ -6,11 +6,11 @@ import math
 import signal
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from redis import RedisError
 
-from hotmill_solver import Pool
+import hotmill_solver
 from hotmill_worker.mill import arrival
 from hotmill_worker.service import settings as defaults
 from hotmill_worker.service.keys import position
@@ -88,7 +88,11 @@ class Visit:
             mill.apply(entry.id, entry.raw, wall)
         limit = solve_limit_s(mill) * defaults.LEAST_SOLVE_SHARE
         signal.alarm(math.ceil(limit + stuck_s))
-        mill.replan(wall, pool=Pool(), time_limit=limit, search=search)
+        result = mill.replan(wall, pool=hotmill_solver.Pool(), time_limit=limit, search=search)
+        if search and mill.settings and not (result.searched or result.fallback):
+            # The plan was only re-timed, and a trial without a search would clear a search that always dies.
+            with suppress(Exception):
+                hotmill_solver.solve(mill.problem(), time_limit=limit)
         mill.take_changes()
 
     def improve(self) -> Publication | None:
