@@ -23,6 +23,13 @@ COMMANDS: dict[str, str] = {
     "http": "serve:http",
     "status": "status:status",
     # a live mill
+    "send": "send:send",
+    "show": "show:show",
+    "what-if": "what_if:what_if",
+    "rejected": "rejected:rejected",
+    "export": "transfer:export",
+    "backup": "transfer:backup",
+    "restore": "transfer:restore",
 }
 
 

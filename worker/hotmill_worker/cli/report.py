@@ -20,6 +20,10 @@ def print_lines(lines: Iterable[str]) -> None:
     click.echo("\n".join(map(printable, lines)).encode(encoding, "backslashreplace").decode(encoding))
 
 
+def tell(message: str) -> None:
+    click.echo(f"hotmill: {printable(message)}", err=True)
+
+
 def print_json(content: object) -> None:
     click.echo(json.dumps(content, indent=1))
 
@@ -44,7 +48,7 @@ def turn_line(turn: Turn, slabs: dict[str, Slab], zone: tzinfo) -> str:
         facts.append(f"{sum(slab.length_m for slab in known) / 1000:,.1f} km")
         facts.append(f"{known[0].width_mm:g} to {known[-1].width_mm:g} mm")
     if turn.slabs:
-        facts.append(f"{_local(turn.slabs[0].start, zone)} to {_local(turn.slabs[-1].end, zone)} {zone}")
+        facts.append(f"{local_time(turn.slabs[0].start, zone)} to {local_time(turn.slabs[-1].end, zone)} {zone}")
     return f"Turn {turn.id}: {', '.join(facts)}"
 
 
@@ -76,7 +80,7 @@ def _slab_lines(turn: Turn, slabs: dict[str, Slab], zone: tzinfo) -> Iterator[st
     table = {
         "#": [str(place) for place in range(1, len(turn.slabs) + 1)],
         "slab": [row.id for row in turn.slabs],
-        "start": [_local(row.start, zone) for row in turn.slabs],
+        "start": [local_time(row.start, zone) for row in turn.slabs],
         "status": [row.status for row in turn.slabs],
     }
     for field in (*_MEASURES, *_LABELS):
@@ -87,5 +91,5 @@ def _slab_lines(turn: Turn, slabs: dict[str, Slab], zone: tzinfo) -> Iterator[st
     return columns([list(table), *zip(*table.values(), strict=True)], right)
 
 
-def _local(time: datetime, zone: tzinfo) -> str:
+def local_time(time: datetime, zone: tzinfo) -> str:
     return f"{time.astimezone(zone):%Y-%m-%d %H:%M:%S}"

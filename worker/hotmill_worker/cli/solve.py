@@ -18,19 +18,22 @@ import hotmill_solver
 from hotmill_schemas import Problem
 from hotmill_worker.board import standalone_html
 from hotmill_worker.cli.problem_flags import problem_options, read_problem
-from hotmill_worker.cli.report import counted, print_json, print_lines, schedule_lines
+from hotmill_worker.cli.report import counted, print_json, print_lines, schedule_lines, tell
 from hotmill_worker.cli.sequences import read_sequence
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions, write_rolling_list
 from hotmill_worker.files.options import find_zone
 from hotmill_worker.files.rolling_list import FORMATS
-from hotmill_worker.text import printable
 
 DEFAULT_TIME_LIMIT_S = 10.0
 MAX_THREADS = 256
 
+seed_option = click.option(
+    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Seeds the search. Default: 0."
+)
 
-def _finite(context: click.Context, flag: click.Parameter, value: float | None) -> float | None:
+
+def finite(context: click.Context, flag: click.Parameter, value: float | None) -> float | None:
     if value is not None and not math.isfinite(value):
         raise click.BadParameter(f"{value} is not a number of seconds.")
     return value
@@ -40,14 +43,14 @@ def _finite(context: click.Context, flag: click.Parameter, value: float | None) 
 @click.option(
     "--time-limit",
     type=click.FloatRange(min=0),
-    callback=_finite,
+    callback=finite,
     metavar="SECONDS",
     help=f"From the parsed problem to the finished schedule. Default: {DEFAULT_TIME_LIMIT_S:g}, unless --iterations.",
 )
 @click.option(
     "--iterations", type=click.IntRange(0, 10**15), metavar="N", help="Stop after N moves: the result is repeatable."
 )
-@click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Seeds the search. Default: 0.")
+@seed_option
 @click.option("--threads", type=click.IntRange(1, MAX_THREADS), default=1, metavar="N", help="Searches to run at once.")
 @click.option("--from", "from_file", metavar="SCHEDULE", help="Start from this schedule, or these lists of ids.")
 @click.option("--json", "as_json", is_flag=True, help="Print the schedule as JSON.")
@@ -80,7 +83,7 @@ def solve(
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT_S
 
-    _load_kernels()
+    load_kernels()
     with _interruption() as interrupted, _progress_bar() as on_progress:
         schedule = hotmill_solver.solve(
             problem,
@@ -93,7 +96,7 @@ def solve(
             should_stop=interrupted.is_set,
         )
     if interrupted.is_set():
-        _tell("interrupted: this is the best schedule so far")
+        tell("interrupted: this is the best schedule so far")
     try:
         if out:
             write_rolling_list(out, problem, schedule, table.timezone)
@@ -107,15 +110,11 @@ def solve(
             print_lines([*schedule_lines(schedule, problem, zone), f"Solved in {schedule.solve.seconds:.2f} s{proof}"])
 
 
-def _tell(message: str) -> None:
-    click.echo(f"hotmill: {printable(message)}", err=True)
-
-
 def _warm_start(path: str, problem: Problem, encoding: str | None) -> list[list[str]]:
     given = read_sequence(path, encoding)
     sequence = given.ids()
     if strangers := given.drop_strangers(problem):
-        _tell(f"{path}: passing over {counted(len(strangers), 'id')} that the problem lacks, such as {strangers[0]!r}")
+        tell(f"{path}: passing over {counted(len(strangers), 'id')} that the problem lacks, such as {strangers[0]!r}")
     return sequence  # with its strangers: the slabs on either side of one were not neighbours
 
 
@@ -141,9 +140,9 @@ def _write(path: Path, text: str) -> None:
         raise BadInput(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _load_kernels() -> None:
+def load_kernels() -> None:
     if not hotmill_solver.is_compiled():
-        _tell("compiling the solver, which can take a minute or two; later starts use the cache")
+        tell("compiling the solver, which can take a minute or two; later starts use the cache")
     hotmill_solver.warm_up()
     gc.freeze()  # one sweep of all that Numba has loaded would overrun a short time limit
 

@@ -18,7 +18,9 @@ _HEADER = ("turn", "position", "id", "start", "end", "status", *_OF_SLAB, "reaso
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
 
 
-def write_rolling_list(path: str | Path, problem: Problem, schedule: Schedule, timezone: str | None = None) -> None:
+def write_rolling_list(
+    path: str | Path, problem: Problem | None, schedule: Schedule, timezone: str | None = None
+) -> None:
     """The file's suffix chooses the format. Times are in UTC unless `timezone` is given."""
     render = FORMATS.get(Path(path).suffix.lower().lstrip("."))
     if render is None:

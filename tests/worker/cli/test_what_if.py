@@ -1,0 +1,56 @@
+import json
+
+from tests.worker.cli.file_commands import TABLE, assert_refused, run, write
+from tests.worker.cli.live_commands import lines
+from tests.worker.service.plant import slab_ids
+
+
+def test_the_difference_is_printed_and_nothing_is_published(mill):
+    before = mill.contents()
+    cancel = mill.event("order.cancelled", {"slab_ids": ["S1"]})
+    hold = {"type": "order.changed", "data": {"slab_ids": ["S2"], "set": {"held": True}}}  # no id, no time
+    text = mill.run("what-if", input=lines(cancel, hold, mill.released(1, "N"))).stdout
+    changes = {line.split()[0]: line for line in text.splitlines() if line.startswith("  ")}
+    assert "removed" in changes["S1"] and "held: " in changes["S2"] and "added" in changes["N0"]
+    assert f"{before['schedule']['cost']['total']:,.2f}" in changes["total"]
+    assert mill.contents() == before
+
+
+def test_a_stop_shows_as_a_shift_in_time(mill):
+    stop = mill.event("mill.stopped", {"from": "2026-03-02T06:00:00Z", "until": "2026-03-02T08:00:00Z"})
+    assert "by +90.0 min" in mill.run("what-if", input=lines(stop)).stdout
+
+
+def test_a_table_can_be_tried_and_the_result_read_as_json(mill, tmp_path):
+    after = json.loads(mill.run("what-if", write(tmp_path, "rush.csv", TABLE), "--json").stdout)
+    assert sorted(after["changes"]["added"]) == ["A", "B", "C"]
+    assert after["now"] == mill.newest()["now"]
+
+
+def test_an_event_that_would_be_rejected_or_skipped_is_named(mill, tmp_path):
+    events = lines(mill.ticked(), mill.event("order.cancelled", {"order": "O9"}))
+    assert_refused(mill.run("what-if", write(tmp_path, "e.jsonl", events)), "e.jsonl: line 2", "unknown order")
+    repeat = mill.run("what-if", input=lines(mill.sent()[-1]))
+    assert repeat.exit_code == 0 and "line 1: skipped" in repeat.stderr
+
+
+def test_events_that_still_wait_count_as_past(unserved):
+    cancel = lines(unserved.event("order.cancelled", {"slab_ids": ["S1"]}))
+    assert_refused(unserved.run("what-if", input=cancel), "not configured")
+    unserved.configure()
+    unserved.release(3, "S")
+    result = unserved.run("what-if", "--json", input=cancel)
+    after = json.loads(result.stdout)
+    assert (after["changes"]["removed"], after["changes"]["added"], slab_ids(after)) == (["S1"], [], {"S0", "S2"})
+    assert "behind" in result.stderr and unserved.newest() is None
+
+
+def test_an_exported_mill_is_solved_off_line_around_what_is_rolled_and_frozen(mill, tmp_path):
+    live = mill.covering(mill.add(mill.ticked(1950)))
+    path = tmp_path / "incident.json"
+    assert mill.run("export", path).exit_code == 0
+    solved = json.loads(run("solve", path, "--iterations", 1000, "--json").stdout)
+    assert solved["turns"][0]["slabs"] == live["turns"][0]["slabs"]
+    assert {row["status"] for row in solved["turns"][0]["slabs"]} == {"rolled", "frozen"}
+    assert run("check", path, write(tmp_path, "live.json", live)).exit_code == 0
+    assert mill.run("export").stdout == path.read_text()

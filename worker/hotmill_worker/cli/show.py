@@ -1,0 +1,97 @@
+"""`show`: a live mill's schedule."""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import tzinfo
+from pathlib import Path
+
+import click
+import redis
+from redis.exceptions import NoPermissionError
+
+from hotmill_schemas import Problem, PublishedSchedule
+from hotmill_worker.cli.changes import change_line, headline
+from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
+from hotmill_worker.cli.report import local_time, print_json, print_lines, schedule_lines, tell
+from hotmill_worker.errors import BadInput, Unavailable
+from hotmill_worker.files import write_rolling_list
+from hotmill_worker.files.options import find_zone
+from hotmill_worker.service.keys import SCHEDULE_FIELD, START, Keys, position
+from hotmill_worker.service.settings import RETRY_S
+from hotmill_worker.service.store import Store
+from hotmill_worker.service.streams import last_id, read_on
+
+
+@click.command()
+@store_options
+@mill_option
+@click.option("--follow", "-f", is_flag=True, help="Go on with a line for each new version, until Ctrl-C.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON; with --follow, a whole schedule to a line.")
+@click.option("--out", type=Path, metavar="FILE", help="Also write the rolling list, as .csv or .xlsx.")
+@click.option("--timezone", default="UTC", metavar="ZONE", help="For the table and the rolling list. Default: UTC.")
+def show(store: Store, mill: str | None, follow: bool, as_json: bool, out: Path | None, timezone: str) -> None:
+    """Print a mill's current schedule."""
+    name, zone = choose_mill(store, mill, must_exist=not follow), find_zone(timezone)
+    with suppress(KeyboardInterrupt):
+        for number, text in enumerate(_each_version(store, name) if follow else [_newest(store, name)]):
+            schedule = PublishedSchedule.model_validate_json(text)
+            problem = _problem(store, name) if out or not (as_json or number) else None
+            if out:
+                write_rolling_list(out, problem, schedule, timezone)
+            if as_json and follow:
+                click.echo(json.dumps(json.loads(text)))  # encoded again, to escape all but ASCII
+            elif as_json:
+                print_json(json.loads(text))
+            elif number:
+                print_lines(_news(schedule, zone))
+            else:
+                print_lines([*schedule_lines(schedule, problem, zone), headline(schedule, zone)])
+
+
+def _newest(store: Store, name: str) -> bytes:
+    if text := store.redis.get(Keys.of(name).schedule):
+        return text
+    raise Unavailable(f"the mill {name!r} has no schedule yet: see `hotmill status`, or wait with --follow")
+
+
+def _each_version(store: Store, name: str) -> Iterator[bytes]:
+    """The newest schedule and every later one, those published while Redis could not be reached included."""
+    stream = Keys.of(name).schedules
+    news = store.redis.xrevrange(stream, count=1)
+    if not news:
+        tell(f"waiting for the first schedule of {name!r}")
+    last, away = START, False
+    while True:
+        for entry, fields in news:
+            last = entry.decode()
+            yield fields[SCHEDULE_FIELD]
+        try:
+            if away:  # after a failover, the stream may end before the place that was reached
+                last = min(last, last_id(store, stream), key=position)
+            news, away = read_on(store, stream, last), False
+        except redis.AuthenticationError:
+            raise
+        except (redis.ConnectionError, redis.TimeoutError):
+            if not away:
+                tell(f"waiting for Redis at {store.address}")
+            news, away = [], True
+            time.sleep(RETRY_S)
+
+
+def _problem(store: Store, name: str) -> Problem | None:
+    """For the slabs' sizes. The schedule is shown without them where the mill's state cannot be read."""
+    from hotmill_worker.cli.live import load_mill  # slow to import, and --json does without
+
+    with suppress(NoPermissionError, redis.ConnectionError, redis.TimeoutError, Unavailable, BadInput):
+        return load_mill(store, name).problem()
+    return None
+
+
+def _news(schedule: PublishedSchedule, zone: tzinfo) -> Iterator[str]:
+    kinds = Counter(cause.type for cause in schedule.changes.events)
+    causes = ", ".join(f"{count} {kind}" if count > 1 else kind for kind, count in kinds.items()) or "no event"
+    yield f"v{schedule.version} {local_time(schedule.now, zone)} {causes}: {change_line(schedule)}"
+    yield from (f"Warning: {warning}" for warning in schedule.warnings)

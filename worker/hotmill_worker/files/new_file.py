@@ -1,0 +1,28 @@
+"""Writing a file that must be whole, and must not replace another by accident."""
+
+import os
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from hotmill_worker.errors import BadInput
+
+
+def write_new(path: str, text: str, force: bool) -> None:
+    """To standard output for "-". A write that fails leaves an earlier file as it was."""
+    if path == "-":
+        print(text, flush=True)
+        return
+    if os.path.lexists(path) and not force:
+        raise BadInput(f"{path}: already exists: choose another name, or add --force")
+    target = Path(os.path.realpath(path))
+    if os.path.exists(target) and not target.is_file():
+        raise BadInput(f"{path}: is not a plain file: name one, or give - for standard output")
+    try:
+        with TemporaryDirectory(prefix=".hotmill-", dir=target.parent) as folder:
+            draft = Path(folder, target.name)
+            with draft.open("w", encoding="utf-8") as file:
+                print(text, file=file, flush=True)
+                os.fsync(file.fileno())
+            draft.replace(target)
+    except OSError as error:
+        raise BadInput(f"{path}: cannot be written: {error.strerror}") from None

@@ -1,0 +1,118 @@
+"""One mill's keys, copied out of one server and into another."""
+
+import json
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
+from typing import Any, NamedTuple
+
+from redis import RedisError, WatchError
+
+from hotmill_worker.errors import BadInput, Unavailable
+from hotmill_worker.service.keys import MILLS, SCHEDULE_FIELD, START, Keys, position
+from hotmill_worker.service.store import Store
+from hotmill_worker.service.streams import PAGE, StreamEntry, read_back
+
+DRAFT_S = 3600  # the keys of a restore that was killed last this long
+
+
+class Snapshot(NamedTuple):
+    """Each field is the key of that name. The mill's other keys are caches, or belong to one server's workers."""
+
+    events: list[StreamEntry]
+    schedules: list[StreamEntry]
+    rejected: list[StreamEntry]
+    schedule: bytes | None
+    state: dict[bytes, bytes]
+    head: dict[bytes, bytes]
+    counts: dict[bytes, bytes]
+    history: list[bytes]
+
+    @property
+    def cursor(self) -> str:
+        return self.head.get(b"cursor", b"").decode() or START
+
+    def renamed(self, mill: str) -> "Snapshot":
+        def signed(schedule: bytes) -> bytes:
+            return json.dumps(json.loads(schedule) | {"mill": mill}).encode()
+
+        if not self.schedule:
+            return self
+        return self._replace(
+            schedules=[(entry, {SCHEDULE_FIELD: signed(fields[SCHEDULE_FIELD])}) for entry, fields in self.schedules],
+            schedule=signed(self.schedule),
+            state=self.state | {b"schedule": signed(self.schedule)},
+        )
+
+
+def take(store: Store, mill: str) -> Snapshot:
+    """The mill at one instant, however busy it is."""
+    keys = Keys.of(mill)
+    pipe = store.redis.pipeline().xrange(keys.events).xrevrange(keys.schedules, count=1).xrange(keys.rejected)
+    pipe.get(keys.schedule).hgetall(keys.state).hgetall(keys.head).hgetall(keys.counts).lrange(keys.history, 0, -1)
+    snapshot = Snapshot(*pipe.execute())
+    if not snapshot.schedules:
+        return snapshot
+    # The earlier schedules are most of the bytes and never change, so Redis need not stand still for them.
+    earlier = list(read_back(store, keys.schedules, f"({snapshot.schedules[0][0].decode()}"))
+    return snapshot._replace(schedules=earlier[::-1] + snapshot.schedules)
+
+
+def put(store: Store, mill: str, snapshot: Snapshot, replace: bool) -> None:
+    """Written under other names and then renamed at one stroke: a failure leaves the server as it was."""
+    keys = Keys.of(mill)
+    name = uuid.uuid4().hex
+    drafts = Keys(*(f"{key}:restoring:{name}" for key in keys))
+    if snapshot.head:  # a new name for the commit, so that no worker goes on from what it has in memory
+        snapshot = snapshot._replace(head=snapshot.head | {b"commit": name.encode()})
+    try:
+        _refuse_to_overwrite(store, mill, replace)
+        written = {part for part, commands in _commands(snapshot) if _write(store, getattr(drafts, part), commands)}
+        with store.redis.pipeline() as pipe:
+            pipe.watch(*drafts, *(() if replace else keys))
+            _refuse_to_overwrite(store, mill, replace)
+            pipe.multi()
+            pipe.sadd(MILLS, mill).unlink(*keys)
+            for part in written:
+                pipe.rename(getattr(drafts, part), getattr(keys, part)).persist(getattr(keys, part))
+            pipe.execute()
+    except WatchError:
+        raise Unavailable(f"the mill {mill!r} or the connection changed during the restore: run it again") from None
+    finally:
+        with suppress(RedisError):
+            store.redis.unlink(*drafts)
+
+
+def _refuse_to_overwrite(store: Store, mill: str, replace: bool) -> None:
+    if not replace and store.redis.exists(*Keys.of(mill)):
+        raise BadInput(
+            f"{store.address} already has a mill {mill!r}, so nothing was restored. Give another name with --mill, "
+            "or add --force to replace it and its unread events"
+        )
+
+
+def _commands(snapshot: Snapshot) -> Iterator[tuple[str, list[tuple[Any, ...]]]]:
+    """For each key, the commands that fill it, without the key's name."""
+    for part in ("events", "schedules", "rejected"):
+        entries = getattr(snapshot, part)
+        commands = [("XADD", entry, *chain.from_iterable(fields.items())) for entry, fields in entries]
+        if part == "events" and position(entries[-1][0].decode() if entries else START) < position(snapshot.cursor):
+            # The stream must remember this id, or on a slower clock new entries would fall behind the cursor.
+            commands += [("XADD", snapshot.cursor, "", ""), ("XDEL", snapshot.cursor)]
+        yield part, commands
+    for part in ("state", "head", "counts"):
+        yield part, [("HSET", *pair) for pair in getattr(snapshot, part).items()]
+    yield "history", [("RPUSH", line) for line in snapshot.history]
+    yield "schedule", [("SET", snapshot.schedule)] if snapshot.schedule else []
+
+
+def _write(store: Store, key: str, commands: list[tuple[Any, ...]]) -> bool:
+    for first in range(0, len(commands), PAGE):
+        with store.redis.pipeline() as pipe:
+            pipe.watch(key)  # a watched transaction is never sent a second time
+            pipe.multi()
+            for command, *arguments in commands[first : first + PAGE]:
+                pipe.execute_command(command, key, *arguments)
+            pipe.expire(key, DRAFT_S).execute()
+    return bool(commands)
