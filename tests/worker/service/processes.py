@@ -13,6 +13,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import psutil
 import redis
+from celery.platforms import set_pdeathsig
 from prometheus_client.parser import text_string_to_metric_families
 from redis.backoff import NoBackoff
 from redis.retry import Retry
@@ -86,7 +87,13 @@ class Process:
         with self.log.open("ab") as log:
             env = environment(**self.settings)
             self.top = psutil.Popen(
-                self.command, cwd=self.folder, env=env, stdout=log, stderr=log, start_new_session=True
+                self.command,
+                cwd=self.folder,
+                env=env,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                preexec_fn=lambda: set_pdeathsig("SIGKILL"),  # a killed test run leaves nothing behind
             )
 
     def kill(self):
@@ -171,7 +178,7 @@ class Service(Process):
 
     def wait_healthy(self, seconds=START_S):
         def healthy():
-            assert self.top.poll() is None, self.output()
+            assert self.top.poll() is None and "Unrecoverable error" not in self.output(), self.output()
             return self.get("/healthz")[0] == 200
 
         wait_for(healthy, seconds, every_s=0.05)

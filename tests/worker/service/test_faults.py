@@ -1,7 +1,7 @@
 """Parts of a running service die, freeze or lose Redis. Each event still takes effect exactly once."""
 
+import re
 import signal
-from contextlib import suppress
 
 import psutil
 import pytest
@@ -13,15 +13,9 @@ from tests.worker.service.plant import Plant, slab_ids
 from tests.worker.service.processes import is_gone, wait_for
 
 
-def solving_child(service):
-    """The pool child that holds a lease: it alone has a second thread, which renews it."""
-
-    def busier():
-        with suppress(psutil.NoSuchProcess):
-            threads = {child: child.num_threads() for child in service.part("worker").children()}
-            return [child for child in threads if threads[child] > min(threads.values())]
-
-    return wait_for(busier)[0]
+def solving_child(plant):
+    """The pool child that holds the mill's lease."""
+    return psutil.Process(int(re.search(rb":(\d+) ", plant.wait_leased())[1]))
 
 
 def start_slow_solve(plant, solve_ms=1000):
@@ -33,7 +27,7 @@ def start_slow_solve(plant, solve_ms=1000):
 
 def test_a_child_killed_in_mid_solve_costs_one_lease(service, plant):
     entry = start_slow_solve(plant)
-    solving_child(service).kill()
+    solving_child(plant).kill()
     assert "N0" in slab_ids(plant.covering(entry))
     plant.assert_exactly_once()
     assert service.metric("hotmill_retries_total", mill=plant.name) == 1
@@ -45,7 +39,7 @@ def test_an_innocent_event_is_not_blamed_for_kills_from_outside(service, plant):
     entry = start_slow_solve(plant)
     for _ in range(3):
         token = plant.wait_leased()
-        solving_child(service).kill()
+        solving_child(plant).kill()
         wait_for(lambda token=token: plant.redis.get(plant.key("lease")) != token)
     assert "N0" in slab_ids(plant.covering(entry))
     assert service.records("rehearsing a batch that cost workers", mill=plant.name)
@@ -55,7 +49,7 @@ def test_an_innocent_event_is_not_blamed_for_kills_from_outside(service, plant):
 
 def test_a_worker_frozen_past_its_lease_publishes_nothing_when_it_wakes(service, plant):
     entry = start_slow_solve(plant)
-    frozen = solving_child(service)
+    frozen = solving_child(plant)
     frozen.suspend()
     try:
         schedule = plant.covering(entry)

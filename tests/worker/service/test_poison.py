@@ -12,7 +12,7 @@ from tests.worker.service.processes import CELERY, HOTMILL, Process, Server, Ser
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     with Server(folder / "server") as server:
-        settings = {"redis_url": server.url, "lease_s": 0.3, "stuck_s": 2, "workers": 1}
+        settings = {"redis_url": server.url, "lease_s": 0.3, "stuck_s": 5, "workers": 1}
         with (
             Process([*CELERY, "-A", "tests.worker.service.faulty", "worker"], folder / "worker", **settings) as worker,
             Process([*HOTMILL, "listener"], folder, **settings),
@@ -38,7 +38,7 @@ def assert_only_rejection(plant, killer, schedule):
 
 def send_amid_good_events(plant, killer):
     before, after = ([plant.released(1, f"{side}{n}-") for n in range(6)] for side in "AB")
-    return plant.covering(plant.add(*before, killer, *after), seconds=60)
+    return plant.covering(plant.add(*before, killer, *after), seconds=120)
 
 
 @pytest.mark.parametrize("fault", ["kills", pytest.param("hangs", marks=pytest.mark.soak)])

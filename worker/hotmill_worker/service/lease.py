@@ -14,6 +14,7 @@ from redis import RedisError, ResponseError
 
 from hotmill_worker.service import settings as defaults
 from hotmill_worker.service.keys import WAITING, Keys
+from hotmill_worker.service.presence import process_name
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import QUIET, Head, Store
 
@@ -56,7 +57,7 @@ class Lease:
 
     @classmethod
     def next_in_line(cls, store: Store, settings: Settings) -> Self | None:
-        token = uuid.uuid4().hex
+        token = f"{process_name()} {uuid.uuid4().hex}"
         while line := store.redis.zrange(WAITING, 0, 0):
             mill = line[0].decode()
             if reply := store.run("take", mill, token=token, lease_ms=round(settings.lease_s * 1000)):

@@ -7,10 +7,14 @@ from hotmill_worker.service.settings import ALIVE_S
 from hotmill_worker.service.store import Store
 
 
+def process_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
+
+
 class Heartbeat:
     def __init__(self, store: Store, key: str, processes: int = 1) -> None:
         self._store, self._key = store, key
-        self._member = f"{processes} {socket.gethostname()}:{os.getpid()}"
+        self._member = f"{processes} {process_name()}"
 
     def beat(self) -> None:
         now_ms = self._store.now_ms()

@@ -65,7 +65,7 @@ class Settings(BaseSettings):
     workers: int = Field(default=2, ge=1, le=256)
     quiet_time: bool = True
     lease_s: float = Field(default=2.0, ge=0.1, le=600)
-    stuck_s: float = Field(default=15.0, ge=1, le=3_600)
+    stuck_s: float = Field(default=15.0, ge=5, le=3_600)
     keep_schedules: int = Field(default=1_000, ge=MIN_SCHEDULES, le=1_000_000)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"

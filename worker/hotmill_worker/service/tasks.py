@@ -5,6 +5,7 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
+from billiard.util import get_logger
 from celery import Celery, bootsteps, signals
 from celery.exceptions import SecurityWarning
 from celery.worker.consumer import Consumer
@@ -67,6 +68,7 @@ def _visit(lease: Lease, memory: Memory) -> bool:
 def _warm_up(settings: Settings) -> None:
     """In the parent, before the fork: Celery gives a child only four seconds to start."""
     logs.configure(settings)
+    get_logger().propagate = True  # or the pool reports a child's death in plain text
     if not hotmill_solver.is_compiled():
         log.warning("compiling the solver; this takes a minute or two, and later starts use the cache")
     hotmill_solver.warm_up()
@@ -76,6 +78,10 @@ def _warm_up(settings: Settings) -> None:
 
 class PatientConsumer(Consumer):
     """Waits for Redis for ever and at a steady pace; Celery's own backs off to half a minute, then gives up."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        # Celery's workers need not talk to each other, so an ACL need grant no channel.
+        super().__init__(*args, without_gossip=True, without_heartbeat=True, without_mingle=True, **options)
 
     def ensure_connected(self, conn: Any) -> Any:
         told = False
@@ -99,11 +105,12 @@ def _heartbeat_step(store: Store) -> type:
 
         def start(self, consumer: Any) -> None:
             self.heartbeat = Heartbeat(store, keys.WORKERS, consumer.pool.num_processes)
-            self.timer = consumer.timer.call_repeatedly(HEARTBEAT_S, self.beat)
-            self.beat()
+            self.timer = consumer.timer.call_repeatedly(HEARTBEAT_S, self.beat, (consumer.pool,))
+            self.beat(consumer.pool)
             log.info("ready for tasks", extra={"processes": consumer.pool.num_processes})
 
-        def beat(self) -> None:
+        def beat(self, pool: Any) -> None:
+            pool.maintain_pool()  # Celery can miss a child's death, and then looks again only every five seconds
             with suppress(*AWAY):
                 self.heartbeat.beat()
 

@@ -82,12 +82,12 @@ class Visit:
 
     def play(self, entries: Sequence[Entry], search: bool) -> None:
         """The work of `reschedule`, for a throwaway process."""
-        mill, wall, stuck_s = self.mill, self.lease.wall(), self.lease.settings.stuck_s
+        mill, wall = self.mill, self.lease.wall()
         for entry in entries:
-            signal.alarm(math.ceil(stuck_s))
+            signal.alarm(self.patience_s(0))
             mill.apply(entry.id, entry.raw, wall)
         limit = solve_limit_s(mill) * defaults.LEAST_SOLVE_SHARE
-        signal.alarm(math.ceil(limit + stuck_s))
+        signal.alarm(self.patience_s(limit))
         result = mill.replan(wall, pool=hotmill_solver.Pool(), time_limit=limit, search=search)
         if search and mill.settings and not (result.searched or result.fallback):
             # The plan was only re-timed, and a trial without a search would clear a search that always dies.
@@ -149,10 +149,14 @@ class Visit:
     def has_come(self, time_ms: int | None) -> bool:
         return time_ms is not None and time_ms <= self.lease.now_ms()
 
+    def patience_s(self, limit_s: float) -> int:
+        """Longer than the mill itself waits for a search that overruns."""
+        return math.ceil(2 * limit_s + self.lease.settings.stuck_s)
+
     @contextmanager
     def watchdog(self, limit_s: float) -> Iterator[None]:
         """End this process if it hangs, even in native code that holds the GIL; Celery starts another."""
-        faulthandler.dump_traceback_later(limit_s + self.lease.settings.stuck_s, exit=True, file=STDERR)
+        faulthandler.dump_traceback_later(self.patience_s(limit_s), exit=True, file=STDERR)
         try:
             yield
         finally:
