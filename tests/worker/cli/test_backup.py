@@ -23,7 +23,7 @@ def test_a_mill_moves_to_another_server_whole(mill, saved, server):
     assert "1 rejection" in run("restore", saved, "--redis-url", server.url).stdout
     assert server.redis.smembers("hotmill:mills") == {mill.name.encode()}
     assert LiveMill(server.url, mill.name).contents() == mill.contents()
-    assert {server.redis.ttl(key) for key in server.redis.keys()} == {-1}
+    assert {server.redis.ttl(key) for key in server.redis.scan_iter()} == {-1}
 
 
 def test_a_moved_mill_takes_its_unread_events_and_carries_on_where_it_was(mill, saved, unserved, site):
