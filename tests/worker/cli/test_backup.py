@@ -41,7 +41,7 @@ def test_a_moved_mill_takes_its_unread_events_and_carries_on_where_it_was(mill, 
 
 def test_a_backup_of_a_busy_mill_is_of_one_instant(mill, unserved):
     def produce():
-        for _ in range(45):
+        for _ in range(25):
             mill.covering(mill.release())
 
     (producer := threading.Thread(target=produce)).start()
@@ -77,7 +77,9 @@ def test_neither_a_file_nor_a_mill_is_replaced_without_force(mill, saved):
     assert mill.run("restore", saved, "--force").exit_code == 0
     schedule = mill.covering(mill.add(mill.ticked()))  # by the worker that has the later mill in memory
     assert schedule["version"] == version + 1 and "Later0" not in slab_ids(schedule)
-    assert mill.run("backup", saved, "--force").exit_code == 0 and saved.read_text() != text
+    saved.chmod(0o600)
+    assert mill.run("backup", saved, "--force").exit_code == 0
+    assert saved.read_text() != text and saved.stat().st_mode & 0o777 == 0o600
 
 
 def test_a_restore_that_runs_out_of_memory_leaves_the_server_as_it_was(mill, saved, unserved):

@@ -1,5 +1,8 @@
 import json
 
+from hotmill_worker.cli.live import load_mill, take_backlog, wall_time
+from hotmill_worker.service.address import Address
+from hotmill_worker.service.store import Store
 from tests.worker.cli.file_commands import TABLE, assert_refused, run, write
 from tests.worker.cli.live_commands import lines
 from tests.worker.service.plant import slab_ids
@@ -43,6 +46,18 @@ def test_events_that_still_wait_count_as_past(unserved):
     after = json.loads(result.stdout)
     assert (after["changes"]["removed"], after["changes"]["added"], slab_ids(after)) == (["S1"], [], {"S0", "S2"})
     assert "behind" in result.stderr and unserved.newest() is None
+
+
+def test_a_gain_that_the_events_did_not_cause_is_pointed_out(mill, unserved):
+    tick = lines(mill.ticked())
+    assert mill.run("what-if", input=tick).stderr == ""
+    unserved.configure()
+    unserved.release(20)
+    poor = load_mill(store := Store(Address.parse(unserved.url)), unserved.name)
+    take_backlog(store, poor)
+    poor.replan(wall_time(store), search=False)  # places no slab
+    unserved.redis.hset(unserved.key("state"), mapping=poor.fields())
+    assert "without them, the same search changes the cost by -" in unserved.run("what-if", input=tick).stderr
 
 
 def test_an_exported_mill_is_solved_off_line_around_what_is_rolled_and_frozen(mill, tmp_path):

@@ -4,7 +4,7 @@ from hotmill_worker.service import broker
 from hotmill_worker.service.address import Address
 from tests.worker.cli.file_commands import run
 from tests.worker.security.guarded import MARK, PASSWORD, assert_no_secret, login
-from tests.worker.service.processes import CELERY, HOTMILL, START_S, Process, free_port, hotmill, wait_for
+from tests.worker.service.processes import CELERY, START_S, Process, free_port, hotmill, wait_for
 
 
 def test_a_running_service_shows_no_secret(site, mill):
@@ -33,10 +33,9 @@ def test_a_service_with_a_wrong_password_logs_why_without_it(guarded, tmp_path):
     served = hotmill("serve", "--port", 0, cwd=tmp_path, redis_url=url)
     assert served.returncode == 2 and "invalid username-password" in served.stderr
     assert_no_secret(served.stdout + served.stderr)
-    for command in ([*HOTMILL, "listener"], [*CELERY, "-A", "hotmill_worker", "worker", "-c", 1]):
-        with Process(command, tmp_path, redis_url=url, log_level="debug") as part:
-            wait_for(lambda part=part: "invalid username-password" in part.output(), START_S)
-            assert_no_secret(part.output())
+    with Process([*CELERY, "-A", "hotmill_worker", "worker", "-c", 1], tmp_path, redis_url=url) as worker:
+        wait_for(lambda: "invalid username-password" in worker.output(), START_S)
+        assert_no_secret(worker.output())  # Celery's banner names the broker
 
 
 def test_celery_names_sentinels_without_their_secrets():

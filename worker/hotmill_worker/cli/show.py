@@ -9,8 +9,7 @@ from datetime import tzinfo
 from pathlib import Path
 
 import click
-import redis
-from redis.exceptions import NoPermissionError
+from redis.exceptions import AuthenticationError, NoPermissionError, RedisError
 
 from hotmill_schemas import Problem, PublishedSchedule
 from hotmill_worker.cli.changes import change_line, headline
@@ -72,11 +71,11 @@ def _each_version(store: Store, name: str) -> Iterator[bytes]:
             if away:  # after a failover, the stream may end before the place that was reached
                 last = min(last, last_id(store, stream), key=position)
             news, away = read_on(store, stream, last), False
-        except redis.AuthenticationError:
+        except (AuthenticationError, NoPermissionError):
             raise
-        except (redis.ConnectionError, redis.TimeoutError):
+        except RedisError as error:  # a demoted primary ends a blocking read too
             if not away:
-                tell(f"waiting for Redis at {store.address}")
+                tell(f"waiting for Redis at {store.address}: {error}")
             news, away = [], True
             time.sleep(RETRY_S)
 
@@ -85,7 +84,7 @@ def _problem(store: Store, name: str) -> Problem | None:
     """For the slabs' sizes. The schedule is shown without them where the mill's state cannot be read."""
     from hotmill_worker.cli.live import load_mill  # slow to import, and --json does without
 
-    with suppress(NoPermissionError, redis.ConnectionError, redis.TimeoutError, Unavailable, BadInput):
+    with suppress(RedisError, Unavailable, BadInput):
         return load_mill(store, name).problem()
     return None
 

@@ -8,7 +8,7 @@ import click
 from hotmill_schemas import PublishedSchedule
 from hotmill_worker import mill as mills
 from hotmill_worker.cli.changes import change_line, difference_lines, headline
-from hotmill_worker.cli.event_files import event_options, read_events, table_events
+from hotmill_worker.cli.event_files import event_options, new_event, read_events, table_events
 from hotmill_worker.cli.live import load_mill, mill_time, take_backlog, wall_time
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
 from hotmill_worker.cli.report import count_line, counted, print_json, print_lines, tell
@@ -18,6 +18,8 @@ from hotmill_worker.files import TableOptions, is_table
 from hotmill_worker.files.documents import refusal
 from hotmill_worker.files.options import find_zone
 from hotmill_worker.service.store import Store
+
+NOTABLE_GAIN = 0.002  # of the total cost
 
 
 @click.command("what-if")
@@ -62,6 +64,10 @@ def what_if(
     for outcome, note in notes:
         if outcome == "skipped":
             tell(note)
+    tick = new_event("", time, type="clock.ticked")
+    drift = mills.what_if(copy, [tick.raw], wall, time_limit=time_limit, seed=seed).after.changes.cost
+    if drift < -NOTABLE_GAIN * after.cost.total:
+        tell(f"not all of this is the events' doing: without them, the same search changes the cost by {drift:+,.2f}")
     if as_json:
         print_json(after.model_dump(mode="json"))
     elif before:

@@ -1,6 +1,7 @@
 """Writing a file that must be whole, and must not replace another by accident."""
 
 import os
+import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,6 +24,8 @@ def write_new(path: str, text: str, force: bool) -> None:
             with draft.open("w", encoding="utf-8") as file:
                 print(text, file=file, flush=True)
                 os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
             draft.replace(target)
     except OSError as error:
         raise BadInput(f"{path}: cannot be written: {error.strerror}") from None
