@@ -23,6 +23,7 @@ READ_EVENTS = 100  # entries per read
 BATCH_EVENTS = 2_000  # most entries behind one schedule
 BATCH_BYTES = 16 * 1024 * 1024  # no further read once a batch is this large
 BATCH_S = 0.5  # most time spent applying a batch
+TASK_S = 2.0  # a task begins no further batch after this long, so that a worker can be stopped
 LEAST_SOLVE_SHARE = 0.5  # of `solve_ms`; time that an event has already waited comes off the rest
 DUE_GAP_S = 0.5  # least time before a schedule that no event caused
 

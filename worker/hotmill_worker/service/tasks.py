@@ -1,6 +1,7 @@
 """The Celery worker: its one task, its start-up and its heartbeat."""
 
 import gc
+import time
 import warnings
 from contextlib import suppress
 from typing import Any
@@ -22,7 +23,7 @@ from hotmill_worker.service.logs import log
 from hotmill_worker.service.memory import Memory
 from hotmill_worker.service.presence import Heartbeat
 from hotmill_worker.service.rehearsal import MOST_TRIALS
-from hotmill_worker.service.settings import HEARTBEAT_S, RETRY_S, Settings
+from hotmill_worker.service.settings import HEARTBEAT_S, RETRY_S, TASK_S, Settings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.visit import Visit
 
@@ -41,8 +42,11 @@ def create_app(settings: Settings) -> Celery:
     @app.task(name=broker.TASK)
     def serve_next_mill() -> None:
         try:
-            if (lease := Lease.next_in_line(store, settings)) and _visit(lease, memory):
-                broker.send_tasks(app, 1)
+            # A mill that goes back in line is owed a task. Being that task here keeps a backlog where its mill is.
+            deadline = time.monotonic() + TASK_S
+            while (lease := Lease.next_in_line(store, settings)) and _visit(lease, memory):
+                if time.monotonic() > deadline:
+                    return broker.send_tasks(app, 1)
         except AWAY as error:  # the lease lapses, and the listener puts the mill in line again
             log.warning("a task lost Redis", extra={"redis": store.address, "error": error})
 
