@@ -101,6 +101,16 @@ def test_redis_out_of_memory_delays_a_schedule_and_loses_nothing(service, plant)
     plant.assert_exactly_once()
 
 
+def test_the_pool_survives_a_task_landing_in_a_new_process(service, plant):
+    plant.open(yard=80, solve_ms=100)
+    wait_for(lambda: plant.redis.exists(plant.key("pool")))
+    kept = service.metric("hotmill_pool_turns_total", mill=plant.name, fate="kept")
+    for child in service.part("worker").children():
+        child.kill()
+    plant.covering(plant.release())
+    assert service.metric("hotmill_pool_turns_total", mill=plant.name, fate="kept") > kept
+
+
 @pytest.mark.parametrize("pool", [{"data": b"\x80\x04junk", "version": 10**6}, {"version": 10**6}, "text", None])
 def test_a_damaged_or_missing_pool_is_built_again(service, plant, pool):
     plant.open(yard=30)

@@ -6,6 +6,7 @@ import socket
 
 import pytest
 
+from hotmill_worker.service.keys import WORKERS
 from tests.worker.service.plant import Plant, slab_ids
 from tests.worker.service.processes import (
     CELERY,
@@ -43,6 +44,7 @@ def test_after_kill_9_a_restart_needs_no_clean_up_and_ctrl_c_leaves_nothing(tmp_
 
         service.start()
         assert service.wait_healthy().redis_url() == url
+        assert any(f":{service.part('worker').pid}".encode() in name for name in plant.redis.zrange(WORKERS, 0, -1))
         assert "N0" in slab_ids(plant.covering(entry))
         plant.assert_exactly_once()
         stop_and_check(service, lambda: os.killpg(service.top.pid, signal.SIGINT))

@@ -4,8 +4,11 @@ import pytest
 
 from hotmill_worker.service.keys import Keys
 from hotmill_worker.service.settings import BATCH_EVENTS, KEEP_EVENTS, MIN_SCHEDULES
-from tests.worker.service.plant import Plant, position
+from tests.worker.service.plant import RULES, Plant, position
 from tests.worker.service.processes import Service, connect, wait_for
+
+# A long warm-up keeps every slab out of the furnace, and free to move.
+UNHURRIED = RULES | {"warm_up_s": 7200}
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +23,8 @@ def head(plant, field):
 
 def test_a_backlog_drains_in_batches_and_starves_no_other_mill(service, client):
     flooded, other = Plant(client), Plant(client)
-    flooded.open(solve_ms=200, yard=80), other.open()
+    flooded.open(solve_ms=200, yard=80)
+    other.open()
     count = KEEP_EVENTS + BATCH_EVENTS
     last = flooded.add(*(flooded.ticked(0) for _ in range(count)))
     other.covering(other.release())
@@ -46,7 +50,7 @@ def test_streams_are_trimmed_after_retain_s(plant):
 def test_quiet_time_publishes_a_gain_and_gives_way_to_any_event(service, client):
     plant, other = Plant(client, clock="wall"), Plant(client)
     other.open()
-    hasty = plant.open(yard=300, solve_ms=1, freeze_s=3600, rules=hasty_rules())
+    hasty = plant.open(yard=300, solve_ms=1, rules=UNHURRIED)
     better = wait_for(lambda: service.records("schedule published", mill=plant.name, cause="quiet"), 30)
     assert better[0]["cost"] < hasty["cost"]["total"] and better[0]["cursor"] == hasty["cursor"]
 
@@ -62,16 +66,9 @@ def test_quiet_time_publishes_a_gain_and_gives_way_to_any_event(service, client)
     client.srem("hotmill:mills", plant.name)
 
 
-def hasty_rules():
-    """A long warm-up keeps every slab out of the furnace, and free to move."""
-    return {"max_turn_m": 40_000, "warm_up_s": 7200, "steps": {"width_drop": [[5, 1], [20, 5], [700, 50]]}} | {
-        "costs": {"turn": 100}
-    }
-
-
 @pytest.mark.soak
 def test_a_setting_turns_quiet_time_off(tmp_path):
     with Service(tmp_path, "--no-quiet-time") as service:
         plant = Plant(connect(service.wait_healthy().redis_url()), clock="wall")
-        plant.open(yard=300, solve_ms=1, rules=hasty_rules())
+        plant.open(yard=300, solve_ms=1, rules=UNHURRIED)
         assert head(plant, "quiet_ms") == b""

@@ -8,6 +8,7 @@ from redis import ResponseError
 from hotmill_worker.service import keys
 from hotmill_worker.service.keys import position
 from hotmill_worker.service.presence import alive
+from hotmill_worker.service.settings import ALIVE_S
 from hotmill_worker.service.store import Head, Store, pairs
 
 
@@ -28,9 +29,9 @@ class MillStatus:
     trouble: str = ""
 
 
-def health(store: Store) -> Health:
-    now_ms = store.now_ms()
-    workers, listeners = alive(store, keys.WORKERS, now_ms), alive(store, keys.LISTENERS, now_ms)
+def health(store: Store, heard_within_s: float = ALIVE_S) -> Health:
+    since_ms = store.now_ms() - min(heard_within_s, ALIVE_S) * 1000
+    workers, listeners = alive(store, keys.WORKERS, since_ms), alive(store, keys.LISTENERS, since_ms)
     memory = _info(store, "memory")
     faults = {
         "Redis is out of memory": 0 < memory.get("maxmemory", 0) <= memory.get("used_memory", 0),

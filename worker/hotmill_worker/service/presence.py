@@ -25,7 +25,7 @@ class Heartbeat:
         self._store.redis.zrem(self._key, self._member)
 
 
-def alive(store: Store, key: str, now_ms: int) -> dict[str, int]:
+def alive(store: Store, key: str, since_ms: float) -> dict[str, int]:
     """The number of processes that each `host:pid` runs."""
-    members = store.redis.zrangebyscore(key, now_ms - ALIVE_S * 1000, "+inf")
+    members = store.redis.zrangebyscore(key, since_ms, "+inf")
     return {name: int(processes) for processes, name in (member.decode().split(" ", 1) for member in members)}

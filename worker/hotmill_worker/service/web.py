@@ -1,6 +1,7 @@
 """HTTP: /healthz, /metrics and the planner's board."""
 
 import socket
+import time
 from contextlib import suppress
 
 import uvicorn
@@ -21,11 +22,12 @@ from hotmill_worker.service.store import Store
 
 
 def create_app(store: Store) -> Starlette:
-    collector = StoreCollector(store)
+    collector, started = StoreCollector(store), time.monotonic()
 
     def healthz(_: Request) -> Response:
         try:
-            faults = health(store).faults
+            # After a kill -9 and a quick restart, the dead processes' heartbeats are still fresh.
+            faults = health(store, heard_within_s=time.monotonic() - started).faults
         except RedisError as error:
             faults = [f"Redis does not answer: {error}"]
         return JSONResponse({"healthy": not faults, "faults": faults}, 503 if faults else 200)
