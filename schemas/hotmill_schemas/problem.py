@@ -72,6 +72,9 @@ class Running(Input):
         "An id that is no longer among the slabs stands for a cancelled slab.",
     )
     rolled: dict[Id, Time] = Field(default={}, description="When each rolled slab of `head` began.")
+    heated_at: dict[Id, Time] = Field(
+        default={}, description="For frozen slabs that had to wait for their notice: they start no sooner than this."
+    )
     upset: list[Id] = Field(default=[], description="Frozen slabs that an event has upset; they may be taken out.")
     rolls_out_at: Time | None = Field(
         default=None, description="When the roll change after the first turn began, if it has: that turn is closed."

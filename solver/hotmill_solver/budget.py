@@ -1,40 +1,41 @@
 """How much searching is left, counted in seconds or, for a repeatable run, in moves."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
+MOVES_PER_SECOND = 2.5e6  # a guess, used only to size the rounds
+
 
 class Budget:
-    def __init__(
-        self,
-        deadline: float | None,
-        moves: int | None,
-        should_stop: Callable[[], bool] | None = None,
-        on_progress: Callable[[float], None] | None = None,
-    ) -> None:
-        self.phases = dict.fromkeys(("pool", "sequence", "improve"), 0.0)
-        self.spent = 0
-        self._began, self._deadline, self._moves = perf_counter(), deadline, moves
-        self._should_stop, self._on_progress = should_stop, on_progress
-        self._stopped = False
+    def __init__(self, deadline: float | None, moves: int | None, interrupted: Callable[[float], bool]) -> None:
+        """`interrupted` is told the share that is gone, every few milliseconds."""
+        self.phases = {"pool": 0.0, "sequence": 0.0}
+        self.spent, self.deadline = 0, deadline
+        self._began, self._moves, self._interrupted, self._stopped = perf_counter(), moves, interrupted, False
 
     def used(self) -> float:
         """The share that is gone: 1 or more when it is time to stop."""
-        self._stopped = self._stopped or bool(self._should_stop and self._should_stop())
-        share = float(self._stopped)
+        share = self.time_used()
         if self._moves is not None:
             share = max(share, self.spent / self._moves if self._moves else 1.0)
-        if self._deadline is not None:
-            allowed = self._deadline - self._began
-            share = max(share, (perf_counter() - self._began) / allowed if allowed > 0 else 1.0)
-        if self._on_progress:
-            self._on_progress(min(share, 1.0))
         return share
 
-    def in_moves(self, per_second: float = 3e6) -> float:
+    def time_used(self) -> float:
+        share = 0.0
+        if self.deadline is not None:
+            allowed = self.deadline - self._began
+            share = (perf_counter() - self._began) / allowed if allowed > 0 else 1.0
+        self._stopped = self._stopped or self._interrupted(min(1.0, max(share, self.spent / (self._moves or math.inf))))
+        return max(share, self._stopped)
+
+    def seconds_left(self) -> float:
+        return math.inf if self.deadline is None else max(0.0, self.deadline - perf_counter())
+
+    def in_moves(self) -> float:
         """The whole budget, roughly."""
-        by_time = float("inf") if self._deadline is None else (self._deadline - self._began) * per_second
+        by_time = math.inf if self.deadline is None else (self.deadline - self._began) * MOVES_PER_SECOND
         return max(1.0, by_time if self._moves is None else min(by_time, self._moves))
 
     @contextmanager

@@ -27,7 +27,7 @@ CAUSES = (
 )
 KEPT, HELD, BAD_LINK, TOO_LATE, TOO_LONG, GROOVE, TOO_MANY_TURNS, ROLLS_OUT, DELAYED, IN_THE_WAY = range(len(CAUSES))
 
-ROW = record(slab="i8", turn="i8", start="i8", rolled="?", upset="?", closed="?", banned="?", cause="i8")
+ROW = record(slab="i8", turn="i8", heated="i8", start="i8", rolled="?", upset="?", closed="?", banned="?", cause="i8")
 
 
 @dataclass
@@ -35,8 +35,8 @@ class Head:
     """The slabs that stay fixed, and the state in which they leave the mill."""
 
     turns: list[list[int]] = field(default_factory=list)
-    rolled_at: list[int] = field(default_factory=list)
-    frozen: int = 0
+    starts: list[int] = field(default_factory=list)
+    rolled: int = 0
     end: int = -FOREVER
     is_open: bool = False  # whether its last turn may take more slabs
     warnings: list[str] = field(default_factory=list)
@@ -69,8 +69,8 @@ def _sift(arrays: Plant, rows: Array) -> int:
         if not row.rolled:
             cost, setup = (0.0, 0) if opens else price_link(plant, rows[last].slab, row.slab)
             ready = max(turn_ready(rules, end) if opens else end + setup, rules.now)
-            row.start = clear_of_downtime(plant, max(ready, facts.early), facts.process)
-            waits = row.start > clear_of_downtime(plant, ready, facts.process) + PATIENCE_S
+            row.start = clear_of_downtime(plant, max(ready, facts.early, row.heated), facts.process)
+            waits = row.start > clear_of_downtime(plant, max(ready, row.heated), facts.process) + PATIENCE_S
             if facts.held:
                 row.cause = HELD
             elif row.closed:
@@ -92,7 +92,12 @@ def _sift(arrays: Plant, rows: Array) -> int:
 
 def _sift_sensibly(plant: Plant, rows: Array) -> None:
     """An upset slab yields where that saves more slabs behind it. Neighbours upset together yield together."""
-    most = _sift(plant, rows)
+    most, heated = _sift(plant, rows), rows["heated"].copy()
+    if most < len(rows):  # rather start a slab early than take one out
+        rows["heated"] = 0
+        if (kept := _sift(plant, rows)) <= most:
+            rows["heated"] = heated
+        most = max(most, kept)
     upset = np.flatnonzero(rows["upset"])
     for group in np.split(upset, np.flatnonzero(np.diff(upset) > 1) + 1):
         if len(group) and most < len(rows):
@@ -106,33 +111,20 @@ def _sift_sensibly(plant: Plant, rows: Array) -> None:
 def settle(plant: Plant, yard: Yard, running: Running | None) -> Head:
     if running is None:
         return Head()
-    upset, rolled, out = set(running.upset), running.rolled, running.rolls_out_at is not None
-    rows = np.array(
-        [
-            (
-                yard.number[name],
-                t,
-                seconds(rolled.get(name)),
-                name in rolled,
-                name in upset,
-                out and t == 0,
-                False,
-                KEPT,
-            )
-            for t, turn in enumerate(running.head)
-            for name in turn
-            if name in yard.number
-        ],
-        ROW,
-    )
+    placed = [(t, name) for t, turn in enumerate(running.head) for name in turn if name in yard.number]
+    rows, names, upset = np.zeros(len(placed), ROW), [name for _, name in placed], set(running.upset)
+    rows["turn"], rows["slab"] = [t for t, _ in placed], [yard.number[name] for name in names]
+    rows["rolled"], rows["upset"] = [name in running.rolled for name in names], [name in upset for name in names]
+    rows["start"] = [seconds(running.rolled.get(name)) for name in names]
+    rows["heated"] = [seconds(running.heated_at.get(name)) for name in names]
+    rows["closed"] = (rows["turn"] == 0) & (running.rolls_out_at is not None)
     _sift_sensibly(plant, rows)
     head, kept = Head(), rows[rows["cause"] == KEPT]
     for slab, cause in rows[rows["cause"] != KEPT][["slab", "cause"]].tolist():
         head.warnings.append(f"frozen slab {yard.ids[slab]} was taken out of its place: {CAUSES[cause]}")
     if len(kept):
         head.turns = [part.tolist() for part in np.split(kept["slab"], np.flatnonzero(np.diff(kept["turn"])) + 1)]
-        head.rolled_at = kept["start"][kept["rolled"]].tolist()
-        head.frozen = len(kept) - len(head.rolled_at)
+        head.starts, head.rolled = kept["start"].tolist(), int(kept["rolled"].sum())
         head.end = int(kept["start"][-1] + plant.facts["process"][kept["slab"][-1]])
         head.is_open = not kept["closed"][-1]
     return head

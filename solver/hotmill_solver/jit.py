@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -19,7 +21,6 @@ Array = Any
 
 ENTRIES: list[Any] = []
 _SHAPES_KERNELS = re.compile(rb"@entry|@kernel|@inline|record\(|numba")
-_INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def record(**fields: Any) -> np.dtype:
@@ -50,6 +51,36 @@ class _Cache(FunctionCache):
 
     def is_filled(self) -> bool:
         return bool(self._cache_file._load_index())
+
+
+class _Unbuilt(JITCodeLibrary):
+    """Numba optimises and assembles each function with all that it calls, so a deep one is built many times over.
+
+    This leaves an inner kernel as IR, to be built once inside each entry kernel.
+    """
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")):
+            for function in module.functions:
+                if not function.is_declaration and (
+                    module is self._final_module or function.linkage.name == "external"
+                ):
+                    function.linkage = linkage
+
+
+class _InnerCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _Unbuilt(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
+_INNER = {
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _InnerCompiler,
+}
 
 
 def entry(function: F) -> F:

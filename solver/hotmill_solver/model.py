@@ -37,6 +37,7 @@ TERMS = record(
     elapsed="i8",  # how much of a set-up after the anchor is already past
     **dict.fromkeys(("max_turns", "free", "kinds", "grooves", "link_mask"), "i8"),
     turn="f8",  # the price of a turn with all of its length unused
+    anchor_groove="f8",  # the length so far at the anchor's width
     kept_link="f8",  # the reward for keeping a link of the previous schedule
     falling="?",  # width never rises within a turn
     walk="?",  # downtime or timed slabs: three numbers do not describe a turn
@@ -80,6 +81,7 @@ def build_model(plant: Plant, head: Head, published: Array) -> Model:
         terms.anchor, terms.elapsed = running_turn[-1], max(0, rules.now - head.end)
         length, at = min(slabs["length"][running_turn].sum(), rules.max_length), terms.origin + rules.gap
         anchor = slabs[terms.anchor]
+        terms.anchor_groove = 0.0 if anchor["groove"] == NONE else head_grooves[anchor["groove"]]
         anchor["early"], anchor["late"], anchor["process"], anchor["length"] = at, at, 0, length
         anchor["kind"], anchor["groove"], anchor["timed"] = terms.kinds - 1, NONE, False
     terms.max_turns = max(0, rules.max_turns - len(head.turns)) + head.is_open
@@ -153,3 +155,9 @@ def time_cost(model: Model, slab: int, start: int) -> float:
         return 0.0
     rules, facts = model.plant.rules, model.plant.facts[slab]
     return late_cost(rules, facts, start) + cooling_cost(rules, facts, start)
+
+
+@inline
+def slab_cost(model: Model, slab: Record) -> float:
+    """What a turn's cost changes by for holding a slab, links aside."""
+    return -slab.prize * slab.free - model.plant.rules.unused * slab.length

@@ -1,21 +1,24 @@
 """The public calls."""
 
-import math
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from time import perf_counter
-from typing import Literal
-
-import numpy as np
+from typing import get_args
 
 from hotmill_schemas import Problem, Schedule
 from hotmill_solver.budget import Budget
-from hotmill_solver.mend import enforce, relink
 from hotmill_solver.pool.pool import Pool
-from hotmill_solver.search.anneal import load_turns, place_slabs, read_turns, try_moves
-from hotmill_solver.search.plan import new_plan
-from hotmill_solver.sequence import first, room_for
+from hotmill_solver.pool.proof import MOST_SLABS, prove
+from hotmill_solver.pool.stock import Stock
+from hotmill_solver.rounds import Leader, Method, Rounds
+from hotmill_solver.sequence import Turns
 from hotmill_solver.task import Previous, Task
 from hotmill_solver.yard import Yard
+
+DEFAULT_TIME_LIMIT_S = 1.0
+PROOF_SHARE = 0.7  # of the time, after which a proof is given up
 
 
 def solve(
@@ -27,50 +30,32 @@ def solve(
     previous: Previous = None,
     pool: Pool | None = None,
     threads: int = 1,
-    method: Literal["both", "pool", "search"] = "both",
+    method: Method = "both",
     on_progress: Callable[[float, float], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Schedule:
-    began, pool = perf_counter(), Pool() if pool is None else pool
+    """A checked schedule, never dearer than `repair` gives.
+
+    `time_limit` is in seconds and covers the whole call; with neither limit it is 1. `iterations` counts moves, and
+    alone, on one thread, gives the same schedule for the same `seed`. `previous` is the warm start, by default a
+    running mill's published turns. `method` can switch off the search ("pool") or the two phases ("search").
+    `on_progress` is told the share done and the best cost. Once `should_stop` says so, the best so far is returned.
+    """
+    began = perf_counter()
+    if method not in get_args(Method):
+        raise ValueError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
+    if threads < 1 or (iterations or 0) < 0 or not 0 <= (time_limit or 0) < float("inf"):
+        raise ValueError("threads must be 1 or more, and time_limit and iterations finite and not negative")
     if time_limit is None and iterations is None:
-        time_limit = 1.0
-    task = Task(problem, previous, pool._yard)
-    model, deadline = task.model, None if time_limit is None else began + time_limit - 0.003 - 1e-5 * len(problem.slabs)
-    budget = Budget(deadline, iterations, should_stop, on_progress and (lambda share: on_progress(share, 0.0)))
-    with budget.phase("pool"):
-        pool._refresh(model)
-    carried = task.carried_over()
-    best = task.repaired(carried)
-    if model.terms.free and model.terms.max_turns:
-        with budget.phase("improve"):
-            plan = new_plan(model, seed)
-            state = plan.state
-            state.k[:13] = [15, 30, 60, 78, 90, 350, 700, 760, 900, 980, 990, 995, 10]
-            state.warp_weight = state.excess_weight = 1e7
-            load_turns(plan, best)
-            place_slabs(plan, model.free[np.argsort(model.slabs["late"][model.free], kind="stable")])
-            warm, warp, excess = len(carried.slabs) > 1, 1.0, 1.0
-            while (share := budget.used()) < 1:
-                if share > 0.6:
-                    warp = min(1e9, warp * 1.25) if plan.stages["warp"][state.turns] else max(1, warp / 1.1)
-                    excess = min(1e9, excess * 1.25) if state.excess else max(1, excess / 1.1)
-                share = 0.6 + 0.4 * share if warm else share
-                state.temperature = 15 * math.pow(1 / 30, share)
-                state.warp_weight, state.excess_weight = warp * 0.02 * 20**share, excess * 0.01 * 10**share
-                moves = int(min(2000, budget.in_moves() / 100 + 1))
-                try_moves(plan, moves)
-                budget.spent += moves
-            last = room_for(len(model.slabs))
-            found = [
-                best,
-                first(plan.best, state.best_size),
-                enforce(model, relink(model, first(last, read_turns(plan, last)))),
-            ]
-            best = min(found, key=lambda turns: task.cost(turns).total)
-        with budget.phase("pool"):
-            pool._add(model, best)
-    schedule = task.schedule(best)
-    schedule.solve.seconds, schedule.solve.phases = perf_counter() - began, budget.phases
+        time_limit = DEFAULT_TIME_LIMIT_S
+    stock = Stock() if pool is None else pool._stock
+    task = Task(problem, previous, stock.yard)
+    deadline = None if time_limit is None else began + time_limit - task.finishing_seconds(time_limit)
+    search = _Search(task, stock, deadline, iterations, on_progress, should_stop)
+    schedule = task.schedule(*search.run(seed, threads, method))
+    phases = search.budget.phases
+    schedule.solve.phases = phases | {"improve": max(0.0, search.seconds - sum(phases.values()))}
+    schedule.solve.seconds = perf_counter() - began
     return schedule
 
 
@@ -78,16 +63,69 @@ def repair(problem: Problem, previous: Previous = None) -> Schedule:
     """The previous schedule re-timed, less what now breaks a rule. Nothing is added or reordered."""
     began = perf_counter()
     task = Task(problem, previous, Yard())
-    schedule = task.schedule(task.repaired(task.carried_over()))
+    schedule = task.schedule(task.repaired())
     schedule.solve.seconds = perf_counter() - began
     return schedule
 
 
-def warm_up() -> None:
-    """Compile every kernel, or load it from the cache."""
-    slabs = [{"id": str(n), "width_mm": 1000 + n, "length_m": 1, "process_s": 1} for n in range(3)]
-    start, pool = "2026-01-01T00:00:00Z", Pool()
-    given = {"start": start, "rules": {"max_turn_m": 5}, "running": {"now": start}}
-    solve(Problem.model_validate(given | {"slabs": slabs[:2]}), iterations=10, pool=pool)
-    solve(Problem.model_validate(given | {"slabs": slabs[1:]}), iterations=10, pool=pool)
-    repair(Problem.model_validate(given | {"slabs": slabs}), [["0", "1"]])
+class _Search:
+    def __init__(
+        self,
+        task: Task,
+        stock: Stock,
+        deadline: float | None,
+        iterations: int | None,
+        on_progress: Callable[[float, float], None] | None,
+        should_stop: Callable[[], bool] | None,
+    ) -> None:
+        self._task, self._stock, self._iterations = task, stock, iterations
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._best_cost: Callable[[], float] | None = None
+        self.budget, self.seconds = Budget(deadline, iterations, self._interrupted), 0.0
+
+    def run(self, seed: int, threads: int, method: Method) -> tuple[Turns, bool]:
+        """The best plan, and whether it is proved optimal."""
+        began = perf_counter()
+        try:
+            return self._run(seed, threads, method)
+        finally:
+            self.seconds = perf_counter() - began
+
+    def _run(self, seed: int, threads: int, method: Method) -> tuple[Turns, bool]:
+        task, model, budget = self._task, self._task.model, self.budget
+        with budget.phase("pool"):
+            self._stock.refresh(model)
+        with budget.phase("sequence"):
+            repaired = task.repaired()
+        if not (model.terms.free and model.terms.max_turns):
+            return repaired, True
+        rounds = Rounds(model, self._stock, budget, seed, method)
+        leader = Leader(start := rounds.annealer.price(repaired))
+        if self._on_progress:
+            fixed = task.cost(repaired).total - start.cost
+            self._best_cost = lambda: fixed + leader.best.cost
+        if model.terms.free <= MOST_SLABS and method != "search" and self._iterations != 0:
+            leader.offer(rounds.annealer.complete(repaired))
+            if optimum := prove(model, leader.best.cost, budget, lambda: budget.time_used() < PROOF_SHARE):
+                self._stock.add(model, optimum)
+                # A plan that is as good as any need not change.
+                return repaired if start.cost <= rounds.annealer.price(optimum).cost + 1e-6 else optimum, True
+        warm = len(repaired.slabs) > model.terms.free / 2
+        with ExitStack() as stack:
+            stop, helpers = threading.Event(), []
+            for thread in range(1, threads):
+                own = Budget(budget.deadline, self._iterations, lambda _: stop.is_set())
+                helper = Rounds(
+                    model._replace(links=model.links.copy()), self._stock, own, seed + (thread << 32), method
+                )
+                helpers.append(stack.enter_context(ThreadPoolExecutor(1)).submit(helper.run, leader, warm))
+            stack.callback(stop.set)
+            rounds.run(leader, warm)
+        for done in helpers:
+            done.result()
+        return leader.best.turns, False
+
+    def _interrupted(self, share: float) -> bool:
+        if self._on_progress and self._best_cost:
+            self._on_progress(share, self._best_cost())
+        return bool(self._should_stop and self._should_stop())

@@ -39,7 +39,7 @@ class Task:
         self._links = pairs.reshape(-1, 2)[(pairs.reshape(-1, 2) != NONE).all(axis=1)]
         self.model = build_model(plant, self.head, self._links)
 
-    def carried_over(self) -> Turns:
+    def _carried_over(self) -> Turns:
         """The previous schedule less its fixed and departed slabs. It may break any rule."""
         anchor, unplaced = int(self.model.terms.anchor), set(self.model.free.tolist())
         turns: list[list[int]] = [[] if anchor == NONE else [anchor]]
@@ -54,8 +54,14 @@ class Task:
                 turns.append(rest)
         return pack(turns)
 
-    def repaired(self, carried: Turns) -> Turns:
-        """The cheapest of a few ways to make a sequence valid without reordering it."""
+    def finishing_seconds(self, time_limit: float) -> float:
+        """What to keep back from a time limit for timing, explaining and checking the schedule."""
+        slabs, listed = len(self.problem.slabs), len(self.problem.transitions or ())
+        return 0.002 + 1e-5 * slabs + 2e-6 * listed + min(0.04 * time_limit, 0.03 + 5e-5 * slabs)
+
+    def repaired(self) -> Turns:
+        """The cheapest of a few ways to make the previous schedule valid without reordering it."""
+        carried = self._carried_over()
         plain = enforce(self.model, relink(self.model, carried))
         if len(plain.slabs) == len(carried.slabs):
             return plain
@@ -70,8 +76,8 @@ class Task:
         """Raises InvalidSchedule rather than return one that breaks a rule."""
         whole = self._whole(turns)
         starts, cost = self._price(whole)
-        ids, rolled = self.yard.ids, len(self.head.rolled_at)
-        statuses = ["rolled"] * rolled + ["frozen"] * self.head.frozen
+        ids, rolled = self.yard.ids, self.head.rolled
+        statuses = ["rolled"] * rolled + ["frozen"] * (len(self.head.starts) - rolled)
         statuses += ["planned"] * (len(starts) - len(statuses))
         ends = starts + self.yard.facts["process"][whole.slabs]
         times = {second: datetime.fromtimestamp(second, UTC) for second in np.union1d(starts, ends).tolist()}
@@ -105,8 +111,8 @@ class Task:
         return left
 
     def _price(self, whole: Turns) -> tuple[Array, Cost]:
-        model, rolled = self.model, len(self.head.rolled_at)
-        starts, timed = timetable(model.plant, whole, self.head.rolled_at, self.head.frozen)
+        model, rolled = self.model, self.head.rolled
+        starts, timed = timetable(model.plant, whole, self.head.starts, rolled)
         parts = {name: float(timed[name]) for name in PARTS.names or ()}
         parts["unscheduled"] = float(model.slabs["prize"][self._left_out(whole) & (self.yard.facts["held"] == 0)].sum())
         follower = np.full(len(model.slabs), NONE)

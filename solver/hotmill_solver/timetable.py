@@ -21,7 +21,7 @@ def turn_ready(rules: Record, end: int) -> int:
 
 
 @entry
-def _walk(arrays: Plant, turns: Turns, rolled: int, frozen: int, starts: Array, parts: Record) -> None:
+def _walk(arrays: Plant, turns: Turns, rolled: int, fixed: int, starts: Array, parts: Record) -> None:
     plant = bare(arrays)
     rules, end, length = plant.rules, -FOREVER, 0.0
     for k in range(len(starts)):
@@ -35,8 +35,9 @@ def _walk(arrays: Plant, turns: Turns, rolled: int, frozen: int, starts: Array, 
             ready = end + setup
         if k >= rolled:
             ready = max(ready, rules.now)
-            start = max(ready, facts.early, rules.now if k < rolled + frozen else rules.horizon)
-            starts[k] = start = clear_of_downtime(plant, start, facts.process)
+            if k >= fixed:
+                starts[k] = clear_of_downtime(plant, max(ready, facts.early, rules.horizon), facts.process)
+            start = starts[k]
             parts.idle += rules.idle * (start - ready)
             parts.late += late_cost(rules, facts, start)
             parts.cooling += cooling_cost(rules, facts, start)
@@ -46,9 +47,9 @@ def _walk(arrays: Plant, turns: Turns, rolled: int, frozen: int, starts: Array, 
             parts.unused += rules.unused * max(0.0, rules.full_length - length)
 
 
-def timetable(plant: Plant, turns: Turns, rolled_at: list[int], frozen: int) -> tuple[Array, Record]:
-    """The sequence opens with slabs rolled at known times, then `frozen` slabs that need no notice."""
+def timetable(plant: Plant, turns: Turns, head_starts: list[int], rolled: int) -> tuple[Array, Record]:
+    """The sequence opens with the head, whose times are settled, and of which `rolled` slabs are past."""
     starts, parts = np.zeros(len(turns.slabs), np.int64), blank(PARTS)
-    starts[: len(rolled_at)] = rolled_at
-    _walk(plant, turns, len(rolled_at), frozen, starts, parts)
+    starts[: len(head_starts)] = head_starts
+    _walk(plant, turns, rolled, len(head_starts), starts, parts)
     return starts, parts

@@ -16,10 +16,8 @@ from hotmill_solver.sequence import Turns
 from hotmill_solver.windows import WINDOW, Window, join, store
 from hotmill_solver.yard import FOREVER, NONE
 
-GROWN_TURNS = 16  # a new slab is tried in this many of the newest turns
-
 # `key` identifies the set of slabs. A row of size 0 is vacant; the row with the lowest `stamp` is given up first.
-ROW = record(size="i8", key="u8", stamp="i8", links="f8", length="f8", work="i8", window=WINDOW)
+ROW = record(size="i8", key="u8", stamp="i8", links="f8", length="f8", window=WINDOW)
 TALLY = record(stamp="i8", added="i8", retimed="i8", dropped="i8")
 
 
@@ -30,6 +28,11 @@ class Store(NamedTuple):
     holders: Array  # [slab, word]: a bit for each row that holds the slab
 
 
+def slabs_of(pool: Store, rows: Array) -> Array:
+    """Of one row after another."""
+    return pool.slabs[rows][np.arange(pool.slabs.shape[1]) < pool.rows["size"][rows][:, None]]
+
+
 @inline
 def _scatter(slab: int) -> np.uint64:
     mixed = np.uint64(slab + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -37,7 +40,7 @@ def _scatter(slab: int) -> np.uint64:
 
 
 @inline
-def plain_link(model: Model, before: int, after: int) -> tuple[float, int]:
+def _plain_link(model: Model, before: int, after: int) -> tuple[float, int]:
     if before == NONE or after == NONE or model.slabs[before].kind == model.slabs[after].kind:
         return 0.0, 0
     return price_link(model.plant, np.int64(before), np.int64(after))
@@ -48,7 +51,7 @@ def _measure(model: Model, slabs: Array, row: Record, grooves: Array) -> None:
     """Price a turn, passing over each slab that no longer fits. If too little is left, the row falls vacant."""
     rules, size, before = model.plant.rules, 0, NONE
     window = Window(0, rules.horizon, FOREVER, 0)
-    row.links, row.length, row.work, row.key = 0.0, 0.0, 0, 0
+    row.links, row.length, row.key = 0.0, 0.0, 0
     for groove in range(model.terms.grooves):
         grooves[groove] = 0.0
     for index in range(row.size):
@@ -56,7 +59,7 @@ def _measure(model: Model, slabs: Array, row: Record, grooves: Array) -> None:
         slab, facts = model.slabs[number], model.plant.facts[number]
         if not slab.free or row.length + slab.length > rules.max_length:
             continue
-        cost, setup = plain_link(model, before, number)
+        cost, setup = _plain_link(model, before, number)
         longer = join(window, setup, Window(facts.process, facts.early, facts.late, 0))
         if cost >= FORBIDDEN or longer.warp:
             continue
@@ -65,7 +68,7 @@ def _measure(model: Model, slabs: Array, row: Record, grooves: Array) -> None:
                 continue
             grooves[slab.groove] += slab.length
         slabs[size], size, before, window = number, size + 1, number, longer
-        row.links, row.length, row.work = row.links + cost, row.length + slab.length, row.work + setup + slab.process
+        row.links, row.length = row.links + cost, row.length + slab.length
         row.key += _scatter(number)
     row.size = size if row.length >= rules.min_length else 0
     store(row.window, window)
@@ -79,6 +82,12 @@ def _index(pool: Store, number: int, holds: bool) -> None:
         pool.holders[slab, word] = pool.holders[slab, word] | bit if holds else pool.holders[slab, word] & ~bit
 
 
+@inline
+def _no_worse(row: Record, other: Record) -> bool:
+    a, b = row.window, other.window
+    return row.links <= other.links and a.span <= b.span and a.early <= b.early and a.late >= b.late
+
+
 @kernel
 def _keep_scratch(pool: Store) -> None:
     """Pool the scratch row, unless a turn of the same slabs is no worse in cost and timing (the paper's rule 2)."""
@@ -88,15 +97,12 @@ def _keep_scratch(pool: Store) -> None:
     for number in range(last):
         row = pool.rows[number]
         if row.size and row.key == new.key:
-            old, window = row.window, new.window
-            if row.links <= new.links and old.span <= window.span and old.early <= window.early:
-                if old.late >= window.late:
-                    row.stamp = pool.tally.stamp
-                    return
-            if new.links <= row.links and window.span <= old.span and window.early <= old.early:
-                if window.late >= old.late:
-                    target = number
-                    break
+            if _no_worse(row, new):
+                row.stamp = pool.tally.stamp
+                return
+            if _no_worse(new, row):
+                target = number
+                break
         if row.stamp < pool.rows[target].stamp:
             target = number
     pool.tally.dropped += pool.rows[target].size > 0
@@ -110,10 +116,12 @@ def _keep_scratch(pool: Store) -> None:
 
 
 @entry
-def add_turns(arrays: Model, pool: Store, turns: Turns, grooves: Array) -> None:
-    """Pool as much of each turn as is feasible. The store must be wide enough."""
+def add_turns(arrays: Model, pool: Store, turns: Turns, grooves: Array) -> bool:
+    """False if it met a turn with more slabs than the store has places."""
     model, last, size = bare(arrays), len(pool.rows) - 1, 0
     for k in range(len(turns.slabs)):
+        if size == pool.slabs.shape[1]:
+            return False
         pool.slabs[last, size] = turns.slabs[k]
         size += 1
         if k + 1 == len(turns.slabs) or turns.opens[k + 1]:
@@ -121,6 +129,7 @@ def add_turns(arrays: Model, pool: Store, turns: Turns, grooves: Array) -> None:
             _measure(model, bare(pool.slabs[last]), pool.rows[last], bare(grooves))
             if pool.rows[last].size:
                 _keep_scratch(pool)
+    return True
 
 
 @entry
@@ -143,9 +152,9 @@ def _cheapest_place(model: Model, slabs: Array, size: int, slab: int) -> int:
     for index in range(size + 1):
         before, after = slabs[index - 1] if index else NONE, slabs[index] if index < size else NONE
         if before == NONE or after == NONE or model.slabs[before].kind != model.slabs[after].kind:
-            cost = plain_link(model, before, slab)[0] + plain_link(model, slab, after)[0]
-            if cost < FORBIDDEN and cost - plain_link(model, before, after)[0] < least:
-                best, least = index, cost - plain_link(model, before, after)[0]
+            cost = _plain_link(model, before, slab)[0] + _plain_link(model, slab, after)[0]
+            if cost < FORBIDDEN and cost - _plain_link(model, before, after)[0] < least:
+                best, least = index, cost - _plain_link(model, before, after)[0]
     return best
 
 

@@ -8,6 +8,9 @@ from hotmill_solver.search.plan import Plan, link_into, run_of, run_start, slab_
 from hotmill_solver.windows import load, run
 from hotmill_solver.yard import NONE
 
+# The shapes of a stretch, as running percentages. The rest reach to one end of the turn.
+SINGLE, PART, RUN, FEW_RUNS, MANY_RUNS = 21, 33, 68, 82, 87
+FARTHEST = 12  # turns
 REACH_S = 3600  # a slab is tried in turns that miss its window by up to this
 
 
@@ -33,17 +36,17 @@ def any_stretch(plan: Plan, turn: Record) -> tuple[int, int]:
     first = between(state, turn.fixed, turn.runs - 1)
     start, end = run_start(plan, turn, first), run_start(plan, turn, first + 1)
     shape = below(state, 100)
-    if shape < state.k[0]:
+    if shape < SINGLE:
         start = between(state, start, end - 1)
         return start, start + 1
-    if shape < state.k[1]:
+    if shape < PART:
         cut = between(state, start, end - 1)
         return (cut, end) if percent(state, 50) else (start, cut + 1)
-    if shape < state.k[2]:
+    if shape < RUN:
         return start, end
-    if shape < state.k[3]:
+    if shape < FEW_RUNS:
         return start, run_start(plan, turn, min(turn.runs, first + 2 + below(state, 3)))
-    if shape < state.k[4]:
+    if shape < MANY_RUNS:
         return start, run_start(plan, turn, between(state, first + 1, turn.runs))
     return (start, turn.totals.size) if percent(state, 50) else (turn.fixed, end)
 
@@ -53,9 +56,9 @@ def turn_near(plan: Plan, slab: int, position: int) -> int:
     """The position of another turn that is rolled in or near the slab's window, or NONE."""
     state, stages, window = plan.state, plan.stages, plan.model.slabs[slab]
     low = high = position
-    while low > state.focus_start and stages[low].clock + REACH_S >= window.early and position - low < 12:
+    while low > state.focus_start and stages[low].clock + REACH_S >= window.early and position - low < FARTHEST:
         low -= 1
-    while high + 1 < state.focus_end and stages[high + 1].clock - REACH_S <= window.late and high - position < 12:
+    while high + 1 < state.focus_end and stages[high + 1].clock - REACH_S <= window.late and high - position < FARTHEST:
         high += 1
     if low == high:
         low, high = max(low - 1, state.focus_start), min(high + 1, state.focus_end - 1)

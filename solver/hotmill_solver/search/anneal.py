@@ -1,19 +1,25 @@
-"""The search's entry kernels: load a sequence, try moves at one temperature, read the result."""
+"""The search's entry kernels: load a sequence, cool it, read the result."""
 
-from hotmill_solver.chance import below, exponential
-from hotmill_solver.jit import Array, entry, inline, kernel
+import math
+
+import numpy as np
+
+from hotmill_solver.chance import exponential
+from hotmill_solver.jit import Array, Record, entry, inline, kernel
 from hotmill_solver.pointers import bare
-from hotmill_solver.search.aim import any_turn
 from hotmill_solver.search.clock import DRIFT_S, current_timing_value, retime
 from hotmill_solver.search.draft import apply, edit_turn, forget, price_edit, put
-from hotmill_solver.search.intake import leave_out, place, take_in, take_in_new_turn
+from hotmill_solver.search.intake import place, take_in_new_turn
+from hotmill_solver.search.moves import any_move
 from hotmill_solver.search.plan import MAX_EDITS, Plan, loosen, turn_at
-from hotmill_solver.search.shuffles import reorder_runs, reorder_slab, restore_link
-from hotmill_solver.search.trades import exchange_bands, shift_stretch, swap_like_slabs
-from hotmill_solver.search.turn_moves import reorder_turn, split_turn
 from hotmill_solver.sequence import Turns
 from hotmill_solver.yard import NONE
 
+STRICT = 1e9  # a penalty that no gain outweighs
+STEPS = 100  # of temperature in a run, at least
+LENIENT_UNTIL = 0.56  # before this stage, warp and a small excess raise no penalty
+LENIENT_EXCESS = 0.023  # of a full turn
+RELENTING = 0.38  # how fast a valid turn's penalties sink, against how fast they grow
 GAIN = 1e-6  # anything less is rounding
 
 
@@ -54,6 +60,7 @@ def _clear(plan: Plan) -> None:
     for slot in range(state.slots):
         turn = plan.turns[slot]
         plan.stages[slot].slot, turn.slot, turn.base, turn.edit = slot, slot, slot * state.capacity, NONE
+        turn.warp_weight, turn.excess_weight = state.warp_weight, state.excess_weight
         turn.fixed = turn.runs = turn.totals.size = turn.totals.work = 0
         turn.totals.cost = turn.totals.length = turn.totals.excess = 0.0
         for groove in range(model.terms.grooves):
@@ -66,8 +73,11 @@ def _clear(plan: Plan) -> None:
 
 
 @entry
-def load_turns(arrays: Plan, turns: Turns) -> None:
-    """Start from a sequence whose links are all allowed, and which the anchor opens if there is one."""
+def load_turns(arrays: Plan, turns: Turns, focus_start: int, outside: int) -> None:
+    """Start from a sequence whose links are all allowed, and which the anchor opens if there is one.
+
+    Moves will leave alone the turns before `focus_start`, and `outside` turns at the end.
+    """
     plan = bare(arrays)
     state, start = plan.state, 0
     _clear(plan)
@@ -81,7 +91,8 @@ def load_turns(arrays: Plan, turns: Turns) -> None:
                 state.turns += 1
             forget(plan)
             start = end
-    state.focus_start, state.focus_end = 0, state.turns
+    state.focus_start = min(focus_start, state.turns)
+    state.focus_end, state.best = max(state.focus_start, state.turns - outside), np.inf
     retime(plan, 0)
     _keep_if_best(plan)
 
@@ -95,48 +106,42 @@ def read_turns(arrays: Plan, turns: Turns) -> int:
 def place_slabs(arrays: Plan, slabs: Array) -> None:
     plan = bare(arrays)
     for slab in slabs:
-        if plan.places[slab].slot == NONE and not (plan.state.turns and place(plan, slab)):
+        if plan.places[slab].slot == NONE and not (plan.state.focus_end > plan.state.focus_start and place(plan, slab)):
             take_in_new_turn(plan, slab, 0.0)
     _keep_if_best(plan)
 
 
 @inline
-def _move(plan: Plan, limit: float) -> bool:
-    state = plan.state
-    if state.loose and below(state, 100) < min(30, 4 + 2 * state.loose):
-        return take_in(plan, limit)
-    if state.focus_end == state.focus_start:
-        return False
-    turn = any_turn(plan)
-    if plan.model.terms.kept_link > 0 and below(state, 100) < state.k[12]:
-        return restore_link(plan, turn, limit)
-    if turn.totals.size == turn.fixed:
-        return False
-    draw = below(state, 1000)
-    if draw < state.k[5] and state.turns > 1:
-        return shift_stretch(plan, turn, limit)
-    if draw < state.k[6] and state.turns > 1:
-        return exchange_bands(plan, turn, limit)
-    if draw < state.k[7] and state.turns > 1:
-        return swap_like_slabs(plan, turn, limit)
-    if draw < state.k[8]:
-        return reorder_runs(plan, turn, limit)
-    if draw < state.k[9]:
-        return reorder_slab(plan, turn, limit)
-    if draw < state.k[10]:
-        return leave_out(plan, turn, limit)
-    if draw < state.k[11]:
-        return split_turn(plan, turn, limit)
-    return reorder_turn(plan, turn, limit)
+def _at(ramp: Record, stage: float) -> float:
+    return ramp.hot * (ramp.cold / ramp.hot) ** stage
+
+
+@kernel
+def _advance(plan: Plan, stage: float) -> None:
+    """Set the temperature. Raise the penalties of turns that are invalid, and let those of the others sink."""
+    state, stages, cooling = plan.state, plan.stages, plan.state.cooling
+    growth = _at(cooling.growth, stage) * (stage - cooling.stage)
+    up, down, cooling.stage = math.exp(growth), math.exp(-growth * RELENTING), stage
+    state.temperature = _at(cooling.temperature, stage)
+    state.warp_weight, state.excess_weight = _at(cooling.warp_weight, stage), _at(cooling.excess_weight, stage)
+    lenience = max(0.0, 1 - stage / LENIENT_UNTIL)
+    for position in range(state.turns):
+        turn = turn_at(plan, position)
+        late = lenience == 0 and stages[position + 1].warp > stages[position].warp
+        over = turn.totals.excess > lenience * LENIENT_EXCESS * plan.model.plant.rules.full_length
+        turn.warp_weight = max(state.warp_weight, min(STRICT, turn.warp_weight * (up if late else down)))
+        turn.excess_weight = max(state.excess_weight, min(STRICT, turn.excess_weight * (up if over else down)))
+    retime(plan, DRIFT_S)
 
 
 @entry
-def try_moves(arrays: Plan, moves: int) -> None:
+def try_moves(arrays: Plan, moves: int, stage: float) -> None:
+    """Carry the cooling run on to `stage`, which goes from 0 to 1."""
     plan = bare(arrays)
-    state = plan.state
-    retime(plan, DRIFT_S)
-    for _ in range(moves):
-        if _move(plan, state.temperature * exponential(state)):
-            state.accepted += 1
-            _keep_if_best(plan)
-    state.tried += moves
+    state, began = plan.state, plan.state.cooling.stage
+    steps = 1 + int((stage - began) * STEPS)
+    for step in range(steps):
+        _advance(plan, began + (stage - began) * (step + 1) / steps)
+        for _ in range(moves // steps):
+            if any_move(plan, state.temperature * exponential(state)):
+                _keep_if_best(plan)

@@ -3,7 +3,7 @@
 from hotmill_solver.jit import Record, inline, kernel
 from hotmill_solver.model import link, start_from, time_cost
 from hotmill_solver.search.plan import Plan, turn_at
-from hotmill_solver.windows import anytime, join, load, run, store
+from hotmill_solver.windows import load, run
 from hotmill_solver.yard import FOREVER, NONE
 
 DRIFT_S = 300  # a turn that has shifted by less since it was walked is priced by its slope
@@ -79,7 +79,7 @@ def idle_seconds(plan: Plan, end: int, warp: int, work: int) -> int:
 
 @inline
 def timing_value(plan: Plan, end: int, warp: int, cost: float, work: int) -> float:
-    return cost + plan.state.warp_weight * warp + plan.model.plant.rules.idle * idle_seconds(plan, end, warp, work)
+    return cost + plan.model.plant.rules.idle * idle_seconds(plan, end, warp, work)
 
 
 @inline
@@ -100,7 +100,7 @@ def retime(plan: Plan, drift: int) -> None:
         end, turn_warp, turn_cost = pass_turn(plan, turn, clock, drift)
         if end + turn_warp > clock + turn.totals.work:
             last_wait = position
-        clock, warp, cost = end, warp + turn_warp, cost + turn_cost
+        clock, warp, cost = end, warp + turn_warp, cost + turn_cost + turn.warp_weight * turn_warp
         state.cost += turn.totals.cost
         state.excess += turn.totals.excess
         state.work += turn.totals.work
@@ -109,18 +109,12 @@ def retime(plan: Plan, drift: int) -> None:
 
     # Only work after the last wait can bring the end forward, and never to before the last release.
     idle = rules.idle * max(0, min(idle_seconds(plan, clock, warp, state.work), clock - state.floor))
-    rest = anytime()
-    store(last.rest, rest)
-    for position in range(state.turns - 1, -1, -1):
-        stage, turn = stages[position], turn_at(plan, position)
-        if turn.totals.size:
-            rest = join(anytime(), rules.gap, join(load(turn.totals.window), 0, rest))
-        store(stage.rest, rest)
-        turn.pressure = (
-            state.warp_weight * (stages[min(position + 2, state.turns)].warp - stage.warp)
-            + (stages[position + 1].time_cost - stage.time_cost)
-            + (idle if position >= last_wait else 0.0)
-        )
+    for position in range(state.turns):
+        turn = turn_at(plan, position)
+        turn.pressure = stages[position + 1].time_cost - stages[position].time_cost + idle * (position >= last_wait)
+        if position + 1 < state.turns:
+            next_warp = stages[position + 2].warp - stages[position + 1].warp
+            turn.pressure += turn_at(plan, position + 1).warp_weight * next_warp
 
 
 @inline

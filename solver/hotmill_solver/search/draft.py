@@ -1,11 +1,11 @@
 """A move is drafted as edits, each replacing one stretch of one turn; then it is judged, and kept or forgotten."""
 
 from hotmill_solver.jit import Record, inline, kernel
-from hotmill_solver.model import link
+from hotmill_solver.model import link, slab_cost
 from hotmill_solver.plant import FORBIDDEN
 from hotmill_solver.search.clock import DRIFT_S, current_timing_value, forget_walk, pass_turn, retime, timing_value
-from hotmill_solver.search.plan import Plan, length_excess, loosen, resum, slab_cost, turn_at, unloosen
-from hotmill_solver.windows import anytime, join, load, of_slab, run, store
+from hotmill_solver.search.plan import Plan, length_excess, loosen, resum, steepened, turn_at, unloosen
+from hotmill_solver.windows import anytime, join, load, of_slab, store
 from hotmill_solver.yard import NONE
 
 DISPLACED = -2  # the slot of a slab that an edit took out, until it is known whether another put it in
@@ -34,6 +34,15 @@ def put_stretch(plan: Plan, edit: Record, turn: Record, start: int, end: int) ->
         put(plan, edit, plan.cells[turn.base + index].slab)
 
 
+@kernel
+def edit_swap(plan: Plan, turn: Record, leaving: int, slab: int, gap: int) -> None:
+    """Take out the slab at `leaving`, and put another in before the one at `gap`."""
+    edit = edit_turn(plan, turn, min(leaving, gap), max(leaving + 1, gap))
+    put_stretch(plan, edit, turn, leaving + 1, gap)
+    put(plan, edit, slab)
+    put_stretch(plan, edit, turn, gap, leaving)
+
+
 @inline
 def _groove_excess(plan: Plan, turn: Record, edit: Record) -> float:
     model, grooves = plan.model, plan.grooves
@@ -51,7 +60,7 @@ def _groove_excess(plan: Plan, turn: Record, edit: Record) -> float:
             grooves[drafted + slab.groove] += slab.length
     excess = 0.0
     for groove in range(count):
-        excess += max(0.0, grooves[drafted + groove] - model.plant.rules.max_groove)
+        excess += steepened(plan, max(0.0, grooves[drafted + groove] - model.plant.rules.max_groove))
     return excess
 
 
@@ -96,14 +105,13 @@ def price_edit(plan: Plan, edit: Record) -> bool:
 def judge(plan: Plan, limit: float) -> float:
     """By how much the draft would raise the penalised cost; or any amount over `limit`, once that is plain."""
     state, stages = plan.state, plan.stages
-    state.judged += 1
     rise, work, first, last = 0.0, state.work, state.turns, 0
     for number in range(state.edits):
         edit = plan.edits[number]
         turn = plan.turns[edit.slot]
         if not price_edit(plan, edit):
             return FORBIDDEN
-        rise += edit.totals.cost - turn.totals.cost + state.excess_weight * (edit.totals.excess - turn.totals.excess)
+        rise += edit.totals.cost - turn.totals.cost + turn.excess_weight * (edit.totals.excess - turn.totals.excess)
         work += edit.totals.work - turn.totals.work
         first, last = min(first, turn.position), max(last, turn.position)
     before = current_timing_value(plan)
@@ -111,17 +119,14 @@ def judge(plan: Plan, limit: float) -> float:
         return rise
     clock, warp, cost = stages[first].clock, stages[first].warp, stages[first].time_cost
     for position in range(first, state.turns):
-        if position > last and not plan.model.terms.walk:
-            clock, rest_warp = run(load(stages[position].rest), clock)
-            warp += rest_warp
-            break
         if position > last and clock == stages[position].clock:
             clock = stages[state.turns].clock
             warp += stages[state.turns].warp - stages[position].warp
             cost += stages[state.turns].time_cost - stages[position].time_cost
             break
-        clock, turn_warp, turn_cost = pass_turn(plan, turn_at(plan, position), clock, DRIFT_S)
-        warp, cost = warp + turn_warp, cost + turn_cost
+        turn = turn_at(plan, position)
+        clock, turn_warp, turn_cost = pass_turn(plan, turn, clock, DRIFT_S)
+        warp, cost = warp + turn_warp, cost + turn_cost + turn.warp_weight * turn_warp
     return rise + timing_value(plan, clock, warp, cost, work) - before
 
 
@@ -188,11 +193,17 @@ def move_turn(plan: Plan, source: int, target: int) -> None:
 @kernel
 def open_turn(plan: Plan, position: int) -> Record:
     """Put an empty turn into the chain. The caller has seen that a slot is vacant."""
-    move_turn(plan, plan.state.turns, position)
-    plan.state.turns += 1
-    plan.state.focus_end += 1
+    state = plan.state
+    turn = turn_at(plan, state.turns)
+    turn.warp_weight, turn.excess_weight = state.warp_weight, state.excess_weight
+    for near in range(max(0, position - 1), min(state.turns, position + 1)):
+        turn.warp_weight = max(turn.warp_weight, turn_at(plan, near).warp_weight)
+        turn.excess_weight = max(turn.excess_weight, turn_at(plan, near).excess_weight)
+    move_turn(plan, state.turns, position)
+    state.turns += 1
+    state.focus_end += 1
     retime(plan, DRIFT_S)
-    return turn_at(plan, position)
+    return turn
 
 
 @kernel

@@ -5,7 +5,7 @@ from hotmill_solver.jit import Record, inline, kernel
 from hotmill_solver.model import link_cost
 from hotmill_solver.plant import FORBIDDEN
 from hotmill_solver.search.aim import any_stretch, cheapest_gap, position_at, runs_for
-from hotmill_solver.search.draft import attempt, close_empty_turns, edit_turn, forget, judge, open_turn, put
+from hotmill_solver.search.draft import attempt, close_empty_turns, edit_swap, edit_turn, forget, judge, open_turn, put
 from hotmill_solver.search.plan import Plan, link_into, run_start, slab_at, turn_at
 from hotmill_solver.yard import NONE
 
@@ -25,10 +25,11 @@ def _put_loose_followers(plan: Plan, edit: Record, slab: int) -> None:
     offset, wanted = below(state, state.loose), 1 << below(state, 7)
     for step in range(min(state.loose, 256)):
         other = plan.loose[(offset + step) % state.loose]
-        if edit.size < min(wanted, state.capacity - 1) and other != plan.draft[edit.base]:
-            if link_cost(plan.model, slab, other) < FORBIDDEN / 2:
-                put(plan, edit, other)
-                slab = other
+        if edit.size >= min(wanted, state.capacity - 1):
+            return
+        if other != plan.draft[edit.base] and link_cost(plan.model, slab, other) < FORBIDDEN / 2:
+            put(plan, edit, other)
+            slab = other
 
 
 @kernel
@@ -65,6 +66,9 @@ def take_in(plan: Plan, limit: float) -> bool:
         end = min(turn.totals.size, start + below(state, 2))
     if start == NONE:
         return False
+    if start == end and turn.totals.size > turn.fixed and percent(state, 50):
+        edit_swap(plan, turn, between(state, turn.fixed, turn.totals.size - 1), slab, start)
+        return attempt(plan, limit)
     edit = edit_turn(plan, turn, start, end)
     put(plan, edit, slab)
     if percent(state, 10):
@@ -83,7 +87,7 @@ def leave_out(plan: Plan, turn: Record, limit: float) -> bool:
     rise += link_cost(plan.model, slab_at(plan, turn, start - 1), slab_at(plan, turn, end)) - link_into(plan, turn, end)
     if end - start == turn.totals.size:
         rise -= plan.model.terms.turn
-    if rise > limit + turn.pressure + state.excess_weight * turn.totals.excess:
+    if rise > limit + turn.pressure + turn.excess_weight * turn.totals.excess:
         return False
     edit_turn(plan, turn, start, end)
     return attempt(plan, limit)

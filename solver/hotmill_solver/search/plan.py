@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hotmill_solver.jit import Array, Record, blank, inline, kernel, record
-from hotmill_solver.model import Model, link
+from hotmill_solver.model import Model, link, slab_cost
 from hotmill_solver.sequence import Turns, room_for
 from hotmill_solver.windows import WINDOW, anytime, join, load, of_slab, store
 from hotmill_solver.yard import NONE
 
 MAX_EDITS = 4  # turns that one move may change
 MAX_CELLS = 1 << 21
+ROUNDING_M = 1e-6
+STEEPNESS = 1.3
+MIX = 256  # entries in the table from which moves are drawn
 OVERFILL = 1.5  # how far past its greatest length a turn may grow during the search
 
 CELL = record(
@@ -34,19 +37,24 @@ WALK = record(ready="i8", cost="f8", slope="f8")
 TURN = record(
     **dict.fromkeys(("slot", "base", "position", "fixed", "runs", "edit"), "i8"),  # fixed: 1 if the anchor opens it
     pressure="f8",  # the most that a move here is likely to gain in penalties and costs of time
+    warp_weight="f8",  # penalties, which grow while the turn stays invalid
+    excess_weight="f8",
     totals=TOTALS,
     walk=WALK,
 )
-# The state of the mill before the turn at each position, and the timing of all that follows.
-STAGE = record(slot="i8", clock="i8", warp="i8", time_cost="f8", rest=WINDOW)
+# The state of the mill before the turn at each position. The cost of time includes the penalty on warp.
+STAGE = record(slot="i8", clock="i8", warp="i8", time_cost="f8")
 PLACE = record(slot="i4", index="i4")  # a loose slab has slot NONE and its index in `loose`
 EDIT = record(**dict.fromkeys(("slot", "start", "end", "base", "size"), "i8"), totals=TOTALS)
+# A value at the hot start of a cooling run and at its cold end; between them it changes geometrically.
+RAMP = record(hot="f8", cold="f8")
+COOLING = record(stage="f8", temperature=RAMP, warp_weight=RAMP, excess_weight=RAMP, growth=RAMP)
 STATE = record(
+    cooling=COOLING,
     seed="u8",
     **dict.fromkeys(("turns", "slots", "capacity", "loose", "edits", "work", "floor", "best_size"), "i8"),
-    **dict.fromkeys(("focus_start", "focus_end", "tried", "judged", "accepted"), "i8"),
+    **dict.fromkeys(("focus_start", "focus_end"), "i8"),
     **dict.fromkeys(("prizes", "cost", "excess", "best", "temperature", "warp_weight", "excess_weight"), "f8"),
-    k=("f8", (24,)),
 )
 
 
@@ -64,6 +72,7 @@ class Plan(NamedTuple):
     edits: Array
     draft: Array  # the slabs that each edit puts in
     displaced: Array  # and those that they take out
+    mix: Array
     best: Turns
 
 
@@ -89,6 +98,7 @@ def new_plan(model: Model, seed: int) -> Plan:
         np.zeros(MAX_EDITS, EDIT),
         np.zeros(MAX_EDITS * capacity, np.int32),
         np.zeros(MAX_EDITS * capacity, np.int32),
+        np.zeros(MIX, np.uint8),
         room_for(len(model.slabs)),
     )
 
@@ -129,11 +139,16 @@ def run_start(plan: Plan, turn: Record, run: int) -> int:
 
 
 @inline
+def steepened(plan: Plan, excess: float) -> float:
+    """Two small excesses are nearer to valid than one large one."""
+    return excess * (1 + STEEPNESS * excess / plan.model.plant.rules.full_length)
+
+
+@inline
 def length_excess(plan: Plan, turn: Record, length: float) -> float:
     rules = plan.model.plant.rules
-    # A turn close to empty counts as close to valid, so that the search can drain it.
-    short = 0.0 if turn.fixed else min(rules.min_length - length, length)
-    return max(length - rules.max_length, short, 0.0)
+    short = 0.0 if turn.fixed or length < ROUNDING_M else rules.min_length - length
+    return steepened(plan, max(length - rules.max_length, 0.0)) + max(short, 0.0)
 
 
 @inline
@@ -148,12 +163,6 @@ def unloosen(plan: Plan, slab: int) -> None:
     plan.state.loose -= 1
     last, index = plan.loose[plan.state.loose], plan.places[slab].index
     plan.loose[index], plan.places[last].index = last, index
-
-
-@inline
-def slab_cost(model: Model, slab: Record) -> float:
-    """What a turn's cost changes by for holding a slab, links aside."""
-    return -slab.prize * slab.free - model.plant.rules.unused * slab.length
 
 
 @kernel

@@ -13,18 +13,24 @@ from hotmill_solver.search.aim import (
     runs_wider,
     turn_near,
 )
-from hotmill_solver.search.draft import attempt, edit_turn, put_stretch
+from hotmill_solver.search.draft import attempt, edit_swap, edit_turn, put_stretch
 from hotmill_solver.search.plan import (
     Plan,
     length_before,
     length_excess,
     link_into,
+    run_of,
     run_start,
     slab_at,
     turn_at,
     width_at,
 )
 from hotmill_solver.yard import NONE
+
+# Not every move feels the same temperature. Heat that lets whole runs change turns would grind them to single slabs,
+# so a move that cuts a run is kept cooler; and one that carries many slabs is hotter, as later moves can tidy it.
+CUT_HEAT = 0.22
+BULK_HEAT = 0.09  # per slab
 
 
 @inline
@@ -41,13 +47,21 @@ def _change(plan: Plan, turn: Record, start: int, end: int, donor: Record, first
         rise += link_cost(model, before, after)
     length = turn.totals.length - length_before(plan, turn, end) + length_before(plan, turn, start)
     length += length_before(plan, donor, last) - length_before(plan, donor, first)
-    return rise + plan.state.excess_weight * (length_excess(plan, turn, length) - turn.totals.excess)
+    return rise + turn.excess_weight * (length_excess(plan, turn, length) - turn.totals.excess)
+
+
+@inline
+def _cuts_run(plan: Plan, turn: Record, index: int) -> bool:
+    return run_start(plan, turn, run_of(plan, turn, index)) != index
 
 
 @kernel
 def trade(plan: Plan, a: Record, a_start: int, a_end: int, b: Record, b_start: int, b_end: int, limit: float) -> bool:
     """Exchange a stretch of one turn for a stretch of another. Either may be empty."""
     rise = _change(plan, a, a_start, a_end, b, b_start, b_end) + _change(plan, b, b_start, b_end, a, a_start, a_end)
+    if _cuts_run(plan, a, a_start) or _cuts_run(plan, a, a_end):
+        limit *= CUT_HEAT
+    limit *= 1 + BULK_HEAT * (a_end - a_start + b_end - b_start)
     if rise > limit + hope(plan, a.pressure + b.pressure):
         return False
     put_stretch(plan, edit_turn(plan, a, a_start, a_end), b, b_start, b_end)
@@ -106,3 +120,75 @@ def swap_like_slabs(plan: Plan, turn: Record, limit: float) -> bool:
         return False
     partner = between(state, low, high - 1)
     return trade(plan, turn, index, index + 1, other, partner, partner + 1, limit)
+
+
+@kernel
+def blend_runs(plan: Plan, turn: Record, limit: float) -> bool:
+    """Move several runs to another turn, each to its own cheapest place there."""
+    model, state, gaps = plan.model, plan.state, plan.displaced
+    if turn.runs - turn.fixed < 2:
+        return False
+    first = between(state, turn.fixed, turn.runs - 2)
+    last = min(turn.runs, first + 2 + below(state, 2 << below(state, 4)))
+    first = turn.fixed if percent(state, 10) else first
+    start, end = run_start(plan, turn, first), run_start(plan, turn, last)
+    position = turn_near(plan, slab_at(plan, turn, between(state, start, end - 1)), turn.position)
+    if position == NONE:
+        return False
+    other = turn_at(plan, position)
+    rise = _change(plan, turn, start, end, other, 0, 0)
+    for number in range(first + 1, last):
+        rise -= link_into(plan, turn, run_start(plan, turn, number))
+    length = other.totals.length + length_before(plan, turn, end) - length_before(plan, turn, start)
+    rise += other.excess_weight * (length_excess(plan, other, length) - other.totals.excess)
+    limit *= 1 + BULK_HEAT * (end - start)
+    allowed, gap = limit + hope(plan, turn.pressure + other.pressure), NONE
+    for number in range(first, last):
+        if rise > allowed:
+            return False
+        index = run_start(plan, turn, number)
+        head, tail = slab_at(plan, turn, index), slab_at(plan, turn, run_start(plan, turn, number + 1) - 1)
+        low, high = runs_for(plan, other, head, tail)
+        low = low if gap == NONE else max(low, run_of(plan, other, gap) + 1)
+        apart, cost = cheapest_gap(plan, other, head, tail, low, high)
+        if gap != NONE:
+            after = slab_at(plan, other, gap)
+            behind = link_cost(model, tail, after) - link_cost(model, slab_at(plan, turn, index - 1), after)
+            if behind + link_into(plan, turn, index) <= cost:
+                apart, cost = gap, behind + link_into(plan, turn, index)
+        if apart == NONE:
+            return False
+        gaps[number - first] = gap = apart
+        rise += cost
+    if rise > allowed:
+        return False
+    edit_turn(plan, turn, start, end)
+    edit = edit_turn(plan, other, gaps[0], gap)
+    for number in range(first, last):
+        if number > first:
+            put_stretch(plan, edit, other, gaps[number - first - 1], gaps[number - first])
+        put_stretch(plan, edit, turn, run_start(plan, turn, number), run_start(plan, turn, number + 1))
+    return attempt(plan, limit)
+
+
+@kernel
+def swap_apart(plan: Plan, turn: Record, limit: float) -> bool:
+    """Swap any two slabs, each going to its cheapest place in the other's turn."""
+    state = plan.state
+    index = between(state, turn.fixed, turn.totals.size - 1)
+    slab = slab_at(plan, turn, index)
+    position = turn_near(plan, slab, turn.position)
+    if position == NONE or turn_at(plan, position).totals.size == turn_at(plan, position).fixed:
+        return False
+    other = turn_at(plan, position)
+    partner_index = between(state, other.fixed, other.totals.size - 1)
+    partner = slab_at(plan, other, partner_index)
+    low, high = runs_for(plan, other, slab, slab)
+    gap = cheapest_gap(plan, other, slab, slab, low, high)[0]
+    low, high = runs_for(plan, turn, partner, partner)
+    partner_gap = cheapest_gap(plan, turn, partner, partner, low, high)[0]
+    if gap == NONE or partner_gap == NONE:
+        return False
+    edit_swap(plan, turn, index, partner, partner_gap)
+    edit_swap(plan, other, partner_index, slab, gap)
+    return attempt(plan, limit)

@@ -13,7 +13,7 @@ from hotmill_solver.search.trades import trade
 def split_turn(plan: Plan, turn: Record, limit: float) -> bool:
     """Give a stretch a turn of its own, close by."""
     state = plan.state
-    hoped = turn.pressure + state.excess_weight * turn.totals.excess
+    hoped = turn.pressure + turn.excess_weight * turn.totals.excess
     if state.turns >= state.slots or (plan.model.terms.turn > limit + hoped and below(state, 8)):
         return False
     start, end = any_stretch(plan, turn)

@@ -1,0 +1,174 @@
+"""Phase 2 on a complete pool: the cheapest chain of turns, with proof.
+
+A label is a chain: the slabs that it covers, its cost, its clock and its number of turns. It is cut off when even
+the best packing of the remaining slabs into turns, with time left out of account, cannot beat the best schedule.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hotmill_solver.jit import Array, Record, blank, entry, inline, kernel, record
+from hotmill_solver.model import Model, link, start_from, time_cost
+from hotmill_solver.pointers import bare
+from hotmill_solver.pool.complete import Paths
+from hotmill_solver.windows import load, run
+from hotmill_solver.yard import NONE
+
+LINK = record(**dict.fromkeys(("path", "parent", "sibling", "turns"), "i4"), clock="i8", cost="f8", beaten="?")
+PROGRESS = record(count="i8", room="i8", best="i8", cost="f8")
+
+
+class Chains(NamedTuple):
+    progress: Record
+    links: Array
+    newest: Array  # by the slabs covered
+    cheapest: Array  # the least cost of one turn, by its slabs
+    packing: Array  # the least cost of any number of turns, by the slabs on offer
+    trail: Array
+
+
+def new_chains(model: Model, most: int, to_beat: float) -> Chains:
+    """`to_beat` is a cost net of all prizes."""
+    sets, progress, links = 1 << int(model.terms.free), blank(PROGRESS), np.empty(most, LINK)
+    progress.count, progress.room, progress.best, progress.cost = 1, most, NONE, to_beat
+    newest = np.full(sets, NONE, np.int32)
+    links[0], newest[0] = (NONE, NONE, NONE, 0, model.terms.origin, 0.0, False), 0
+    return Chains(progress, links, newest, np.empty(2 * sets), np.zeros(sets), np.empty(model.terms.free + 1, np.int32))
+
+
+@inline
+def _is_turn(model: Model, path: Record) -> bool:
+    return not path.beaten and (path.length >= model.plant.rules.min_length or path.members >> model.terms.free != 0)
+
+
+@entry
+def price_sets(arrays: Model, space: Paths, chains: Chains, count: int) -> None:
+    model, cheapest = bare(arrays), chains.cheapest
+    cheapest[:] = np.inf
+    for number in range(count):
+        path = space.paths[number]
+        if _is_turn(model, path):
+            cheapest[path.members] = min(cheapest[path.members], path.cost)
+
+
+@entry
+def pack_sets(space: Chains, first: int, effort: int) -> int:
+    """Work the turns on the sets from `first` into the packings. Returns the set to go on from.
+
+    A set's highest slab is either left out or in one turn, and the rest lie below it, where all is known.
+    """
+    chains = bare(space)
+    while first < len(space.packing) and effort > 0:
+        top = 1
+        while top * 2 <= first:
+            top *= 2
+        if first == top:
+            for rest in range(top):
+                chains.packing[top | rest] = chains.packing[rest]
+        cost, others = chains.cheapest[first], (top - 1) & ~first
+        rest = others
+        while cost < np.inf:
+            chains.packing[first | rest] = min(chains.packing[first | rest], cost + chains.packing[rest])
+            effort -= 1
+            if rest == 0:
+                break
+            rest = (rest - 1) & others
+        first, effort = first + 1, effort - 8
+    return first
+
+
+@kernel
+def _roll(model: Model, tree: Paths, trail: Array, path: Record, clock: int) -> tuple[int, float]:
+    """The end of a turn whose roll change begins at `clock`, and its costs of time: infinite if it is too late."""
+    rules, time, cost = model.plant.rules, clock + model.plant.rules.gap, 0.0
+    if model.terms.walk:
+        size, step = 1, path
+        trail[0] = step.slab
+        while step.parent != NONE:
+            step = tree.paths[step.parent]
+            trail[size], size = step.slab, size + 1
+        for index in range(size - 1, -1, -1):
+            slab = trail[index]
+            time = start_from(model, slab, time + (link(model, trail[index + 1], slab)[1] if index + 1 < size else 0))
+            cost += np.inf if time > model.slabs[slab].late else time_cost(model, slab, time)
+            time += model.slabs[slab].process
+    else:
+        time, warp = run(load(path.window), time)
+        cost = np.inf if warp else 0.0
+    return time, cost + rules.idle * (time - clock - path.work)
+
+
+@inline
+def _still_open(model: Model, clock: int, slabs: int) -> int:
+    for bit in range(model.terms.free):
+        if model.slabs[model.free[bit]].late < clock + model.plant.rules.gap:
+            slabs &= ~(1 << bit)
+    return slabs
+
+
+@inline
+def _no_worse(model: Model, a: Record, b: Record) -> bool:
+    # A chain that ends sooner may have to pay for the difference as idle time.
+    cost = a.cost + model.plant.rules.idle * (b.clock - a.clock)
+    return a.clock <= b.clock and cost <= b.cost and (a.turns <= b.turns or model.terms.max_turns > model.terms.free)
+
+
+@kernel
+def _offer(model: Model, chains: Chains, covered: int) -> None:
+    progress = chains.progress
+    new, rival = chains.links[progress.count], chains.newest[covered]
+    while rival != NONE:
+        old = chains.links[rival]
+        if not old.beaten and old.turns:
+            if _no_worse(model, old, new):
+                return
+            old.beaten = _no_worse(model, new, old)
+        rival = old.sibling
+    new.beaten, new.sibling, chains.newest[covered] = False, chains.newest[covered], progress.count
+    if new.cost < progress.cost:
+        progress.best, progress.cost = progress.count, new.cost
+    progress.count += 1
+
+
+@kernel
+def _extend(model: Model, tree: Paths, chains: Chains, number: int, covered: int) -> int:
+    """Follow one chain with each turn that may pay. Returns the effort spent."""
+    terms, progress, chain, effort = model.terms, chains.progress, chains.links[number], 0
+    anchor = 1 << terms.free if chain.turns == 0 and terms.anchor != NONE else 0
+    left = members = _still_open(model, chain.clock, (1 << terms.free) - 1 & ~covered)
+    while True:
+        effort += 1
+        if chain.cost + chains.cheapest[members | anchor] + chains.packing[left & ~members] < progress.cost:
+            candidate = tree.newest[members | anchor]
+            while candidate != NONE and progress.count < progress.room:
+                path, new = tree.paths[candidate], chains.links[progress.count]
+                if _is_turn(model, path):
+                    new.clock, cost = _roll(model, tree, chains.trail, path, chain.clock)
+                    new.cost, new.turns = chain.cost + path.cost + cost, chain.turns + 1
+                    rest = _still_open(model, new.clock, left & ~members) if new.turns < terms.max_turns else 0
+                    if new.cost + chains.packing[rest] < progress.cost:
+                        new.path, new.parent = candidate, number
+                        _offer(model, chains, covered | members)
+                candidate, effort = path.sibling, effort + 16
+        if members == 0:
+            return effort
+        members = (members - 1) & left
+
+
+@entry
+def extend_chains(arrays: Model, paths: Paths, space: Chains, covered: int, effort: int) -> int:
+    """Extend the chains that cover each set of slabs from `covered` on. Returns the set to go on from."""
+    model, tree, chains = bare(arrays), bare(paths), bare(space)
+    while covered < len(space.newest) and effort > 0:
+        # The anchor alone covers nothing, so extending the empty chain adds to the list that is being read.
+        done = NONE
+        while chains.newest[covered] != done:
+            number = newest = chains.newest[covered]
+            while number != done:
+                if not chains.links[number].beaten and chains.links[number].turns < model.terms.max_turns:
+                    effort -= _extend(model, tree, chains, np.int64(number), covered)
+                number = chains.links[number].sibling
+            done = newest
+        covered, effort = covered + 1, effort - 1
+    return covered

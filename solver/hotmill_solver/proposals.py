@@ -1,0 +1,128 @@
+"""New sequences for a stretch of a plan: by labelling (phase 1), from the pool (phase 2), or simply dealt."""
+
+import math
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from hotmill_solver.budget import Budget
+from hotmill_solver.jit import Array
+from hotmill_solver.model import Model
+from hotmill_solver.pool.choose import Demand, choose_turns
+from hotmill_solver.pool.prices import dual_prices, fair_prices, losses, rarities, reduced_costs
+from hotmill_solver.pool.rollout import Rollout
+from hotmill_solver.pool.stock import Stock
+from hotmill_solver.sequence import Turns, pack, unpack
+from hotmill_solver.yard import NONE
+
+# What each step counts as, in moves for each slab, when the budget is in moves.
+LABELLING_MOVES = 8
+CHOOSING_MOVES = 10
+
+CELLS_ON_OFFER = 10_000  # phase 2 chooses among turns with this many slabs in all
+PRICED_ON_OFFER = 400  # or, under dual prices, among this many turns
+PRICED_KEPT = 600  # the turns that dual prices like best are not given up for new ones
+
+
+class Stretch(NamedTuple):
+    """Some consecutive turns of a plan, to be planned afresh together with its loose slabs."""
+
+    before: list[list[int]]
+    turns: list[list[int]]
+    after: list[list[int]]
+    slabs: Array
+    clocks: Array  # before each of `turns`
+
+    def replaced(self, turns: list[list[int]]) -> Turns:
+        return pack(self.before + turns + self.after)
+
+
+class Proposer:
+    def __init__(self, model: Model, stock: Stock, budget: Budget, rng: np.random.Generator) -> None:
+        self._model, self._stock, self._budget, self._rng = model, stock, budget, rng
+        self._losses, self._rarities = losses(model), rarities(model)
+        self._prices, self._priced = 0.8 * fair_prices(model, model.terms.turn / 100), False
+
+    def everything(self, turns: list[list[int]]) -> Stretch:
+        return Stretch([], turns, [], self._model.free, np.array([self._model.terms.origin]))
+
+    def feed(self, turns: Turns) -> None:
+        with self._budget.phase("pool"):
+            self._stock.add(self._model, turns)
+
+    def dealt(self, stretch: Stretch) -> list[list[int]]:
+        """The slabs in order of their windows, cut into as few turns as their length allows, each widest first."""
+        model, slabs = self._model, self._model.slabs[stretch.slabs]
+        by_time = np.argsort(slabs["early"] + slabs["late"], kind="stable")
+        turns = [[int(model.terms.anchor)]] if self._anchored(stretch) else []
+        lengths = np.cumsum(slabs["length"][by_time])
+        count = max(1, min(math.ceil(lengths[-1] / model.plant.rules.max_length), model.terms.max_turns))
+        for part in np.split(by_time, np.searchsorted(lengths, lengths[-1] * np.arange(1, count) / count)):
+            order = part if model.plant.rules.listed >= 0 else part[np.argsort(slabs["kind"][part], kind="stable")]
+            turns.append(stretch.slabs[order].tolist())
+        return turns
+
+    def labelled(self, stretch: Stretch) -> list[list[int]]:
+        model, budget, rng = self._model, self._budget, self._rng
+        with budget.phase("pool"):
+            # Dual prices tell like slabs apart, and have taken urgency into account.
+            noise = rng.lognormal(0, 0.15 if self._priced else 0.25, max(len(model.slabs), model.terms.kinds))
+            prices = self._prices * (noise[: len(model.slabs)] if self._priced else noise[model.slabs["kind"]])
+            rollout = Rollout(model, stretch.slabs, prices, 1.0 if self._priced else 4.5, rng)
+            turns = rollout.turns(int(stretch.clocks[0]), self._anchored(stretch), self._most_turns(stretch))
+            budget.spent += LABELLING_MOVES * len(stretch.slabs)
+            first = [next(turns, [])]  # the anchor's turn, if there is one, must be there
+            return first + list(takewhile(lambda _: budget.time_used() < 1, turns))
+
+    def chosen(self, stretch: Stretch, unit: float | None, beam: int) -> list[list[int]]:
+        """A chain of pooled turns. Given a link's typical cost, it leaves to the search what that can place cheaply."""
+        model, stock, rng, slabs = self._model, self._stock, self._rng, stretch.slabs
+        kept = stretch.turns[:1] if self._anchored(stretch) else []
+        slabs = np.setdiff1d(slabs, kept[0]) if kept else slabs
+        prices, lost, time_price = self._prices, self._losses, 0.0
+        if self._priced:
+            time_price = rng.uniform(0, 3) * model.terms.turn / (model.plant.rules.gap + self._turn_seconds())
+            lost = lost if unit is None else np.minimum(lost, rng.uniform(2, 6) * prices)
+        elif unit is not None:
+            prices = 1.25 * prices + unit * self._rarities
+            lost = np.minimum(lost, 1.5 * prices + 2 * unit * self._rarities)
+        most = min(self._most_turns(stretch) - len(kept), len(slabs), len(stretch.turns) + 3)
+        demand = Demand(slabs, prices, lost, int(stretch.clocks[len(kept)]), max(0, most), time_price)
+        self._budget.spent += CHOOSING_MOVES * len(slabs) * max(1, beam // 8)
+        with self._budget.phase("sequence"), stock.lock:
+            rows = self._on_offer(slabs)
+            chain = choose_turns(model, stock.store, rows, demand, beam, lambda: self._budget.time_used() < 1)
+        return kept + unpack(chain)
+
+    def take_dual_prices(self) -> None:
+        with self._budget.phase("pool"), self._stock.lock:
+            duals = dual_prices(self._model, self._stock.store, self._budget.seconds_left() / 2)
+        if duals is not None:
+            self._prices, self._priced = 0.2 * self._prices + 0.8 * duals, True
+
+    def raise_prices(self, left_out: Array) -> None:
+        """Make the slabs that labelling passed over more tempting, at the expense of all."""
+        self._prices = 0.98 * self._prices + 0.016 * fair_prices(self._model, self._model.terms.turn / 100)
+        self._prices[left_out] = np.minimum(self._losses[left_out], 2 * self._prices[left_out])
+
+    def _on_offer(self, slabs: Array) -> Array:
+        stock, store = self._stock, self._stock.store
+        rows = np.flatnonzero(stock.held(slabs) > 0.7 * store.rows["size"][:-1])
+        if self._priced:
+            rows = rows[np.argsort(reduced_costs(self._model, store, rows, self._prices), kind="stable")]
+            store.rows["stamp"][rows[:PRICED_KEPT]] = store.tally["stamp"]
+            return rows[:PRICED_ON_OFFER]
+        # Leaving some out keeps phase 2 from finding the same chain every time.
+        rows = self._rng.permutation(rows)[: int(0.8 * len(rows)) + 1]
+        return rows[np.cumsum(store.rows["size"][rows]) <= max(CELLS_ON_OFFER, 8 * len(slabs))]
+
+    def _anchored(self, stretch: Stretch) -> bool:
+        return not stretch.before and bool(self._model.terms.anchor != NONE)
+
+    def _most_turns(self, stretch: Stretch) -> int:
+        return int(self._model.terms.max_turns) - len(stretch.before) - len(stretch.after)
+
+    def _turn_seconds(self) -> float:
+        slabs = self._model.slabs[self._model.free]
+        return float(1 + slabs["process"].sum() * min(1, self._model.plant.rules.full_length / slabs["length"].sum()))
