@@ -82,6 +82,14 @@ def test_the_demo_ends_by_itself_even_beside_a_busy_port(tmp_path):
 
 
 @pytest.mark.soak
+def test_a_worker_that_can_never_start_ends_the_demo_instead_of_hanging_it(tmp_path, monkeypatch):
+    (tmp_path / "numba.py").write_text("raise ImportError('a broken installation')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    run = hotmill("demo", "--events", 1, "--port", 0)
+    assert run.returncode == 1 and "cannot start" in run.stderr and "a broken installation" in run.stderr
+
+
+@pytest.mark.soak
 def test_two_demos_run_at_once_and_stop_on_ctrl_c(tmp_path):
     command = [*HOTMILL, "demo", "--workers", 1, "--port", 0]
     with Process(command, tmp_path) as first, Process(command, tmp_path) as second:

@@ -50,6 +50,8 @@ OVERSIZE_EVENT_BYTES = 64 * 1024  # how much of an event past the size limit is 
 
 # Processes
 STOP_S = 4.0  # from SIGTERM to SIGKILL
+FALSE_STARTS = 3  # `serve` gives up on a part that has only ever failed, this often
+SETTLED_S = 30.0  # a part that has once run this long is restarted for ever
 RESTART_S = 1.0  # least time between two starts of one part
 
 

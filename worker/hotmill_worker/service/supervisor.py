@@ -16,7 +16,7 @@ from redis.exceptions import NoPermissionError
 from hotmill_worker.errors import BadInput, Unavailable
 from hotmill_worker.service.embedded import Embedded
 from hotmill_worker.service.logs import log
-from hotmill_worker.service.settings import RESTART_S, STOP_S, Settings
+from hotmill_worker.service.settings import FALSE_STARTS, RESTART_S, SETTLED_S, STOP_S, Settings
 from hotmill_worker.service.store import Store
 
 # -P keeps the working folder, and any redis.py in it, off the import path.
@@ -28,6 +28,7 @@ TEND_S = 0.05
 class Part:
     def __init__(self, name: str, command: list[str], settings: Settings, files: Sequence[int] = ()) -> None:
         self.name, self.command, self.settings, self.files = name, command, settings, files
+        self.settled, self.false_starts = False, 0
         self.start()
 
     def start(self) -> None:
@@ -42,8 +43,12 @@ class Part:
         )
 
     def tend(self) -> None:
-        status = self.process.poll()
-        if status is not None and time.monotonic() > self.started + RESTART_S:
+        status, age_s = self.process.poll(), time.monotonic() - self.started
+        self.settled |= status is None and age_s > SETTLED_S
+        if status is not None and age_s > RESTART_S:
+            self.false_starts += status > 0 and not self.settled  # a signal is not the part's own failure
+            if self.false_starts == FALSE_STARTS:
+                raise Unavailable(f"the {self.name} part cannot start: its log says why")
             log.warning("restarting a part that ended", extra={"part": self.name, "status": status})
             self.start()
 
@@ -89,7 +94,7 @@ class Supervisor:
     def _start_server(self, stack: ExitStack) -> None:
         embedded = Embedded(self.settings.data_dir, self.settings.redis_port)
         stack.enter_context(embedded.lock)
-        server = Part("redis", embedded.command(), self.settings, [embedded.lock.fileno()])
+        server = Part("server", embedded.command(), self.settings, [embedded.lock.fileno()])
         stack.callback(_stop, [server])
         self.parts.append(server)
         self.settings = self.settings.model_copy(update={"redis_url": SecretStr(embedded.url)})
