@@ -73,7 +73,7 @@ class Running(Input):
     )
     rolled: dict[Id, Time] = Field(default={}, description="When each rolled slab of `head` began.")
     heated_at: dict[Id, Time] = Field(
-        default={}, description="For frozen slabs that had to wait for their notice: they start no sooner than this."
+        default={}, description="When frozen slabs have had their notice. They start sooner only to keep their place."
     )
     upset: list[Id] = Field(default=[], description="Frozen slabs that an event has upset; they may be taken out.")
     rolls_out_at: Time | None = Field(

@@ -5,15 +5,27 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
-MOVES_PER_SECOND = 2.5e6  # a guess, used only to size the rounds
+MOVES_PER_SECOND = 2e6  # a guess, used only to size the rounds
 
 
 class Budget:
-    def __init__(self, deadline: float | None, moves: int | None, interrupted: Callable[[float], bool]) -> None:
+    def __init__(self, moves: int | None, interrupted: Callable[[float], bool]) -> None:
         """`interrupted` is told the share that is gone, every few milliseconds."""
         self.phases = {"pool": 0.0, "sequence": 0.0}
-        self.spent, self.deadline = 0, deadline
+        self.spent, self.deadline, self._reserve = 0, math.inf, 0.0
         self._began, self._moves, self._interrupted, self._stopped = perf_counter(), moves, interrupted, False
+
+    def limit_time(self, deadline: float, reserve: float) -> None:
+        self.deadline, self._reserve = deadline, reserve
+
+    def set_reserve_aside(self) -> None:
+        self.deadline, self._reserve = self.deadline - self._reserve, 0.0
+
+    def sibling(self, interrupted: Callable[[float], bool]) -> "Budget":
+        """As much again, for another thread."""
+        other = Budget(self._moves, interrupted)
+        other.limit_time(self.deadline, self._reserve)
+        return other
 
     def used(self) -> float:
         """The share that is gone: 1 or more when it is time to stop."""
@@ -23,19 +35,17 @@ class Budget:
         return share
 
     def time_used(self) -> float:
-        share = 0.0
-        if self.deadline is not None:
-            allowed = self.deadline - self._began
-            share = (perf_counter() - self._began) / allowed if allowed > 0 else 1.0
+        allowed = self.deadline - self._began
+        share = (perf_counter() - self._began) / allowed if allowed > 0 else 1.0
         self._stopped = self._stopped or self._interrupted(min(1.0, max(share, self.spent / (self._moves or math.inf))))
         return max(share, self._stopped)
 
     def seconds_left(self) -> float:
-        return math.inf if self.deadline is None else max(0.0, self.deadline - perf_counter())
+        return max(0.0, self.deadline - perf_counter())
 
     def in_moves(self) -> float:
         """The whole budget, roughly."""
-        by_time = math.inf if self.deadline is None else (self.deadline - self._began) * MOVES_PER_SECOND
+        by_time = (self.deadline - self._began) * MOVES_PER_SECOND
         return max(1.0, by_time if self._moves is None else min(by_time, self._moves))
 
     @contextmanager

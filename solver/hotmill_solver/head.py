@@ -94,16 +94,18 @@ def _sift_sensibly(plant: Plant, rows: Array) -> None:
     """An upset slab yields where that saves more slabs behind it. Neighbours upset together yield together."""
     most, heated = _sift(plant, rows), rows["heated"].copy()
     if most < len(rows):  # rather start a slab early than take one out
-        rows["heated"] = 0
-        if (kept := _sift(plant, rows)) <= most:
+        causes, rows["heated"] = rows["cause"].copy(), 0
+        most = _sift(plant, rows)
+        if (rows["cause"] == causes).all():
             rows["heated"] = heated
-        most = max(most, kept)
     upset = np.flatnonzero(rows["upset"])
-    for group in np.split(upset, np.flatnonzero(np.diff(upset) > 1) + 1):
-        if len(group) and most < len(rows):
-            rows["banned"][group] = True
+    groups = np.split(upset, np.flatnonzero(np.diff(upset) > 1) + 1)
+    # Ban each group, then let each slab back; a change holds if it keeps more.
+    for some, banned in [(group, True) for group in groups] + [(slab, False) for slab in upset]:
+        if most < len(rows) and (rows["banned"][some] != banned).any():
+            rows["banned"][some] = banned
             kept = _sift(plant, rows)
-            rows["banned"][group] = kept > most
+            rows["banned"][some] = banned if kept > most else not banned
             most = max(most, kept)
     _sift(plant, rows)
 

@@ -27,9 +27,21 @@ def record(**fields: Any) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
+class _Fields(np.void):  # type: ignore[misc]
+    """A record whose fields read as attributes, as they do in a kernel. `np.record` does so ten times slower."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in (self.dtype.fields or ()):
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
 def blank(dtype: np.dtype) -> Record:
     """One zeroed record that kernels can write to."""
-    return np.zeros(1, dtype).view(np.recarray)[0]
+    return np.zeros(1, np.dtype((_Fields, dtype)))[0]
 
 
 def _sources(folder: Traversable) -> bytes:
@@ -61,12 +73,12 @@ class _Unbuilt(JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         self._shared_module = self._final_module.clone()
-        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")):
-            for function in module.functions:
-                if not function.is_declaration and (
-                    module is self._final_module or function.linkage.name == "external"
-                ):
-                    function.linkage = linkage
+        for function in self._shared_module.functions:
+            if not function.is_declaration and function.linkage.name == "external":
+                function.linkage = "linkonce_odr"
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
 
 
 class _InnerCompiler(Compiler):

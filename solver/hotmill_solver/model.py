@@ -114,7 +114,7 @@ def _mark_grooves(slabs: Array, running_turn: list[int], limit: float) -> Array:
 
 @kernel
 def _fill(model: Model, cached: Record, before: int, after: int) -> None:
-    cached.cost, cached.setup = price_link(model.plant, np.int64(before), np.int64(after))
+    cached.cost, cached.setup = price_link(model.plant, before, after)
     if before == model.terms.anchor:
         cached.setup = max(0, cached.setup - model.terms.elapsed)
 

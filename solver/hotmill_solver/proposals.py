@@ -22,6 +22,7 @@ CHOOSING_MOVES = 10
 
 CELLS_ON_OFFER = 10_000  # phase 2 chooses among turns with this many slabs in all
 PRICED_ON_OFFER = 400  # or, under dual prices, among this many turns
+UNPRICED_SHARE = 0.3  # of those, drawn by lot, since the duals know nothing of time
 PRICED_KEPT = 600  # the turns that dual prices like best are not given up for new ones
 
 
@@ -82,8 +83,8 @@ class Proposer:
         slabs = np.setdiff1d(slabs, kept[0]) if kept else slabs
         prices, lost, time_price = self._prices, self._losses, 0.0
         if self._priced:
-            time_price = rng.uniform(0, 3) * model.terms.turn / (model.plant.rules.gap + self._turn_seconds())
-            lost = lost if unit is None else np.minimum(lost, rng.uniform(2, 6) * prices)
+            time_price = rng.uniform(0, 2) * model.terms.turn / (model.plant.rules.gap + self._turn_seconds())
+            lost = lost if unit is None else np.minimum(lost, rng.uniform(2, 7) * prices)
         elif unit is not None:
             prices = 1.25 * prices + unit * self._rarities
             lost = np.minimum(lost, 1.5 * prices + 2 * unit * self._rarities)
@@ -97,7 +98,8 @@ class Proposer:
 
     def take_dual_prices(self) -> None:
         with self._budget.phase("pool"), self._stock.lock:
-            duals = dual_prices(self._model, self._stock.store, self._budget.seconds_left() / 2)
+            rows = self._best_priced(self._stock.live())
+            duals = dual_prices(self._model, self._stock.store, rows, self._budget.seconds_left() / 2)
         if duals is not None:
             self._prices, self._priced = 0.2 * self._prices + 0.8 * duals, True
 
@@ -110,12 +112,18 @@ class Proposer:
         stock, store = self._stock, self._stock.store
         rows = np.flatnonzero(stock.held(slabs) > 0.7 * store.rows["size"][:-1])
         if self._priced:
-            rows = rows[np.argsort(reduced_costs(self._model, store, rows, self._prices), kind="stable")]
-            store.rows["stamp"][rows[:PRICED_KEPT]] = store.tally["stamp"]
-            return rows[:PRICED_ON_OFFER]
+            best = self._best_priced(rows)
+            drawn = self._rng.permutation(rows)[: int(UNPRICED_SHARE * len(best))]
+            return np.union1d(best[: len(best) - len(drawn)], drawn)
         # Leaving some out keeps phase 2 from finding the same chain every time.
         rows = self._rng.permutation(rows)[: int(0.8 * len(rows)) + 1]
         return rows[np.cumsum(store.rows["size"][rows]) <= max(CELLS_ON_OFFER, 8 * len(slabs))]
+
+    def _best_priced(self, rows: Array) -> Array:
+        store = self._stock.store
+        rows = rows[np.argsort(reduced_costs(self._model, store, rows, self._prices), kind="stable")]
+        store.rows["stamp"][rows[:PRICED_KEPT]] = store.tally.stamp
+        return rows[:PRICED_ON_OFFER]
 
     def _anchored(self, stretch: Stretch) -> bool:
         return not stretch.before and bool(self._model.terms.anchor != NONE)

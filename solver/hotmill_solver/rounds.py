@@ -12,12 +12,12 @@ from hotmill_solver.mend import enforce
 from hotmill_solver.model import Model
 from hotmill_solver.pool.stock import Stock
 from hotmill_solver.proposals import Proposer, Stretch
-from hotmill_solver.search.annealer import Annealer, Focus, Found, Recipe
+from hotmill_solver.search.annealer import EVERYWHERE, Annealer, Focus, Found, Recipe
 from hotmill_solver.sequence import Turns, pack, unpack
 
 Method = Literal["both", "pool", "search"]
 
-QUICK = 200  # moves for each slab in a round's first cooling
+QUICK = 170  # moves for each slab in a round's first cooling
 LEAST_MOVES = 8_000
 POLISH = 0.9  # further moves, as a share of those, for a result that is near the best
 NEAR = 1.8  # units for each turn
@@ -25,10 +25,17 @@ STRETCH_TURNS = (3, 8)
 OPENING_SHARE = 0.3  # of the budget, for cooling the whole of a long plan once
 CLOSING_SHARE = 0.08
 MOST_PRICED_SLABS = 120  # past this the pool is too thin for its duals to mean much
-LABEL, DEAL, CHOOSE, REHEAT = 0.35, 0.08, 0.35, 0.22
-HEAT = 0.7
+BEAM, PRICED_BEAM = 8, 64
+PRICED_SHARE = 0.7  # of the rounds, where dual prices apply
+HEAT_SPREAD = 0.7  # of the logarithm of a round's first temperature
+SOURCES = {"label": 0.35, "deal": 0.08, "choose": 0.35, "reheat": 0.11, "rewarm": 0.11}
 
-POLISHING = Recipe(start=0.55, chill=0.3)
+# A sequence that is already good in part starts cooler.
+MENDING, CHOSEN, REWARMING = Recipe(start=0.5), Recipe(start=0.35), Recipe(start=0.45)
+POLISHING, CLOSING = Recipe(start=0.55, chill=0.3), Recipe(start=0.7, chill=0.3)
+# With short turns one slab more or less decides a turn, and nearly valid is often far from valid.
+HARVESTING = Recipe(start=0.2, heat=2, on_warp=4.5, on_excess=8)
+FITTING = Recipe(start=0.5, heat=2, on_warp=4.5, on_excess=200)
 
 
 class Leader:
@@ -66,16 +73,27 @@ class Rounds:
             if start.opens.sum() > STRETCH_TURNS[1] + 3:
                 moves = max(moves, OPENING_SHARE * budget.in_moves())
             moves = math.inf if 2 * moves > budget.in_moves() else moves
-            self._keep(leader, annealer.cool(start, Focus(), moves, Recipe()))
+            recipe = Recipe().paced(min(moves, budget.in_moves()) / len(whole.slabs))
+            self._keep(leader, annealer.cool(start, EVERYWHERE, moves, recipe))
         elif len(leader.best.turns.slabs) < len(whole.slabs):
             self._round(leader, mend=True)
         while budget.used() < 1 - CLOSING_SHARE:
-            if self._small and self._method == "both" and self._rng.random() < 0.6:
+            if budget.used() > 0.6 and len(self._loose(leader.best.turns)):
+                budget.set_reserve_aside()
+            if self._small and self._method == "both" and self._rng.random() < PRICED_SHARE:
                 self._priced_round(leader)
             else:
                 self._round(leader)
         if budget.used() < 1:
-            self._keep(leader, annealer.cool(leader.best.turns, Focus(), math.inf, POLISHING._replace(start=0.7)))
+            self._keep(leader, annealer.cool(leader.best.turns, EVERYWHERE, math.inf, CLOSING))
+
+    def sketch(self, leader: Leader) -> None:
+        """One short cooling, which gives a proof a plan to beat."""
+        self._keep(leader, self.annealer.complete(leader.best.turns))
+        if self._method == "both":
+            self._keep(
+                leader, self.annealer.cool(leader.best.turns, EVERYWHERE, 2 * self._model.terms.free**3, Recipe(), 0.2)
+            )
 
     def _moves(self, slabs: int) -> float:
         """A long budget goes partly to more rounds and partly to slower ones."""
@@ -100,11 +118,11 @@ class Rounds:
         size = min(len(turns), int(rng.integers(min(STRETCH_TURNS[0], most - 1), most + 1)))
         if len(turns) <= min(affordable, STRETCH_TURNS[1] + 1) and rng.random() < 0.5:
             size = len(turns)
-        first = rng.integers(-1, len(turns) - size + 2)
+        first = int(rng.integers(-1, len(turns) - size + 2))
         if len(loose) and at_loose:
             slab = self._model.slabs[rng.choice(loose)]
             middle = np.searchsorted(clocks, (slab["early"] + min(slab["late"], clocks[-1])) / 2)
-            first = middle - rng.integers(1, size + 1) if size else 0
+            first = int(middle - rng.integers(1, size + 1)) if size else 0
         first = int(np.clip(first, 0, len(turns) - size))
         end, slabs = first + size, self._model.slabs
         if end < len(turns):
@@ -119,19 +137,17 @@ class Rounds:
         if not len(stretch.slabs):
             self._budget.spent += 100
             return
-        both, turns, recipe = self._method == "both", stretch.turns, Recipe(heat=rng.lognormal(0, HEAT))
-        source = rng.choice(4, p=(LABEL, DEAL, CHOOSE, REHEAT))
-        if mend:
-            recipe = Recipe(start=0.5)
-        elif source == 0 and both:
+        source, turns = "mend" if mend else rng.choice(list(SOURCES), p=list(SOURCES.values())), stretch.turns
+        if self._method == "search":
+            source = {"label": "deal", "choose": "reheat"}.get(source, source)
+        if source == "label":
             turns = proposer.labelled(stretch)
-        elif source <= 1:
+        elif source == "deal":
             turns = proposer.dealt(stretch)
-        elif source == 2 and both:
-            turns, recipe = proposer.chosen(stretch, self.annealer.unit, 8), recipe._replace(start=0.35)
-        elif rng.random() < 0.5:
-            recipe = recipe._replace(start=0.45)
-        self._settle(leader, base, stretch, turns, recipe)
+        elif source == "choose":
+            turns = proposer.chosen(stretch, self.annealer.unit, BEAM)
+        recipe = {"mend": MENDING, "choose": CHOSEN, "rewarm": REWARMING}.get(source, Recipe())
+        self._settle(leader, base, stretch, turns, recipe._replace(heat=rng.lognormal(0, HEAT_SPREAD)))
 
     def _priced_round(self, leader: Leader) -> None:
         """Column generation, on a problem small enough for the pool to hold a fair share of its good turns."""
@@ -139,17 +155,17 @@ class Rounds:
         stretch = proposer.everything(unpack(base.turns))._replace(clocks=annealer.clocks(base.turns))
         for _ in range(3):
             proposer.feed(turns := pack(proposer.labelled(stretch)))
-        recipe = Recipe(start=0.2, on_warp=7, on_excess=12)
-        self._keep(leader, annealer.cool(turns, Focus(), LEAST_MOVES, recipe, visit=proposer.feed))
+        self._keep(leader, annealer.cool(turns, EVERYWHERE, LEAST_MOVES, HARVESTING, visit=proposer.feed))
         if self._budget.used() < 1:
             proposer.take_dual_prices()
-            chain = proposer.chosen(stretch, annealer.unit, 64)
-            self._settle(leader, base, stretch, chain, Recipe(start=0.5, on_warp=7, on_excess=300))
+            chain = proposer.chosen(stretch, annealer.unit, PRICED_BEAM)
+            self._settle(leader, base, stretch, chain, FITTING)
 
     def _settle(self, leader: Leader, base: Found, stretch: Stretch, turns: list[list[int]], recipe: Recipe) -> None:
         annealer, focus, until = self.annealer, Focus(len(stretch.before), len(stretch.after)), 1 - CLOSING_SHARE / 2
         moves = min(self._moves(len(stretch.slabs)), self._budget.in_moves() / 5)
         visit = self._proposer.feed if self._small and self._method == "both" else None
+        recipe = recipe if self._small else recipe.paced(moves / len(stretch.slabs))
         found = annealer.cool(stretch.replaced(turns), focus, moves * (1 - recipe.start), recipe, until, visit)
         near = base.cost + NEAR * annealer.unit * len(stretch.turns)
         if found.cost < near and abs(found.cost - base.cost) > 1e-6 and self._budget.used() < until:

@@ -1,5 +1,6 @@
 """The public calls."""
 
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,7 @@ from typing import get_args
 from hotmill_schemas import Problem, Schedule
 from hotmill_solver.budget import Budget
 from hotmill_solver.pool.pool import Pool
-from hotmill_solver.pool.proof import MOST_SLABS, prove
+from hotmill_solver.pool.proof import may_prove, prove
 from hotmill_solver.pool.stock import Stock
 from hotmill_solver.rounds import Leader, Method, Rounds
 from hotmill_solver.sequence import Turns
@@ -18,7 +19,6 @@ from hotmill_solver.task import Previous, Task
 from hotmill_solver.yard import Yard
 
 DEFAULT_TIME_LIMIT_S = 1.0
-PROOF_SHARE = 0.7  # of the time, after which a proof is given up
 
 
 def solve(
@@ -44,15 +44,17 @@ def solve(
     began = perf_counter()
     if method not in get_args(Method):
         raise ValueError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
-    if threads < 1 or (iterations or 0) < 0 or not 0 <= (time_limit or 0) < float("inf"):
+    if threads < 1 or (iterations or 0) < 0 or not 0 <= (time_limit or 0) < math.inf:
         raise ValueError("threads must be 1 or more, and time_limit and iterations finite and not negative")
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT_S
     stock = Stock() if pool is None else pool._stock
     task = Task(problem, previous, stock.yard)
-    deadline = None if time_limit is None else began + time_limit - task.finishing_seconds(time_limit)
-    search = _Search(task, stock, deadline, iterations, on_progress, should_stop)
-    schedule = task.schedule(*search.run(seed, threads, method))
+    search, end = _Search(task, stock, iterations, on_progress, should_stop), math.inf
+    if time_limit is not None:
+        end = began + time_limit
+        search.budget.limit_time(end - task.finishing_seconds(time_limit), task.explaining_seconds(time_limit))
+    schedule = task.schedule(*search.run(seed, threads, method), end)
     phases = search.budget.phases
     schedule.solve.phases = phases | {"improve": max(0.0, search.seconds - sum(phases.values()))}
     schedule.solve.seconds = perf_counter() - began
@@ -73,15 +75,14 @@ class _Search:
         self,
         task: Task,
         stock: Stock,
-        deadline: float | None,
         iterations: int | None,
         on_progress: Callable[[float, float], None] | None,
         should_stop: Callable[[], bool] | None,
     ) -> None:
-        self._task, self._stock, self._iterations = task, stock, iterations
+        self._task, self._stock = task, stock
         self._on_progress, self._should_stop = on_progress, should_stop
         self._best_cost: Callable[[], float] | None = None
-        self.budget, self.seconds = Budget(deadline, iterations, self._interrupted), 0.0
+        self.budget, self.seconds = Budget(iterations, self._interrupted), 0.0
 
     def run(self, seed: int, threads: int, method: Method) -> tuple[Turns, bool]:
         """The best plan, and whether it is proved optimal."""
@@ -104,9 +105,9 @@ class _Search:
         if self._on_progress:
             fixed = task.cost(repaired).total - start.cost
             self._best_cost = lambda: fixed + leader.best.cost
-        if model.terms.free <= MOST_SLABS and method != "search" and self._iterations != 0:
-            leader.offer(rounds.annealer.complete(repaired))
-            if optimum := prove(model, leader.best.cost, budget, lambda: budget.time_used() < PROOF_SHARE):
+        if method != "search" and may_prove(model, budget):
+            rounds.sketch(leader)
+            if optimum := prove(model, leader.best.cost, budget):
                 self._stock.add(model, optimum)
                 # A plan that is as good as any need not change.
                 return repaired if start.cost <= rounds.annealer.price(optimum).cost + 1e-6 else optimum, True
@@ -114,10 +115,9 @@ class _Search:
         with ExitStack() as stack:
             stop, helpers = threading.Event(), []
             for thread in range(1, threads):
-                own = Budget(budget.deadline, self._iterations, lambda _: stop.is_set())
-                helper = Rounds(
-                    model._replace(links=model.links.copy()), self._stock, own, seed + (thread << 32), method
-                )
+                own = budget.sibling(lambda _: stop.is_set())
+                with_own_cache = model._replace(links=model.links.copy())
+                helper = Rounds(with_own_cache, self._stock, own, seed + (thread << 32), method)
                 helpers.append(stack.enter_context(ThreadPoolExecutor(1)).submit(helper.run, leader, warm))
             stack.callback(stop.set)
             rounds.run(leader, warm)

@@ -1,8 +1,10 @@
 """One problem made ready for the kernels, and the way back from their answer to a checked schedule."""
 
+import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import chain, pairwise
+from time import perf_counter
 
 import numpy as np
 
@@ -18,6 +20,9 @@ from hotmill_solver.sequence import Turns, pack
 from hotmill_solver.timetable import PARTS, timetable
 from hotmill_solver.yard import NONE, Yard
 
+# Rough times for each slab, and for each listed transition.
+WRITING_S, CHECKING_S, TRANSITION_S = 4e-6, 5e-6, 1e-6
+
 Previous = Schedule | Sequence[Sequence[str]] | None
 
 
@@ -30,6 +35,7 @@ class Task:
         self.problem, self.yard = problem, yard
         previous = previous.sequence() if isinstance(previous, Schedule) else previous
         self.published = problem.running.published if problem.running else previous
+        self._checking_s = CHECKING_S * len(problem.slabs) + TRANSITION_S * len(problem.transitions or ())
         yard.update(problem.slabs)
         plant = build_plant(problem, yard)
         self.head = settle(plant, yard, problem.running)
@@ -55,9 +61,12 @@ class Task:
         return pack(turns)
 
     def finishing_seconds(self, time_limit: float) -> float:
-        """What to keep back from a time limit for timing, explaining and checking the schedule."""
-        slabs, listed = len(self.problem.slabs), len(self.problem.transitions or ())
-        return 0.002 + 1e-5 * slabs + 2e-6 * listed + min(0.04 * time_limit, 0.03 + 5e-5 * slabs)
+        """What to keep back from a time limit for writing out and checking the schedule, with a margin."""
+        return 0.001 + WRITING_S * len(self.problem.slabs) + self._checking_s + min(0.03 * time_limit, 0.25)
+
+    def explaining_seconds(self, time_limit: float) -> float:
+        """And what more, if slabs are left out for reasons that take proving."""
+        return min(0.15 * time_limit, 0.025 + self._checking_s)
 
     def repaired(self) -> Turns:
         """The cheapest of a few ways to make the previous schedule valid without reordering it."""
@@ -72,7 +81,7 @@ class Task:
     def cost(self, turns: Turns) -> Cost:
         return self._price(self._whole(turns))[1]
 
-    def schedule(self, turns: Turns, optimal: bool = False) -> Schedule:
+    def schedule(self, turns: Turns, optimal: bool = False, deadline: float = math.inf) -> Schedule:
         """Raises InvalidSchedule rather than return one that breaks a rule."""
         whole = self._whole(turns)
         starts, cost = self._price(whole)
@@ -90,9 +99,10 @@ class Task:
         cuts = pairwise([*np.flatnonzero(whole.opens).tolist(), len(rows)])
         planned = [Turn.model_validate({"id": f"T{t}", "slabs": rows[a:b]}) for t, (a, b) in enumerate(cuts, 1)]
         left = sorted(ids[slab] for slab in np.flatnonzero(self._left_out(whole)).tolist())
+        last_proof = deadline - 3 * self._checking_s  # one for the check, and two for a proof that has begun
         schedule = Schedule(
             turns=planned,
-            unscheduled=explain(self.problem, planned, left, optimal),
+            unscheduled=explain(self.problem, planned, left, optimal, lambda: perf_counter() < last_proof),
             cost=cost,
             solve=SolveInfo(optimal=optimal),
             warnings=self.head.warnings,

@@ -30,7 +30,7 @@ def _walk(arrays: Plant, turns: Turns, rolled: int, fixed: int, starts: Array, p
             ready, length = turn_ready(rules, end), 0.0
             parts.turns += rules.turn
         else:
-            cost, setup = price_link(plant, np.int64(turns.slabs[k - 1]), np.int64(turns.slabs[k]))
+            cost, setup = price_link(plant, turns.slabs[k - 1], turns.slabs[k])
             parts.transitions += cost if cost < FORBIDDEN else 0.0
             ready = end + setup
         if k >= rolled:

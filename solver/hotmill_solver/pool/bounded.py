@@ -119,7 +119,7 @@ def cheapest_turn(
     best.step, best.cost = NONE, 0.0
     _copy(beam.labels[BUCKETS * PER_BUCKET], best)
     for index in range(len(order)):
-        steps = _visit(model, beam, np.int64(order[index]), prices[index], wait_price, steps, best)
+        steps = _visit(model, beam, order[index], prices[index], wait_price, steps, best)
     size, step = 0, best.step
     while step != NONE:
         out[size], size, step = beam.steps[step].slab, size + 1, beam.steps[step].parent

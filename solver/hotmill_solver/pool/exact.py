@@ -15,7 +15,9 @@ from hotmill_solver.pool.complete import Paths
 from hotmill_solver.windows import load, run
 from hotmill_solver.yard import NONE
 
-LINK = record(**dict.fromkeys(("path", "parent", "sibling", "turns"), "i4"), clock="i8", cost="f8", beaten="?")
+LINK = record(
+    **dict.fromkeys(("path", "parent", "sibling", "turns"), "i4"), clock="i8", cost="f8", beaten="?", extended="?"
+)
 PROGRESS = record(count="i8", room="i8", best="i8", cost="f8")
 
 
@@ -33,7 +35,7 @@ def new_chains(model: Model, most: int, to_beat: float) -> Chains:
     sets, progress, links = 1 << int(model.terms.free), blank(PROGRESS), np.empty(most, LINK)
     progress.count, progress.room, progress.best, progress.cost = 1, most, NONE, to_beat
     newest = np.full(sets, NONE, np.int32)
-    links[0], newest[0] = (NONE, NONE, NONE, 0, model.terms.origin, 0.0, False), 0
+    links[0], newest[0] = (NONE, NONE, NONE, 0, model.terms.origin, 0.0, False, False), 0
     return Chains(progress, links, newest, np.empty(2 * sets), np.zeros(sets), np.empty(model.terms.free + 1, np.int32))
 
 
@@ -125,7 +127,8 @@ def _offer(model: Model, chains: Chains, covered: int) -> None:
                 return
             old.beaten = _no_worse(model, new, old)
         rival = old.sibling
-    new.beaten, new.sibling, chains.newest[covered] = False, chains.newest[covered], progress.count
+    new.beaten = new.extended = False
+    new.sibling, chains.newest[covered] = chains.newest[covered], progress.count
     if new.cost < progress.cost:
         progress.best, progress.cost = progress.count, new.cost
     progress.count += 1
@@ -137,9 +140,10 @@ def _extend(model: Model, tree: Paths, chains: Chains, number: int, covered: int
     terms, progress, chain, effort = model.terms, chains.progress, chains.links[number], 0
     anchor = 1 << terms.free if chain.turns == 0 and terms.anchor != NONE else 0
     left = members = _still_open(model, chain.clock, (1 << terms.free) - 1 & ~covered)
+    later = _still_open(model, chain.clock + model.plant.rules.gap, left) if chain.turns + 1 < terms.max_turns else 0
     while True:
         effort += 1
-        if chain.cost + chains.cheapest[members | anchor] + chains.packing[left & ~members] < progress.cost:
+        if chain.cost + chains.cheapest[members | anchor] + chains.packing[later & ~members] < progress.cost:
             candidate = tree.newest[members | anchor]
             while candidate != NONE and progress.count < progress.room:
                 path, new = tree.paths[candidate], chains.links[progress.count]
@@ -161,14 +165,14 @@ def extend_chains(arrays: Model, paths: Paths, space: Chains, covered: int, effo
     """Extend the chains that cover each set of slabs from `covered` on. Returns the set to go on from."""
     model, tree, chains = bare(arrays), bare(paths), bare(space)
     while covered < len(space.newest) and effort > 0:
-        # The anchor alone covers nothing, so extending the empty chain adds to the list that is being read.
-        done = NONE
-        while chains.newest[covered] != done:
-            number = newest = chains.newest[covered]
-            while number != done:
-                if not chains.links[number].beaten and chains.links[number].turns < model.terms.max_turns:
-                    effort -= _extend(model, tree, chains, np.int64(number), covered)
-                number = chains.links[number].sibling
-            done = newest
-        covered, effort = covered + 1, effort - 1
+        newest = number = chains.newest[covered]
+        while number != NONE and effort > 0:
+            chain = chains.links[number]
+            if not (chain.beaten or chain.extended) and chain.turns < model.terms.max_turns:
+                chain.extended = True
+                effort -= _extend(model, tree, chains, number, covered)
+            number = chain.sibling
+        # The anchor alone covers nothing, so extending the empty chain can add to the list that was just read.
+        if number == NONE and chains.newest[covered] == newest:
+            covered, effort = covered + 1, effort - 1
     return covered

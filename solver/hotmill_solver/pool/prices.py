@@ -29,10 +29,9 @@ def reduced_costs(model: Model, pool: Store, rows: Array, prices: Array) -> Arra
     return model.terms.turn + pool.rows["links"][rows] - np.bincount(holder, prices[slabs_of(pool, rows)], len(rows))
 
 
-def dual_prices(model: Model, pool: Store, seconds: float) -> Array | None:
-    """The duals of covering the slabs with pooled turns, time left aside. None if `seconds` ran out."""
-    rows, slabs = np.flatnonzero(pool.rows["size"][:-1]), len(model.slabs)
-    sizes, members = pool.rows["size"][rows], slabs_of(pool, rows)
+def dual_prices(model: Model, pool: Store, rows: Array, seconds: float) -> Array | None:
+    """The duals of covering the slabs with these pooled turns, time left aside. None if `seconds` ran out."""
+    slabs, sizes, members = len(model.slabs), pool.rows["size"][rows], slabs_of(pool, rows)
     prizes = losses(model) * model.slabs["free"]
     # Solved as the dual: the dearest prices at which no turn is worth more than it costs.
     lp = highspy.Highs()

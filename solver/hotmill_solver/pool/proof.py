@@ -1,5 +1,6 @@
 """The two phases run to completion, which proves an optimum on a small problem."""
 
+import math
 from collections.abc import Callable
 
 from hotmill_solver.budget import Budget
@@ -10,22 +11,37 @@ from hotmill_solver.sequence import Turns, pack
 from hotmill_solver.yard import NONE
 
 MOST_SLABS = 21  # tables have an entry for each set of slabs
+ALWAYS_SLABS = 9  # a problem this small is proved whatever the budget in moves
 MOST_PATHS = 1_500_000
 MOST_CHAINS = 1_000_000
-PARENTS_PER_SLICE = 4_000
-EFFORT_PER_SLICE = 1_000_000
+TIME_SHARE = 0.7  # after which a proof is given up
+PARENTS_PER_SLICE = 2_000
+EFFORT_PER_SLICE = 500_000
+MOVES_PER_SLICE = 2_000  # what a slice counts as
 ROUNDING = 1e-9
 
 
-def prove(model: Model, to_beat: float, budget: Budget, go_on: Callable[[], bool]) -> Turns | None:
+def may_prove(model: Model, budget: Budget) -> bool:
+    slabs = int(model.terms.free)
+    return slabs <= MOST_SLABS and budget.used() < 1 and (slabs <= ALWAYS_SLABS or 1 << slabs <= budget.in_moves())
+
+
+def prove(model: Model, to_beat: float, budget: Budget) -> Turns | None:
     """An optimal plan, given the cost of a valid one; None if time or room ran out first."""
+    always = model.terms.free <= ALWAYS_SLABS
+
+    def go_on() -> bool:
+        budget.spent += 0 if always else MOVES_PER_SLICE
+        return (budget.time_used() if always else budget.used()) < TIME_SHARE
+
     with budget.phase("pool"):
-        tree, count = _all_turns(model, go_on)
+        most = MOST_PATHS if always and budget.deadline == math.inf else min(MOST_PATHS, int(budget.in_moves() / 4))
+        tree, count = _all_turns(model, most, go_on)
     if count == NONE:
         return None
     with budget.phase("sequence"):
-        margin = ROUNDING * (1 + model.slabs["prize"][model.free].sum())
-        chains = new_chains(model, MOST_CHAINS, to_beat - model.slabs["prize"][model.free].sum() + margin)
+        prizes = model.slabs["prize"][model.free].sum()
+        chains = new_chains(model, MOST_CHAINS, to_beat - prizes + ROUNDING * (1 + prizes + abs(to_beat)))
         price_sets(model, tree, chains, count)
         packed, covered = 1, 0
         while packed < len(chains.packing):
@@ -39,12 +55,12 @@ def prove(model: Model, to_beat: float, budget: Budget, go_on: Callable[[], bool
         return _best_chain(model, tree, chains)
 
 
-def _all_turns(model: Model, go_on: Callable[[], bool]) -> tuple[Paths, int]:
-    tree, first, count = new_paths(int(model.terms.free), MOST_PATHS), NONE, 0
+def _all_turns(model: Model, most: int, go_on: Callable[[], bool]) -> tuple[Paths, int]:
+    tree, first, count = new_paths(int(model.terms.free), most + PARENTS_PER_SLICE * (MOST_SLABS + 1)), NONE, 0
     while first < count:
-        last = min(count, first + PARENTS_PER_SLICE)
-        if count + PARENTS_PER_SLICE * (MOST_SLABS + 1) > MOST_PATHS or not go_on():
+        if count > most or not go_on():
             return tree, NONE
+        last = min(count, first + PARENTS_PER_SLICE)
         first, count = last, extend_paths(model, tree, first, last, count)
     return tree, count
 

@@ -43,7 +43,7 @@ def _scatter(slab: int) -> np.uint64:
 def _plain_link(model: Model, before: int, after: int) -> tuple[float, int]:
     if before == NONE or after == NONE or model.slabs[before].kind == model.slabs[after].kind:
         return 0.0, 0
-    return price_link(model.plant, np.int64(before), np.int64(after))
+    return price_link(model.plant, before, after)
 
 
 @kernel

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import takewhile
 
 from hotmill_schemas import Problem, Slab, Turn, UnscheduledSlab
 from hotmill_schemas.schedule import Reason
@@ -24,16 +25,25 @@ _NO_PLACE: Finding = (
 )
 
 
-def explain(problem: Problem, turns: list[Turn], left: Sequence[str], optimal: bool = False) -> list[UnscheduledSlab]:
-    """`turns` must be valid, with statuses, and each slab as early as it can be. Rolled and frozen slabs are fixed."""
+def explain(
+    problem: Problem,
+    turns: list[Turn],
+    left: Sequence[str],
+    optimal: bool = False,
+    has_time: Callable[[], bool] = lambda: True,
+) -> list[UnscheduledSlab]:
+    """`turns` must be valid, with statuses, and each planned slab as early as it can be.
+
+    Rolled and frozen slabs are fixed. The proofs that look past the slab itself are tried while `has_time` says so.
+    """
     if not left:
         return []
     mill = Mill(problem)
     inquiry = _Inquiry(mill, turns, optimal)
     slabs, found = [mill.slabs[name] for name in left], dict[str, Finding]()
-    for proof in inquiry.proofs():
+    for proof in inquiry.plain_proofs() + (deep := inquiry.deep_proofs()):
         with suppress(Spent):
-            for slab in slabs:
+            for slab in takewhile(lambda _: has_time(), slabs) if proof in deep else slabs:
                 if finding := proof(slab):
                     found[slab.id] = finding
         slabs = [slab for slab in slabs if slab.id not in found]
@@ -58,12 +68,15 @@ class _Inquiry:
     def _places(self) -> Places:
         return Places(self._mill, self._front, self._turns)
 
-    def proofs(self) -> list[Callable[[Slab], Finding | None]]:
-        """The most basic cause first. The proofs that only a small problem can afford wait for a proved optimum."""
-        plain = [self._itself, self._window, self._behind_front, self._short_family]
+    def plain_proofs(self) -> list[Callable[[Slab], Finding | None]]:
+        """The most basic cause first."""
+        return [self._itself, self._window, self._behind_front]
+
+    def deep_proofs(self) -> list[Callable[[Slab], Finding | None]]:
+        """Those that only a small problem can afford wait for a proved optimum."""
         if self._optimal:
-            return [*plain, self._no_chain, self._no_room, self._dear_everywhere, self._dear_at_optimum]
-        return [*plain, self._no_room, self._dear_everywhere]
+            return [self._short_family, self._no_chain, self._no_room, self._dear_everywhere, self._dear_at_optimum]
+        return [self._short_family, self._no_room, self._dear_everywhere]
 
     def _itself(self, slab: Slab) -> Finding | None:
         mill = self._mill

@@ -1,5 +1,6 @@
 """Cooling runs: the temperature and the penalties from the start of one to its end."""
 
+import math
 from collections.abc import Callable
 from time import perf_counter
 from typing import NamedTuple
@@ -16,9 +17,9 @@ from hotmill_solver.search.plan import new_plan
 from hotmill_solver.sequence import Turns, first, room_for
 
 # From the hot start of a run to its cold end. A *unit* is the cost of a typical link.
-TEMPERATURE = (3.8, 0.17)  # units
-WARP_WEIGHT = (0.21, 2.0)  # units for each slab's worth of time
-EXCESS_WEIGHT = (0.9, 3.6)  # times the cost of a metre of a full turn
+TEMPERATURE = (1.9, 0.17)  # units
+WARP_WEIGHT = (0.33, 2.8)  # units for each slab's worth of time
+EXCESS_WEIGHT = (1.4, 5.5)  # times the cost of a metre of a full turn
 GROWTH = (22.0, 65.0)  # of an invalid turn's penalties over a whole run, as a natural logarithm
 
 SLICES = 12  # of a run, at least
@@ -41,12 +42,21 @@ class Focus(NamedTuple):
     after: int = 0
 
 
+EVERYWHERE = Focus()
+
+
 class Recipe(NamedTuple):
     start: float = 0.0  # the stage to begin at: 0 is hot and 1 is cold
     heat: float = 1.0  # these scale the first and the last temperature, and the penalties
     chill: float = 1.0
     on_warp: float = 1.0
     on_excess: float = 1.0
+
+    def paced(self, moves_per_slab: float) -> "Recipe":
+        """A slow run has time to recover from more heat and softer rules."""
+        slow = min(2.0, max(1.0, moves_per_slab / 250))
+        soft = slow**-0.65
+        return self._replace(heat=self.heat * slow, on_warp=self.on_warp * soft, on_excess=self.on_excess * soft)
 
 
 class Annealer:
@@ -99,14 +109,17 @@ class Annealer:
         """Anneal for `moves`, or faster so as to end when the share `until` of the budget is gone."""
         plan, budget = self._plan, self._budget
         self._begin(relink(self._model, turns), focus, recipe)
+        reached = lead = 0.0
         began, done, most = budget.used(), 0, int(min(moves, budget.in_moves()) / SLICES) + 1
         while began < until and (share := max(done / moves, (budget.used() - began) / (until - began))) < 1:
             step, started = min(most, self._slice), perf_counter()
-            share = min(1.0, max(share, (done + step) / moves))
-            try_moves(plan, step, recipe.start + (1 - recipe.start) * share)
+            reached = min(1.0, max(reached, share + lead, (done + step) / moves))
+            try_moves(plan, step, recipe.start + (1 - recipe.start) * reached)
             done, budget.spent = done + step, budget.spent + step
-            if budget.deadline is not None:
-                self._slice = int(min(MOST_PER_SLICE, 10 + step * SLICE_S / (perf_counter() - started + 1e-9)))
+            if budget.deadline < math.inf:
+                took, left = perf_counter() - started + 1e-9, budget.seconds_left() + 1e-9
+                self._slice = int(min(MOST_PER_SLICE, 10 + step * SLICE_S / took))
+                lead = 2 * took / left * (1 - share)  # so that the cold end is reached in time
             if visit:
                 visit(self._current())
         best = self._best()
@@ -126,7 +139,7 @@ class Annealer:
         self._load(turns, focus, *(hot * (cold / hot) ** recipe.start for hot, cold in (warp, excess)))
         self._place_loose()
 
-    def _load(self, turns: Turns, focus: Focus = Focus(), warp: float = STRICT, excess: float = STRICT) -> None:  # noqa: B008
+    def _load(self, turns: Turns, focus: Focus = EVERYWHERE, warp: float = STRICT, excess: float = STRICT) -> None:
         self._plan.state["warp_weight"], self._plan.state["excess_weight"] = warp, excess
         load_turns(self._plan, turns, focus.before, focus.after)
 

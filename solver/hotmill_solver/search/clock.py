@@ -6,18 +6,22 @@ from hotmill_solver.search.plan import Plan, turn_at
 from hotmill_solver.windows import load, run
 from hotmill_solver.yard import FOREVER, NONE
 
-DRIFT_S = 300  # a turn that has shifted by less since it was walked is priced by its slope
+# A turn that has shifted by less than this since it was walked is priced by its slope: in the plan, and in a draft.
+DRIFT_S, DRAFT_DRIFT_S = 300, 1800
 
 
 @inline
-def _drafted_slab(plan: Plan, turn: Record, index: int) -> int:
+def _drafted_slab(plan: Plan, turn: Record, index: int, before: int) -> tuple[int, int]:
+    """A slab, and the set-up before it."""
     if turn.edit != NONE:
         edit = plan.edits[turn.edit]
-        if index >= edit.start + edit.size:
-            index += edit.end - edit.start - edit.size
+        past = index - edit.start - edit.size
+        if past > 0:
+            index = edit.end + past
         elif index >= edit.start:
-            return plan.draft[edit.base + index - edit.start]
-    return plan.cells[turn.base + index].slab
+            slab = plan.cells[turn.base + edit.end].slab if past == 0 else plan.draft[edit.base + index - edit.start]
+            return slab, link(plan.model, before, slab)[1] if index else 0
+    return plan.cells[turn.base + index].slab, plan.cells[turn.base + index].setup
 
 
 @inline
@@ -27,12 +31,12 @@ def totals_of(plan: Plan, turn: Record) -> Record:
 
 
 @kernel
-def _walk(plan: Plan, turn: Record, ready: int) -> tuple[int, int, float]:
+def _walk(plan: Plan, turn: Record, ready: int, stopped: bool) -> tuple[int, int, float]:
     model, clock, warp, cost, slope, waited, before = plan.model, ready, 0, 0.0, 0.0, False, NONE
     for index in range(totals_of(plan, turn).size):
-        slab = _drafted_slab(plan, turn, index)
-        clock += link(model, before, slab)[1] if index else 0
-        start = start_from(model, slab, clock)
+        slab, setup = _drafted_slab(plan, turn, index, before)
+        clock += setup
+        start = start_from(model, slab, clock) if stopped else max(clock, model.slabs[slab].early)
         late = max(0, start - model.slabs[slab].late)
         waited |= start > clock
         if model.slabs[slab].timed:
@@ -64,12 +68,13 @@ def pass_turn(plan: Plan, turn: Record, clock: int, drift: int) -> tuple[int, in
     end, warp = run(load(totals.window), ready)
     if not plan.model.terms.walk:
         return end, warp, 0.0
-    if not _meets_downtime(plan, ready - warp, end + warp):
+    stopped = _meets_downtime(plan, ready - warp, end + warp)
+    if not stopped:
         if not totals.timed:
             return end, warp, 0.0
         if turn.edit == NONE and abs(ready - turn.walk.ready) <= drift:
             return end, warp, turn.walk.cost + turn.walk.slope * (ready - turn.walk.ready)
-    return _walk(plan, turn, ready)
+    return _walk(plan, turn, ready, stopped)
 
 
 @inline

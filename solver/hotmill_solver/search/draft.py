@@ -3,9 +3,18 @@
 from hotmill_solver.jit import Record, inline, kernel
 from hotmill_solver.model import link, slab_cost
 from hotmill_solver.plant import FORBIDDEN
-from hotmill_solver.search.clock import DRIFT_S, current_timing_value, forget_walk, pass_turn, retime, timing_value
+from hotmill_solver.search.clock import (
+    DRAFT_DRIFT_S,
+    DRIFT_S,
+    current_timing_value,
+    forget_walk,
+    pass_turn,
+    retime,
+    timing_value,
+    totals_of,
+)
 from hotmill_solver.search.plan import Plan, length_excess, loosen, resum, steepened, turn_at, unloosen
-from hotmill_solver.windows import anytime, join, load, of_slab, store
+from hotmill_solver.windows import anytime, join, load, of_slab, run, store
 from hotmill_solver.yard import NONE
 
 DISPLACED = -2  # the slot of a slab that an edit took out, until it is known whether another put it in
@@ -101,6 +110,18 @@ def price_edit(plan: Plan, edit: Record) -> bool:
     return cost < FORBIDDEN / 2
 
 
+@inline
+def _least_timing_rise(plan: Plan, first: int, last: int) -> float:
+    """A hopeful guess that needs no walk: the new warp by windows alone, and no other cost of time near the move."""
+    clock, rise = plan.stages[first].clock, -turn_at(plan, last).pressure
+    for position in range(first, last + 1):
+        turn = turn_at(plan, position)
+        if totals_of(plan, turn).size:
+            clock, warp = run(load(totals_of(plan, turn).window), clock + plan.model.plant.rules.gap)
+            rise += turn.warp_weight * warp
+    return rise - (plan.stages[last].time_cost - plan.stages[first].time_cost)
+
+
 @kernel
 def judge(plan: Plan, limit: float) -> float:
     """By how much the draft would raise the penalised cost; or any amount over `limit`, once that is plain."""
@@ -117,6 +138,8 @@ def judge(plan: Plan, limit: float) -> float:
     before = current_timing_value(plan)
     if rise - before > limit:
         return rise
+    if plan.model.terms.walk and rise + _least_timing_rise(plan, first, last) > limit:
+        return FORBIDDEN
     clock, warp, cost = stages[first].clock, stages[first].warp, stages[first].time_cost
     for position in range(first, state.turns):
         if position > last and clock == stages[position].clock:
@@ -125,7 +148,7 @@ def judge(plan: Plan, limit: float) -> float:
             cost += stages[state.turns].time_cost - stages[position].time_cost
             break
         turn = turn_at(plan, position)
-        clock, turn_warp, turn_cost = pass_turn(plan, turn, clock, DRIFT_S)
+        clock, turn_warp, turn_cost = pass_turn(plan, turn, clock, DRAFT_DRIFT_S)
         warp, cost = warp + turn_warp, cost + turn_cost + turn.warp_weight * turn_warp
     return rise + timing_value(plan, clock, warp, cost, work) - before
 

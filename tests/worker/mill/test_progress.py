@@ -154,3 +154,15 @@ def test_a_night_on_which_the_clocks_change_is_a_night_like_any_other():
     assert desk.having("rolled") == A[:3]
     assert desk.rows()["A3"].start - desk.rows()["A2"].start == timedelta(minutes=10)
     assert b'"now":"2026-10-25T01:05:00Z"' in desk.mill.schedule_json
+
+
+def test_a_slab_that_freezes_on_an_idle_mill_still_gets_its_notice():
+    desk = Desk()
+    desk.post("mill.configured", {"rules": RULES, "clock": "events"})
+    desk.send("caster.released", {"slabs": [slab("first", 1500), slab("second", 1400)]})
+    for minute in (1, 2, 29):
+        desk.tick(minute)
+        assert desk.having("frozen")[0] == "first"
+        assert desk.start("first") == 30
+    desk.cancel("first")
+    assert desk.start("second") >= 32, "it was last planned at minute 2"

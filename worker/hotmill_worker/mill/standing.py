@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from hotmill_schemas import Problem, Running, Schedule, Slab
+from hotmill_schemas import Problem, Running, Schedule, ScheduledSlab, Slab
 from hotmill_solver.checker import broken_by_facts
 from hotmill_worker.mill import progress
 from hotmill_worker.mill.state import Floor, Run, State
@@ -25,7 +25,7 @@ def standing(state: State, now: datetime) -> Standing:
     rolled = floor.runs[-1].slabs if floor.runs else []
     horizon = now + timedelta(seconds=settings.freeze_s)
 
-    head, furnace, passed_over = {place: list(rolled)}, set(), []
+    head, furnace, passed_over, heated_at = {place: list(rolled)}, set(), [], {}
     for turn, row in progress.unrolled(state):
         if row.start < horizon or row.id in floor.furnace:
             furnace.add(row.id)
@@ -33,6 +33,8 @@ def standing(state: State, now: datetime) -> Standing:
             break
         if turn >= place:
             head.setdefault(turn, []).append(row.id)
+            if heated := _heated_at(state, row, now):
+                heated_at[row.id] = heated
         elif row.id in state.slabs:
             passed_over.append(row.id)
 
@@ -45,6 +47,7 @@ def standing(state: State, now: datetime) -> Standing:
         freeze_s=settings.freeze_s,
         head=[turn for turn in head.values() if turn],
         rolled={slab: floor.rolled[slab] for slab in rolled},
+        heated_at=heated_at,
         upset=[
             slab
             for turn in head.values()
@@ -56,6 +59,16 @@ def standing(state: State, now: datetime) -> Standing:
     )
     problem = _problem(state, list(state.slabs.rows()), running)
     return Standing(problem, running, [turn for turn in previous if turn], furnace, passed_over)
+
+
+def _heated_at(state: State, row: ScheduledSlab, now: datetime) -> datetime | None:
+    """Notice runs from the last schedule that had the slab as planned. A mill that reports shows its own pace."""
+    floor, schedule = state.core.floor, state.schedule
+    if floor.reported or schedule is None:
+        return None
+    if row.status == "planned":
+        return min(row.start, schedule.now + timedelta(seconds=state.in_force.freeze_s))
+    return heated if (heated := floor.heated_at.get(row.id)) and heated > now else None
 
 
 def settle(state: State, stood: Standing, schedule: Schedule) -> None:
@@ -70,6 +83,7 @@ def settle(state: State, stood: Standing, schedule: Schedule) -> None:
         rolled=dict(running.rolled),
         reported=floor.reported & running.rolled.keys(),
         furnace=stood.furnace & frozen,
+        heated_at={slab: time for slab, time in running.heated_at.items() if slab in frozen},
         locked=floor.locked & frozen,
         change_at=change_at,
         last_turn_end=floor.last_turn_end,

@@ -42,6 +42,7 @@ class Floor:
     rolled: dict[str, datetime] = field(default_factory=dict)
     reported: SlabIds = field(default_factory=set)  # rolled for a fact, not by assumption
     furnace: SlabIds = field(default_factory=set)
+    heated_at: dict[str, datetime] = field(default_factory=dict)  # when a frozen slab has had its notice
     locked: SlabIds = field(default_factory=set)
     change_at: datetime | None = None  # when the published roll change after the first turn begins
     last_turn_end: datetime | None = None  # of the turn that left the schedule last

@@ -1,0 +1,116 @@
+from datetime import timedelta
+from random import Random
+
+import pytest
+
+from hotmill_schemas import Problem
+from hotmill_solver import Pool, check, solve
+from hotmill_solver.task import Task
+from hotmill_solver.timing import time_sequence
+from hotmill_worker.simulator import make_problem
+from tests.solver.yards import changed, disturbed, rough_problem, with_slabs
+
+
+def refreshed(pool, problem):
+    """Bring the pool up to date as a solve does, with no search to add to it."""
+    pool._stock.refresh(Task(problem, None, pool._stock.yard).model)
+    return pool.fates
+
+
+def alone(problem, turn, start):
+    """The checker's verdict on one turn that may begin at `start`, and its schedule."""
+    slabs, rules = {slab.id: slab for slab in problem.slabs}, problem.rules.model_copy(update={"warm_up_s": 0})
+    own = with_slabs(problem, [slabs[name] for name in turn])
+    own = own.model_copy(update={"start": start, "rules": rules, "downtime": []})
+    schedule = time_sequence(own, [turn])
+    return check(own, schedule), schedule
+
+
+@pytest.fixture
+def day():
+    problem, pool = make_problem(300, seed=1), Pool()
+    solve(problem, iterations=150_000, pool=pool, method="pool")
+    return problem, pool
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_after_any_run_of_events_every_pooled_turn_is_feasible_and_rightly_priced(seed):
+    dice, problem, pool, judged = Random(seed), rough_problem(seed), Pool(), 0
+    for step in range(15):
+        if step % 5 == 0:
+            solve(problem, iterations=10_000, seed=seed, pool=pool)
+            pool = Pool.from_bytes(pool.to_bytes())
+        problem = disturbed(problem, dice)
+        refreshed(pool, problem)
+        rows = pool._stock.store.rows[pool._stock.live()]
+        for turn, row in list(zip(pool.turns(), rows, strict=True))[:: 1 + len(pool) // 40]:
+            latest = problem.start + timedelta(seconds=min(10**8, row["window"]["late"] - problem.start.timestamp()))
+            verdict, schedule = alone(problem, turn, latest)
+            assert latest >= problem.start
+            assert not verdict.faults
+            assert verdict.cost.transitions == pytest.approx(row["links"])
+            assert (schedule.turns[0].slabs[-1].end - latest).total_seconds() == row["window"]["span"]
+            if row["window"]["late"] < 2**35:
+                assert alone(problem, turn, latest + timedelta(seconds=1))[0].faults
+            judged += 1
+    assert judged > 15
+
+
+def test_a_changed_window_touches_only_the_turns_that_hold_the_slab(day):
+    problem, pool = day
+    slab, before = problem.slabs[150], pool.turns()
+    holding = sum(slab.id in turn for turn in before)
+    fates = refreshed(pool, changed(problem, slab.id, latest_start=slab.latest_start + timedelta(minutes=5)))
+    assert 0 < holding < len(before)
+    assert fates == {"kept": len(before) - holding, "retimed": holding, "dropped": 0, "added": 0}
+    assert pool.turns() == before
+
+
+def test_a_changed_priority_touches_no_turn(day):
+    problem, pool = day
+    assert refreshed(pool, changed(problem, problem.slabs[150].id, unscheduled_cost=9.0))["kept"] == len(pool)
+
+
+def test_a_cancelled_slab_leaves_its_turns_and_they_stay(day):
+    problem, pool = day
+    gone, count = problem.slabs[150], len(pool)
+    fates = refreshed(pool, with_slabs(problem, [slab for slab in problem.slabs if slab is not gone]))
+    assert not any(gone.id in turn for turn in pool.turns())
+    assert fates["retimed"] > 0
+    assert len(pool) == count - fates["dropped"]
+
+
+def test_a_new_slab_grows_turns_around_itself(day):
+    problem, pool = day
+    new = problem.slabs[150].model_copy(update={"id": "new", "length_m": 10.0})
+    fates = refreshed(pool, with_slabs(problem, [*problem.slabs, new]))
+    assert fates["added"] == sum("new" in turn for turn in pool.turns()) > 0
+    assert fates["retimed"] == 0
+
+
+def test_turns_that_new_rules_forbid_are_dropped(day):
+    problem, pool = day
+    count, rules = len(pool), problem.rules.model_copy(update={"min_turn_m": 1e6, "max_turn_m": 1e6})
+    assert refreshed(pool, problem.model_copy(update={"rules": rules}))["dropped"] == count
+    assert len(pool) == 0
+
+
+def test_the_pool_is_bounded():
+    problem, pool = rough_problem(0), Pool()
+    roomy = {"rules": {"max_turn_m": 4000}, "downtime": [], "transitions": None}
+    solve(Problem.model_validate(problem.model_dump() | roomy), iterations=600_000, pool=pool)
+    assert pool.fates["added"] > len(pool) == Pool.MAX_TURNS
+
+
+def test_a_stored_pool_comes_back_whole_and_up_to_date(day):
+    problem, pool = day
+    back = Pool.from_bytes(pool.to_bytes())
+    assert back.turns() == pool.turns()
+    assert refreshed(back, problem) == {"kept": len(pool), "retimed": 0, "dropped": 0, "added": 0}
+
+
+def test_a_damaged_pool_is_refused(day):
+    data = day[1].to_bytes()
+    for damaged in (b"", data[:-1], data[:99] + bytes([data[99] ^ 1]) + data[100:], b"x" + data):
+        with pytest.raises(ValueError, match="damaged"):
+            Pool.from_bytes(damaged)
