@@ -19,8 +19,8 @@ OPENING_EVENTS = 2  # the rules and the yard
 
 
 @contextmanager
-def site(workers):
-    with TemporaryDirectory() as folder, Service(folder, "--workers", workers) as service:
+def site(workers, *flags):
+    with TemporaryDirectory() as folder, Service(folder, "--workers", workers, *flags) as service:
         yield service, connect(service.wait_healthy().redis_url())
 
 
