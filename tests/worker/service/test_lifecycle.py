@@ -56,10 +56,10 @@ def test_the_service_waits_for_an_absent_redis_shows_no_secret_and_ends_on_sigte
     server.command += ["--maxmemory-policy", "allkeys-lru", "--user", "mill", "on", ">hunter2", "~hotmill:*", "+@all"]
     server.kill()
     with Service(tmp_path, "--redis-url", server.url.replace("//", "//mill:hunter2@"), "--workers", 1) as service:
+        wait_for(lambda: len(service.records("waiting for Redis")) == 2, START_S)  # the listener and the worker
         service.wait_unhealthy("Redis does not answer")
         assert service.metric("hotmill_redis_up") == 0
         assert service.get("/api/mills")[0] == 503
-        wait_for(lambda: len(service.records("waiting for Redis")) == 2, START_S)  # the listener and the worker
         server.start()
         service.wait_healthy()
         assert Plant(server.redis).open()["turns"]
