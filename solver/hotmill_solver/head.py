@@ -11,6 +11,7 @@ from hotmill_solver.pointers import bare
 from hotmill_solver.timetable import turn_ready
 from hotmill_solver.yard import FOREVER, Yard, seconds
 
+MOST_TRIED = 64  # upset slabs, as the one that is in the way
 PATIENCE_S = 600  # the mill waits this long for a delayed frozen slab rather than take it out of the furnace
 
 CAUSES = (
@@ -98,10 +99,10 @@ def _sift_sensibly(plant: Plant, rows: Array) -> None:
         most = _sift(plant, rows)
         if (rows["cause"] == causes).all():
             rows["heated"] = heated
-    upset = np.flatnonzero(rows["upset"])
+    upset = np.flatnonzero(rows["upset"])[:MOST_TRIED]
     groups = np.split(upset, np.flatnonzero(np.diff(upset) > 1) + 1)
-    # Ban each group, then let each slab back; a change holds if it keeps more.
-    for some, banned in [(group, True) for group in groups] + [(slab, False) for slab in upset]:
+    # Ban each slab, then each group, then let each slab back. A change holds if it keeps more.
+    for some, banned in [(some, True) for some in [*upset, *groups]] + [(slab, False) for slab in upset]:
         if most < len(rows) and (rows["banned"][some] != banned).any():
             rows["banned"][some] = banned
             kept = _sift(plant, rows)

@@ -122,9 +122,9 @@ class Annealer:
                 lead = 2 * took / left * (1 - share)  # so that the cold end is reached in time
             if visit:
                 visit(self._current())
-        best = self._best()
+        best, last = self._best(), self._current()
         if plan.state["excess"] or plan.stages["warp"][plan.state["turns"]]:
-            return min(best, self.complete(self._current()), key=lambda found: found.cost)
+            return min(best, self.complete(last), key=lambda found: found.cost)
         return best
 
     def _begin(self, turns: Turns, focus: Focus, recipe: Recipe) -> None:
