@@ -1,19 +1,23 @@
 """The field types and the base model that every format shares."""
 
+import re
 from datetime import UTC, datetime
 from difflib import get_close_matches
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticUseDefault
 
 from hotmill_schemas import limits
+
+_LEAP_SECOND = re.compile(r"(?<=[T ]\d\d:\d\d):60")  # RFC 3339 has one and Python has not
 
 
 def _utc_second(value: object) -> datetime:
     if isinstance(value, str):
         text = value
         try:
-            value = datetime.fromisoformat(text.upper())
+            value = datetime.fromisoformat(_LEAP_SECOND.sub(":59", text.upper()) if ":60" in text else text.upper())
         except ValueError:
             raise ValueError(f"{text[:40]!r} is not an RFC 3339 time such as 2026-03-04T06:00:00Z") from None
     elif not isinstance(value, datetime):
@@ -33,9 +37,18 @@ def _no_flag(value: object) -> object:
     return value
 
 
+def _null_is_absent(value: object) -> object:
+    if value is None:
+        raise PydanticUseDefault
+    return value
+
+
+T = TypeVar("T")
+Defaulted = Annotated[T, BeforeValidator(_null_is_absent)]
+WHOLE = BeforeValidator(_no_flag)  # in place of strict: JSON does not tell 5 from 5.0
 Time = Annotated[datetime, BeforeValidator(_utc_second)]
 Id = Annotated[str, Field(min_length=1, max_length=limits.MAX_ID_CHARS)]
-Seconds = Annotated[int, Field(ge=0, le=limits.MAX_DURATION_S), BeforeValidator(_no_flag)]
+Seconds = Annotated[int, Field(ge=0, le=limits.MAX_DURATION_S), WHOLE]
 Size = Annotated[float, Field(gt=0, le=limits.MAX_MEASURE, strict=True)]
 Amount = Annotated[float, Field(ge=0, le=limits.MAX_MEASURE, strict=True)]
 Measure = Annotated[float, Field(ge=-limits.MAX_MEASURE, le=limits.MAX_MEASURE, strict=True)]

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator, model_validator
 
 from hotmill_schemas import limits
-from hotmill_schemas.base import Id, Input, Seconds, Size, Time
+from hotmill_schemas.base import WHOLE, Id, Input, Seconds, Size, Time
 from hotmill_schemas.problem import Downtime, SlabOptions
 from hotmill_schemas.rules import Rules
 
 DAY_S = 86_400
-Span = Annotated[int, Field(ge=1, le=limits.MAX_RETAIN_S, strict=True)]
+Span = Annotated[int, Field(ge=1, le=limits.MAX_RETAIN_S), WHOLE]
 
 
 class Configuration(Input):
@@ -21,7 +21,7 @@ class Configuration(Input):
     clock: Literal["wall", "events"] = "wall"
     progress: Literal["assumed", "reported"] = "assumed"
     freeze_s: Seconds = Field(default=1800, description="The notice that the furnace needs.")
-    solve_ms: Annotated[int, Field(ge=1, le=limits.MAX_SOLVE_MS, strict=True)] = 100
+    solve_ms: Annotated[int, Field(ge=1, le=limits.MAX_SOLVE_MS), WHOLE] = 100
     retain_s: Span = Field(default=30 * DAY_S, description="How long event ids and finished slabs are remembered.")
     max_jump_s: Span = Field(default=7 * DAY_S, description="How far an event's time may run ahead of the mill.")
 

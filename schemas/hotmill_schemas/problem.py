@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from hotmill_schemas.base import Amount, Id, Input, Measure, Price, Seconds, Size, Time
+from hotmill_schemas.base import Amount, Defaulted, Id, Input, Measure, Price, Seconds, Size, Time
 from hotmill_schemas.rules import Rules
 
 
@@ -58,7 +58,7 @@ class Transition(Input):
     before: Id = Field(alias="from")
     after: Id = Field(alias="to")
     cost: Price
-    setup_s: Seconds = 0
+    setup_s: Defaulted[Seconds] = 0
 
 
 class Running(Input):
@@ -99,7 +99,7 @@ class Problem(Input):
     start: Time
     rules: Rules
     slabs: list[Slab]
-    downtime: list[Downtime] = []
+    downtime: Defaulted[list[Downtime]] = []
     transitions: list[Transition] | None = Field(
         default=None, description="When given, only these pairs may be neighbours; they replace `steps`."
     )

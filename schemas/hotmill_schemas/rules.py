@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from hotmill_schemas import limits
-from hotmill_schemas.base import Amount, Input, Price, Seconds, Size
+from hotmill_schemas.base import WHOLE, Amount, Defaulted, Input, Price, Seconds, Size
 
 
 def _ascending(table: list[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -34,27 +34,27 @@ class Steps(Input):
 class Costs(Input):
     """Prices, all in one unit of the plant's choosing."""
 
-    turn: Price = 0
-    unused_per_km: Price = 0
-    unscheduled: Price = 1000
-    idle_per_min: Price = 0
-    late_per_min: Price = 0
-    cooling_per_min: Price = 0
-    broken_link: Price = 0
+    turn: Defaulted[Price] = 0
+    unused_per_km: Defaulted[Price] = 0
+    unscheduled: Defaulted[Price] = 1000
+    idle_per_min: Defaulted[Price] = 0
+    late_per_min: Defaulted[Price] = 0
+    cooling_per_min: Defaulted[Price] = 0
+    broken_link: Defaulted[Price] = 0
 
 
 class Rules(Input):
     """What a turn may hold and what a schedule costs. An absent limit does not bind."""
 
     max_turn_m: Size
-    min_turn_m: Amount = 0
+    min_turn_m: Defaulted[Amount] = 0
     max_same_width_m: Size | None = None
-    max_turns: Annotated[int, Field(ge=1, le=1_000_000, strict=True)] | None = None
-    roll_change_s: Seconds = 0
-    warm_up_s: Seconds = 0
-    reheat_s_per_c: Annotated[float, Field(ge=0, le=3_600, strict=True)] = 0
-    steps: Steps = Steps()
-    costs: Costs = Costs()
+    max_turns: Annotated[int, Field(ge=1, le=1_000_000), WHOLE] | None = None
+    roll_change_s: Defaulted[Seconds] = 0
+    warm_up_s: Defaulted[Seconds] = 0
+    reheat_s_per_c: Defaulted[Annotated[float, Field(ge=0, le=3_600, strict=True)]] = 0
+    steps: Defaulted[Steps] = Steps()
+    costs: Defaulted[Costs] = Costs()
 
     @model_validator(mode="after")
     def _bounds_leave_room(self) -> Self:

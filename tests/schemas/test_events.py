@@ -26,6 +26,11 @@ def test_every_event_keeps_exactly_the_fields_that_it_was_given(kind):
     assert parse(kind, EXAMPLES[kind]).model_dump(mode="json", exclude_unset=True)["data"] == EXAMPLES[kind]
 
 
+def test_whole_settings_may_be_written_with_a_point():
+    data = parse("mill.configured", {"solve_ms": 50.0, "retain_s": 3600.0, "max_jump_s": 60.0}).data
+    assert (data.solve_ms, data.retain_s, data.max_jump_s) == (50, 3600, 60)
+
+
 def test_cloudevents_attributes_and_extensions_are_accepted():
     extras = {"specversion": "1.0", "subject": "H1", "datacontenttype": "application/json", "partitionkey": 7}
     assert parse("clock.ticked", None, source="/mes", **extras).source == "/mes"

@@ -28,6 +28,22 @@ def test_absent_limits_do_not_bind_and_absent_prices_are_zero_but_one():
     assert {name: table for name, table in rules.steps if table is not None} == {"width_rise": []}
 
 
+def test_null_for_an_optional_rule_is_the_same_as_leaving_it_out():
+    plain = Rules(max_turn_m=9000)
+    nulls = dict.fromkeys(Rules.model_fields) | {"max_turn_m": 9000}
+    assert Rules.model_validate(nulls) == plain
+    assert Rules.model_validate(nulls | {"costs": dict.fromkeys(dict(plain.costs))}) == plain
+
+
+def test_null_is_no_downtime_and_no_set_up():
+    problem = Problem.model_validate(PROBLEM | {"downtime": None, "transitions": [LINK | {"setup_s": None}]})
+    assert (problem.downtime, problem.transitions[0].setup_s) == ([], 0)
+
+
+def test_a_whole_number_may_be_written_with_a_point():
+    assert Rules.model_validate({"max_turn_m": 9000, "max_turns": 2.0}).max_turns == 2
+
+
 @pytest.mark.parametrize(
     ("rules", "cause"),
     [
@@ -39,6 +55,10 @@ def test_absent_limits_do_not_bind_and_absent_prices_are_zero_but_one():
         ({"steps": {"hardness": [[2, 1], [1, 5]]}}, "must rise, but 1 follows 2"),
         ({"steps": {"hardness": [[2, -1]]}}, "steps.hardness[0][1]"),
         ({"max_turns": 0}, "max_turns"),
+        ({"max_turns": 2.5}, "fractional"),
+        ({"max_turns": True}, "not true or false"),
+        ({"max_turn_m": None}, "max_turn_m"),
+        ({"min_trun_m": None}, "did you mean 'min_turn_m'?"),
     ],
 )
 def test_a_wrong_rule_is_an_error_and_never_dropped(rules, cause):
@@ -80,6 +100,11 @@ def test_times_are_kept_in_utc_and_whole_seconds(text):
 @pytest.mark.parametrize("text", ["1970-01-01T00:00:00+01:00", "2199-12-31T23:59:59-01:00", "2199-12-31T23:59:59.9Z"])
 def test_a_time_that_could_not_be_read_back_is_refused(text):
     assert "the year" in faults(Slab, SLAB | {"due": text})
+
+
+def test_a_leap_second_is_read_as_the_second_before_it():
+    slab = Slab.model_validate(SLAB | {"due": "2016-12-31T23:59:60Z"})
+    assert slab.due == datetime(2016, 12, 31, 23, 59, 59, tzinfo=UTC)
 
 
 def test_a_window_that_is_empty_is_no_error():
