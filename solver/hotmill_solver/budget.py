@@ -12,11 +12,15 @@ class Budget:
     def __init__(self, moves: int | None, interrupted: Callable[[float], bool]) -> None:
         """`interrupted` is told the share that is gone, every few milliseconds."""
         self.phases = {"pool": 0.0, "sequence": 0.0}
-        self.spent, self.deadline, self._reserve = 0, math.inf, 0.0
+        self.spent, self.deadline, self._end, self._reserve = 0, math.inf, math.inf, 0.0
         self._began, self._moves, self._interrupted, self._stopped = perf_counter(), moves, interrupted, False
 
-    def limit_time(self, deadline: float, reserve: float) -> None:
-        self.deadline, self._reserve = deadline, reserve
+    def limit_time(self, end: float, kept_back: float, reserve: float) -> None:
+        self._end, self.deadline, self._reserve = end, end - kept_back, reserve
+
+    def has_overtime(self) -> bool:
+        """A first plan may use the time that is kept back: a little lateness does less harm than half a plan."""
+        return self.time_used() < 1 or (not self._stopped and perf_counter() < self._end)
 
     def set_reserve_aside(self) -> None:
         self.deadline, self._reserve = self.deadline - self._reserve, 0.0
@@ -24,7 +28,7 @@ class Budget:
     def sibling(self, interrupted: Callable[[float], bool]) -> "Budget":
         """As much again, for another thread."""
         other = Budget(self._moves, interrupted)
-        other.limit_time(self.deadline, self._reserve)
+        other.limit_time(self.deadline, 0.0, self._reserve)
         return other
 
     def used(self) -> float:

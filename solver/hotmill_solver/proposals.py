@@ -74,7 +74,8 @@ class Proposer:
             turns = rollout.turns(int(stretch.clocks[0]), self._anchored(stretch), self._most_turns(stretch))
             budget.spent += LABELLING_MOVES * len(stretch.slabs)
             first = [next(turns, [])]  # the anchor's turn, if there is one, must be there
-            return first + list(takewhile(lambda _: budget.time_used() < 1, turns))
+            go_on = (lambda _: budget.time_used() < 1) if stretch.turns else (lambda _: budget.has_overtime())
+            return first + list(takewhile(go_on, turns))
 
     def chosen(self, stretch: Stretch, unit: float | None, beam: int) -> list[list[int]]:
         """A chain of pooled turns. Given a link's typical cost, it leaves to the search what that can place cheaply."""

@@ -36,9 +36,10 @@ def solve(
 ) -> Schedule:
     """A checked schedule, never dearer than `repair` gives.
 
-    `time_limit` is in seconds and covers the whole call; with neither limit it is 1. `iterations` counts moves, and
-    alone, on one thread, gives the same schedule for the same `seed`. `previous` is the warm start, by default a
-    running mill's published turns. `method` can switch off the search ("pool") or the two phases ("search").
+    `time_limit` is in seconds and covers the whole call, unless it is too short for a first plan; with neither limit
+    it is 1. `iterations` counts moves: alone, and on one thread, it gives the same schedule for the same `seed`.
+    `previous` is the warm start, by default a running mill's published turns. `method` can switch off the search
+    ("pool") or the two phases ("search").
     `on_progress` is told the share done and the best cost. Once `should_stop` says so, the best so far is returned.
     """
     began = perf_counter()
@@ -53,7 +54,7 @@ def solve(
     search, end = _Search(task, stock, iterations, on_progress, should_stop), math.inf
     if time_limit is not None:
         end = began + time_limit
-        search.budget.limit_time(end - task.finishing_seconds(time_limit), task.explaining_seconds(time_limit))
+        search.budget.limit_time(end, *task.kept_back(time_limit))
     schedule = task.schedule(*search.run(seed, threads, method), end)
     phases = search.budget.phases
     schedule.solve.phases = phases | {"improve": max(0.0, search.seconds - sum(phases.values()))}

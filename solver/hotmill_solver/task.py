@@ -20,8 +20,8 @@ from hotmill_solver.sequence import Turns, pack
 from hotmill_solver.timetable import PARTS, timetable
 from hotmill_solver.yard import NONE, Yard
 
-# Rough times for each slab, and for each listed transition.
-WRITING_S, CHECKING_S, TRANSITION_S = 4e-6, 5e-6, 1e-6
+# Generous times for each slab, until a mill's own are known, and for each listed transition.
+FINISHING_S, TRANSITION_S = 18e-6, 2e-6
 
 Previous = Schedule | Sequence[Sequence[str]] | None
 
@@ -35,7 +35,8 @@ class Task:
         self.problem, self.yard = problem, yard
         previous = previous.sequence() if isinstance(previous, Schedule) else previous
         self.published = problem.running.published if problem.running else previous
-        self._checking_s = CHECKING_S * len(problem.slabs) + TRANSITION_S * len(problem.transitions or ())
+        self._finishing_s = (yard.finishing_s or FINISHING_S) * len(problem.slabs)
+        self._finishing_s += TRANSITION_S * len(problem.transitions or ())
         yard.update(problem.slabs)
         plant = build_plant(problem, yard)
         self.head = settle(plant, yard, problem.running)
@@ -60,13 +61,10 @@ class Task:
                 turns.append(rest)
         return pack(turns)
 
-    def finishing_seconds(self, time_limit: float) -> float:
-        """What to keep back from a time limit for writing out and checking the schedule, with a margin."""
-        return 0.001 + WRITING_S * len(self.problem.slabs) + self._checking_s + min(0.03 * time_limit, 0.25)
-
-    def explaining_seconds(self, time_limit: float) -> float:
-        """And what more, if slabs are left out for reasons that take proving."""
-        return min(0.15 * time_limit, 0.025 + self._checking_s)
+    def kept_back(self, time_limit: float) -> tuple[float, float]:
+        """The seconds to leave for writing and checking the schedule, and more if slabs left out need explaining."""
+        margin = 0.002 + min(0.03 * time_limit, 0.25)
+        return margin + self._finishing_s, min(0.15 * time_limit, 0.025 + self._finishing_s)
 
     def repaired(self) -> Turns:
         """The cheapest of a few ways to make the previous schedule valid without reordering it."""
@@ -83,7 +81,7 @@ class Task:
 
     def schedule(self, turns: Turns, optimal: bool = False, deadline: float = math.inf) -> Schedule:
         """Raises InvalidSchedule rather than return one that breaks a rule."""
-        whole = self._whole(turns)
+        began, whole = perf_counter(), self._whole(turns)
         starts, cost = self._price(whole)
         ids, rolled = self.yard.ids, self.head.rolled
         statuses = ["rolled"] * rolled + ["frozen"] * (len(self.head.starts) - rolled)
@@ -99,16 +97,20 @@ class Task:
         cuts = pairwise([*np.flatnonzero(whole.opens).tolist(), len(rows)])
         planned = [Turn.model_validate({"id": f"T{t}", "slabs": rows[a:b]}) for t, (a, b) in enumerate(cuts, 1)]
         left = sorted(ids[slab] for slab in np.flatnonzero(self._left_out(whole)).tolist())
-        last_proof = deadline - 3 * self._checking_s  # one for the check, and two for a proof that has begun
+        last_proof, explaining = deadline - 0.002 - 1.5 * self._finishing_s, perf_counter()
+        unscheduled = explain(self.problem, planned, left, optimal, lambda: perf_counter() < last_proof)
+        began += perf_counter() - explaining
         schedule = Schedule(
             turns=planned,
-            unscheduled=explain(self.problem, planned, left, optimal, lambda: perf_counter() < last_proof),
+            unscheduled=unscheduled,
             cost=cost,
             solve=SolveInfo(optimal=optimal),
             warnings=self.head.warnings,
         )
         if faults := check(self.problem, schedule, self.published).faults:
             raise InvalidSchedule("; ".join(faults[:5]))
+        each = (perf_counter() - began) / max(100, len(self.problem.slabs))
+        self.yard.finishing_s = min(FINISHING_S, 0.7 * (self.yard.finishing_s or FINISHING_S) + 0.3 * 1.2 * each)
         return schedule
 
     def _whole(self, turns: Turns) -> Turns:

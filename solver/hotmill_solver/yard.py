@@ -47,6 +47,7 @@ class Yard:
         self.ids = list(ids)
         self.facts: Array = np.zeros(0, FACTS) if facts is None else facts
         self.number = {name: n for n, name in enumerate(self.ids) if self.facts["present"][n]}
+        self.finishing_s = 0.0  # how long each slab of a schedule has lately taken to write and check
         self._seen: dict[str, Slab] = {}
 
     def update(self, slabs: Sequence[Slab]) -> None:

@@ -15,11 +15,11 @@ from hotmill_solver.search.plan import MAX_EDITS, Plan, loosen, turn_at
 from hotmill_solver.sequence import Turns
 from hotmill_solver.yard import NONE
 
-STRICT = 1e9  # a penalty that no gain outweighs
 STEPS = 100  # of temperature in a run, at least
 LENIENT_UNTIL = 0.56  # before this stage, warp and a small excess raise no penalty
 LENIENT_EXCESS = 0.023  # of a full turn
 RELENTING = 0.38  # how fast a valid turn's penalties sink, against how fast they grow
+SPREAD = 30  # the most that one turn's penalties may be of another's
 GAIN = 1e-6  # anything less is rounding
 
 
@@ -125,12 +125,19 @@ def _advance(plan: Plan, stage: float) -> None:
     state.temperature = _at(cooling.temperature, stage)
     state.warp_weight, state.excess_weight = _at(cooling.warp_weight, stage), _at(cooling.excess_weight, stage)
     lenience = max(0.0, 1 - stage / LENIENT_UNTIL)
+    tolerated, warp_top, excess_top = lenience * LENIENT_EXCESS * plan.model.plant.rules.full_length, 0.0, 0.0
+    for position in range(state.turns):
+        turn, warp = turn_at(plan, position), stages[position + 1].warp - stages[position].warp
+        late, excess = lenience == 0 and warp > 0, turn.totals.excess
+        turn.warp_weight = min(turn.warp_weight * (up if late else down), cooling.most_penalty / max(warp, 1))
+        turn.excess_weight *= up if excess > tolerated else down
+        turn.excess_weight = min(turn.excess_weight, cooling.most_penalty / max(excess, 1e-3))
+        warp_top, excess_top = max(warp_top, turn.warp_weight), max(excess_top, turn.excess_weight)
+    # Or a turn with high penalties would shed a small fault by wrecking one with low penalties.
     for position in range(state.turns):
         turn = turn_at(plan, position)
-        late = lenience == 0 and stages[position + 1].warp > stages[position].warp
-        over = turn.totals.excess > lenience * LENIENT_EXCESS * plan.model.plant.rules.full_length
-        turn.warp_weight = max(state.warp_weight, min(STRICT, turn.warp_weight * (up if late else down)))
-        turn.excess_weight = max(state.excess_weight, min(STRICT, turn.excess_weight * (up if over else down)))
+        turn.warp_weight = max(turn.warp_weight, state.warp_weight, warp_top / SPREAD)
+        turn.excess_weight = max(turn.excess_weight, state.excess_weight, excess_top / SPREAD)
     retime(plan, DRIFT_S)
 
 

@@ -11,7 +11,7 @@ from hotmill_solver.budget import Budget
 from hotmill_solver.jit import Array
 from hotmill_solver.mend import enforce, relink
 from hotmill_solver.model import Model
-from hotmill_solver.search.anneal import STRICT, load_turns, place_slabs, read_turns, try_moves
+from hotmill_solver.search.anneal import load_turns, place_slabs, read_turns, try_moves
 from hotmill_solver.search.moves import move_mix
 from hotmill_solver.search.plan import new_plan
 from hotmill_solver.sequence import Turns, first, room_for
@@ -22,6 +22,7 @@ WARP_WEIGHT = (0.33, 2.8)  # units for each slab's worth of time
 EXCESS_WEIGHT = (1.4, 5.5)  # times the cost of a metre of a full turn
 GROWTH = (22.0, 65.0)  # of an invalid turn's penalties over a whole run, as a natural logarithm
 
+STRICT = 1e9  # a penalty that no gain outweighs
 SLICES = 12  # of a run, at least
 MOST_PER_SLICE = 2000  # moves
 SLICE_S = 0.002
@@ -65,6 +66,8 @@ class Annealer:
         self._scratch, self._slice = room_for(len(model.slabs)), MOST_PER_SLICE
         self.short_turns = model.plant.rules.full_length < SHORT_TURN * model.slabs["length"][model.free].mean()
         self._plan.mix[:] = move_mix(model.terms.max_turns > 1, self.short_turns, model.terms.kept_link > 0)
+        # Enough to pay for a new turn or a slab left out; more would only pay for wreckage.
+        self._most_penalty = 2 * (model.terms.turn + model.slabs["prize"][model.free].mean()) + 1
         self.unit, self._slab_seconds = max(model.terms.turn / 60, 1e-3), 1.0
 
     def price(self, valid: Turns) -> Found:
@@ -131,7 +134,7 @@ class Annealer:
         model, cooling = self._model, self._plan.state["cooling"]
         per_second = recipe.on_warp * self.unit / self._slab_seconds
         per_metre = recipe.on_excess * max(model.terms.turn, 30 * self.unit) / model.plant.rules.full_length
-        cooling["stage"] = recipe.start
+        cooling["stage"], cooling["most_penalty"] = recipe.start, self._most_penalty
         cooling["temperature"] = (TEMPERATURE[0] * self.unit * recipe.heat, TEMPERATURE[1] * self.unit * recipe.chill)
         cooling["warp_weight"] = warp = (WARP_WEIGHT[0] * per_second, WARP_WEIGHT[1] * per_second)
         cooling["excess_weight"] = excess = (EXCESS_WEIGHT[0] * per_metre, EXCESS_WEIGHT[1] * per_metre)

@@ -48,7 +48,7 @@ PLACE = record(slot="i4", index="i4")  # a loose slab has slot NONE and its inde
 EDIT = record(**dict.fromkeys(("slot", "start", "end", "base", "size"), "i8"), totals=TOTALS)
 # A value at the hot start of a cooling run and at its cold end; between them it changes geometrically.
 RAMP = record(hot="f8", cold="f8")
-COOLING = record(stage="f8", temperature=RAMP, warp_weight=RAMP, excess_weight=RAMP, growth=RAMP)
+COOLING = record(stage="f8", most_penalty="f8", temperature=RAMP, warp_weight=RAMP, excess_weight=RAMP, growth=RAMP)
 STATE = record(
     cooling=COOLING,
     seed="u8",
