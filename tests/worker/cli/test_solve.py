@@ -80,8 +80,9 @@ def test_other_rules_can_be_tried_on_a_problem_from_standard_input(tmp_path):
     assert parsed(run("solve", "-", "--rules", rules, "--json", *QUICK, input=json.dumps(PROBLEM))).cost.total == 64
 
 
-def test_iterations_and_a_seed_repeat_a_schedule(solve):
-    first, second = (parsed(solve(simulated(120), "--json", *QUICK, "--seed", 5)) for _ in range(2))
+@pytest.mark.parametrize("seed", [5, -1, 2**70 + 3])
+def test_iterations_and_any_seed_repeat_a_schedule(solve, seed):
+    first, second = (parsed(solve(simulated(120), "--json", *QUICK, "--seed", seed)) for _ in range(2))
     assert first.turns == second.turns
 
 

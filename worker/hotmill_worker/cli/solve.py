@@ -29,7 +29,11 @@ DEFAULT_TIME_LIMIT_S = 10.0
 MAX_THREADS = 256
 
 seed_option = click.option(
-    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Seeds the search. Default: 0."
+    "--seed",
+    default=0,
+    callback=lambda _context, _flag, seed: seed % 2**32,
+    metavar="N",
+    help="Seeds the search. Default: 0.",
 )
 
 
