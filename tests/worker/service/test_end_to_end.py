@@ -69,6 +69,14 @@ def test_a_repeated_event_is_skipped_yet_answered(service, plant):
     plant.assert_exactly_once()
 
 
+def test_a_lock_sent_with_its_slab_waits_for_a_plan_to_lock(plant):
+    plant.open()
+    rush = plant.released(1, "N", unscheduled_cost=1e6)
+    schedule = plant.covering(plant.add(rush, plant.event("plan.locked", {"through": "N0"})))
+    assert {row["id"]: row["status"] for row in rows(schedule)}["N0"] == "frozen"
+    plant.assert_exactly_once()
+
+
 def test_a_burst_shares_a_solve(plant):
     before = plant.open()
     after = plant.covering(plant.add(*(plant.released() for _ in range(20))))

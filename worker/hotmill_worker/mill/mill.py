@@ -6,7 +6,7 @@ from time import perf_counter
 from typing import Literal, NamedTuple, Self
 
 from hotmill_schemas import Cause, Changes, Cost, Problem, PublishedSchedule, Schedule
-from hotmill_schemas.events import Event, Settings, SlabRolled
+from hotmill_schemas.events import Event, PlanLocked, Settings, SlabRolled
 from hotmill_solver import Pool
 from hotmill_worker.errors import BadInput
 from hotmill_worker.mill import changes, effects, intake, planning, progress, retention, standing
@@ -100,6 +100,18 @@ class Mill:
         retention.remember(state, fingerprint, event.time)
         retention.forget_ids(state)
         return Outcome("applied", kind, event_id)
+
+    def waits_for_plan(self, raw: bytes | None) -> bool:
+        """Whether an entry must open a new burst: it locks through a slab that this burst may yet give a place."""
+        state = self._state
+        if not state.core.burst.causes or not raw or b"plan.locked" not in raw:
+            return False
+        try:
+            event = intake.validate(intake.decode(raw))
+        except intake.Refusal:
+            return False
+        slab = event.data.through if isinstance(event, PlanLocked) else None
+        return slab is not None and slab in state.slabs and not state.published_start(slab)
 
     def reject(self, entry_id: str, reason: str) -> Outcome:
         """Pass an entry without reading it."""

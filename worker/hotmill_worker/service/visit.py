@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from redis import RedisError
 
 import hotmill_solver
-from hotmill_worker.mill import arrival
+from hotmill_worker.mill import Outcome, arrival
 from hotmill_worker.service import settings as defaults
 from hotmill_worker.service.keys import position
 from hotmill_worker.service.lease import Lease
@@ -50,10 +50,12 @@ class Visit:
         if not entries and not self.has_come(lease.head.due_ms) and lease.head.version == mill.version:
             return None
         batch = self.made_safe(entries)
-        taken = []
+        taken: list[tuple[Entry, Outcome]] = []
         with self.watchdog(defaults.BATCH_S):
             deadline = time.monotonic() + defaults.BATCH_S
             for entry in batch.entries:
+                if taken and mill.waits_for_plan(entry.raw):
+                    break
                 taken.append((entry, mill.apply(entry.id, entry.raw, lease.wall())))
                 if time.monotonic() > deadline:
                     break
