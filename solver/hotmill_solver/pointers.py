@@ -1,17 +1,20 @@
 """Arrays as bare pointers, inside kernels.
 
 Numba passes an array as seven words and counts references to it at every call. With a dozen arrays in a named
-tuple that costs more than a move does, so each entry kernel starts with `bare(...)`. Set NUMBA_BOUNDSCHECK=1 to
-keep real arrays and have every index checked.
+tuple that costs more than a move does, so each entry kernel starts with `bare(...)`. With NUMBA_BOUNDSCHECK=1 a
+pointer carries its array's size, and every index is checked.
 """
 
 import operator
 from typing import Any
 
 import numba
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+
+CHECKED = bool(numba.config.BOUNDSCHECK)
 
 
 class Pointer(types.Type):
@@ -31,13 +34,21 @@ class Pointer(types.Type):
 @register_model(Pointer)
 class _PointerModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Pointer) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.dtype).get_data_type().as_pointer())
+        address = manager.lookup(kind.dtype).get_data_type().as_pointer()
+        super().__init__(manager, kind, ir.LiteralStructType([address, cgutils.intp_t]) if CHECKED else address)
+
+
+def _address(context: Any, builder: Any, pointer: Any, index: Any) -> Any:
+    if CHECKED:
+        pointer, size = cgutils.unpack_tuple(builder, pointer, 2)
+        cgutils.do_boundscheck(context, builder, index, size)
+    return builder.gep(pointer, [index], inbounds=True)
 
 
 @intrinsic
 def _load(_: Any, pointer: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return context.unpack_value(builder, pointer.dtype, builder.gep(args[0], [args[1]], inbounds=True))
+        return context.unpack_value(builder, pointer.dtype, _address(context, builder, *args[:2]))
 
     return pointer.dtype(pointer, types.intp), emit
 
@@ -45,7 +56,7 @@ def _load(_: Any, pointer: Any, index: Any) -> Any:
 @intrinsic
 def _store(_: Any, pointer: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        context.pack_value(builder, pointer.dtype, args[2], builder.gep(args[0], [args[1]], inbounds=True))
+        context.pack_value(builder, pointer.dtype, args[2], _address(context, builder, *args[:2]))
         return context.get_dummy_value()
 
     return types.none(pointer, types.intp, pointer.dtype), emit
@@ -69,15 +80,16 @@ def _setitem(pointer: Any, index: Any, value: Any) -> Any:
 
 def _bare_type(kind: Any) -> Any:
     if isinstance(kind, types.Array):
-        return kind if numba.config.BOUNDSCHECK else Pointer(kind.dtype)
+        return Pointer(kind.dtype)
     if isinstance(kind, types.BaseNamedTuple):
         return types.BaseTuple.from_types([_bare_type(part) for part in kind], kind.instance_class)
     return kind
 
 
 def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if isinstance(_bare_type(kind), Pointer):
-        return context.make_array(kind)(context, builder, value).data
+    if isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder, value)
+        return cgutils.make_anonymous_struct(builder, [array.data, array.nitems]) if CHECKED else array.data
     if isinstance(kind, types.BaseNamedTuple):
         parts = zip(kind, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)
         return context.make_tuple(builder, _bare_type(kind), [_bare_value(context, builder, *part) for part in parts])

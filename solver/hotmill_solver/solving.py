@@ -124,6 +124,8 @@ class _Search:
             rounds.run(leader, warm)
         for done in helpers:
             done.result()
+        if leader.best is start or task.cost(leader.best.turns).total > task.cost(repaired).total:
+            return repaired, False  # the second can only be for a previous plan too large for the search to hold
         return leader.best.turns, False
 
     def _interrupted(self, share: float) -> bool:
