@@ -103,10 +103,10 @@ def _sift_sensibly(plant: Plant, rows: Array) -> None:
     groups = np.split(upset, np.flatnonzero(np.diff(upset) > 1) + 1)
     # Ban each slab, then each group, then let each slab back. A change holds if it keeps more.
     for some, banned in [(some, True) for some in [*upset, *groups]] + [(slab, False) for slab in upset]:
-        if most < len(rows) and (rows["banned"][some] != banned).any():
-            rows["banned"][some] = banned
-            kept = _sift(plant, rows)
-            rows["banned"][some] = banned if kept > most else not banned
+        if most < len(rows):
+            before, rows["banned"][some] = rows["banned"].copy(), banned
+            if (kept := _sift(plant, rows)) <= most:
+                rows["banned"] = before
             most = max(most, kept)
     _sift(plant, rows)
 
