@@ -69,6 +69,7 @@ class Annealer:
         # Enough to pay for a new turn or a slab left out; more would only pay for wreckage.
         self._most_penalty = 2 * (model.terms.turn + model.slabs["prize"][model.free].mean()) + 1
         self.unit, self._slab_seconds = max(model.terms.turn / 60, 1e-3), 1.0
+        self._coldest = TEMPERATURE[1] * self.unit
 
     def price(self, valid: Turns) -> Found:
         self._load(valid)
@@ -99,6 +100,9 @@ class Annealer:
         of_time = (rules.idle + rules.late + rules.cooling) * self._slab_seconds / 2
         self.unit = max(typical, model.terms.turn / 100, model.terms.kept_link, of_time)
         self.unit = self.unit or max(model.slabs["prize"][model.free].mean() / 100, 1e-3)
+        # Where links differ by far less than they cost, the end must be cold enough to tell them apart.
+        finest = np.diff(np.unique(np.append(steps, 0).round(6))).min(initial=np.inf)
+        self._coldest = float(np.clip(2 * finest, 0.1 * TEMPERATURE[1] * self.unit, TEMPERATURE[1] * self.unit))
 
     def cool(
         self,
@@ -135,7 +139,7 @@ class Annealer:
         per_second = recipe.on_warp * self.unit / self._slab_seconds
         per_metre = recipe.on_excess * max(model.terms.turn, 30 * self.unit) / model.plant.rules.full_length
         cooling["stage"], cooling["most_penalty"] = recipe.start, self._most_penalty
-        cooling["temperature"] = (TEMPERATURE[0] * self.unit * recipe.heat, TEMPERATURE[1] * self.unit * recipe.chill)
+        cooling["temperature"] = (TEMPERATURE[0] * self.unit * recipe.heat, self._coldest * recipe.chill)
         cooling["warp_weight"] = warp = (WARP_WEIGHT[0] * per_second, WARP_WEIGHT[1] * per_second)
         cooling["excess_weight"] = excess = (EXCESS_WEIGHT[0] * per_metre, EXCESS_WEIGHT[1] * per_metre)
         cooling["growth"] = tuple(growth / (1 - recipe.start) for growth in GROWTH)
