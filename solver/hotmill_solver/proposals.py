@@ -92,6 +92,8 @@ class Proposer:
         most = min(self._most_turns(stretch) - len(kept), len(slabs), len(stretch.turns) + 3)
         demand = Demand(slabs, prices, lost, int(stretch.clocks[len(kept)]), max(0, most), time_price)
         self._budget.spent += CHOOSING_MOVES * len(slabs) * max(1, beam // 8)
+        with self._budget.phase("pool"):
+            stock.join_short_turns(model, rng)
         with self._budget.phase("sequence"), stock.lock:
             rows = self._on_offer(slabs)
             chain = choose_turns(model, stock.store, rows, demand, beam, lambda: self._budget.time_used() < 1)

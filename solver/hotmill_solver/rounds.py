@@ -91,9 +91,8 @@ class Rounds:
         """One short cooling, which gives a proof a plan to beat."""
         self._keep(leader, self.annealer.complete(leader.best.turns))
         if self._method == "both":
-            self._keep(
-                leader, self.annealer.cool(leader.best.turns, EVERYWHERE, 2 * self._model.terms.free**3, Recipe(), 0.2)
-            )
+            moves = 2 * self._model.terms.free**3
+            self._keep(leader, self.annealer.cool(leader.best.turns, EVERYWHERE, moves, Recipe(), until=0.2))
 
     def _moves(self, slabs: int) -> float:
         """A long budget goes partly to more rounds and partly to slower ones."""

@@ -114,15 +114,15 @@ class _Search:
                 return repaired if start.cost <= rounds.annealer.price(optimum).cost + 1e-6 else optimum, True
         warm = len(repaired.slabs) > model.terms.free / 2
         with ExitStack() as stack:
-            stop, helpers = threading.Event(), []
+            stop, others = threading.Event(), []
             for thread in range(1, threads):
                 own = budget.sibling(lambda _: stop.is_set())
                 with_own_cache = model._replace(links=model.links.copy())
-                helper = Rounds(with_own_cache, self._stock, own, seed + (thread << 32), method)
-                helpers.append(stack.enter_context(ThreadPoolExecutor(1)).submit(helper.run, leader, warm))
+                other = Rounds(with_own_cache, self._stock, own, seed + (thread << 32), method)
+                others.append(stack.enter_context(ThreadPoolExecutor(1)).submit(other.run, leader, warm))
             stack.callback(stop.set)
             rounds.run(leader, warm)
-        for done in helpers:
+        for done in others:
             done.result()
         if leader.best is start or task.cost(leader.best.turns).total > task.cost(repaired).total:
             return repaired, False  # the second can only be for a previous plan too large for the search to hold

@@ -1,13 +1,16 @@
 from datetime import timedelta
 from random import Random
 
+import numpy as np
 import pytest
 
 from hotmill_schemas import Problem
 from hotmill_solver import Pool, check, solve
+from hotmill_solver.sequence import pack
 from hotmill_solver.task import Task
 from hotmill_solver.timing import time_sequence
 from hotmill_worker.simulator import make_problem
+from tests.small_problems import START
 from tests.solver.yards import changed, disturbed, rough_problem, with_slabs
 
 
@@ -86,6 +89,17 @@ def test_a_new_slab_grows_turns_around_itself(day):
     fates = refreshed(pool, with_slabs(problem, [*problem.slabs, new]))
     assert fates["added"] == sum("new" in turn for turn in pool.turns()) > 0
     assert fates["retimed"] == 0
+
+
+def test_short_turns_are_joined_in_the_order_that_the_rules_allow():
+    slabs = [{"id": name, "width_mm": 1300 - n, "length_m": 100, "process_s": 60} for n, name in enumerate("abcd")]
+    problem = Problem.model_validate({"start": START, "rules": {"max_turn_m": 400}, "slabs": slabs})
+    pool = Pool()
+    model = Task(problem, None, pool._stock.yard).model
+    pool._stock.refresh(model)
+    pool._stock.add(model, pack(pool._stock.yard.numbers([["c", "d"], ["a", "b"]])))
+    pool._stock.join_short_turns(model, np.random.default_rng(0))
+    assert pool.turns() == [["c", "d"], ["a", "b"], ["a", "b", "c", "d"]]
 
 
 def test_turns_that_new_rules_forbid_are_dropped(day):

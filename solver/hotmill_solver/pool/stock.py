@@ -2,17 +2,19 @@
 
 import hashlib
 import threading
+from itertools import islice
 
 import numpy as np
 
 from hotmill_solver.jit import Array, blank
 from hotmill_solver.model import Model
 from hotmill_solver.pool.turns import ROW, TALLY, Store, add_turns, grow, review
-from hotmill_solver.sequence import Turns
+from hotmill_solver.sequence import Turns, pack
 from hotmill_solver.yard import FACTS, Yard
 
 MAX_TURNS = 1024
 GROWN_TURNS = 16  # new slabs are tried in this many of the newest turns
+JOINED_FROM, MOST_JOINS = 32, 4  # short turns looked at, and pairs joined, at a time
 MOST_ARRIVALS = 64  # more new slabs than this are left to labelling
 
 
@@ -73,6 +75,21 @@ class Stock:
         with self.lock:
             while not add_turns(model, self.store, turns, np.empty(model.terms.grooves)):
                 self.make_room(0, self.store.slabs.shape[1] + 16)
+
+    def join_short_turns(self, model: Model, rng: np.random.Generator) -> None:
+        """Pool a few pairs of short turns, one rolled straight after the other."""
+        with self.lock:
+            store, most = self.store, model.plant.rules.max_length
+            short = rng.permutation(np.flatnonzero((store.rows["length"] < 0.6 * most) & (store.rows["size"] > 0)))
+            short = short[short < MAX_TURNS][:JOINED_FROM]
+            rows, widths = store.rows[short], model.slabs["width"]
+            turns = [store.slabs[row, :size].tolist() for row, size in zip(short, rows["size"], strict=True)]
+        fits = np.add.outer(rows["length"], rows["length"]) <= most
+        fits &= np.less_equal.outer(rows["window"]["early"] + rows["window"]["span"], rows["window"]["late"])
+        if model.terms.falling:
+            fits &= np.greater_equal.outer(widths[[turn[-1] for turn in turns]], widths[[turn[0] for turn in turns]])
+        joined = (turns[a] + turns[b] for a, b in np.argwhere(fits) if set(turns[a]).isdisjoint(turns[b]))
+        self.add(model, pack(list(islice(joined, MOST_JOINS))))
 
 
 def _fingerprint(model: Model) -> str:
