@@ -12,6 +12,7 @@ from hotmill_solver.mend import enforce
 from hotmill_solver.model import Model
 from hotmill_solver.pool.stock import Stock
 from hotmill_solver.proposals import Proposer, Stretch
+from hotmill_solver.refit.refitter import Refitter
 from hotmill_solver.search.annealer import EVERYWHERE, Annealer, Focus, Found, Recipe
 from hotmill_solver.sequence import Turns, pack, unpack
 
@@ -24,18 +25,15 @@ NEAR = 1.8  # units for each turn
 STRETCH_TURNS = (3, 8)
 OPENING_SHARE = 0.3  # of the budget, for cooling the whole of a long plan once
 CLOSING_SHARE = 0.08
-MOST_PRICED_SLABS = 120  # past this the pool is too thin for its duals to mean much
-BEAM, PRICED_BEAM = 8, 64
-PRICED_SHARE = 0.7  # of the rounds, where dual prices apply
+SMALL_SLABS = (60, 120)  # with short turns, ruin and rebuild takes a share of the budget up to so many slabs
+REFIT_SHARE = (0.95, 0.5)
+BEAM = 8
 HEAT_SPREAD = 0.7  # of the logarithm of a round's first temperature
 SOURCES = {"label": 0.35, "deal": 0.08, "choose": 0.35, "reheat": 0.11, "rewarm": 0.11}
 
 # A sequence that is already good in part starts cooler.
 MENDING, CHOSEN, REWARMING = Recipe(start=0.5), Recipe(start=0.35), Recipe(start=0.45)
 POLISHING, CLOSING = Recipe(start=0.55, chill=0.3), Recipe(start=0.7, chill=0.3)
-# With short turns one slab more or less decides a turn, and nearly valid is often far from valid.
-HARVESTING = Recipe(start=0.2, heat=2, on_warp=4.5, on_excess=8)
-FITTING = Recipe(start=0.5, heat=2, on_warp=4.5, on_excess=200)
 
 
 class Leader:
@@ -54,7 +52,7 @@ class Rounds:
     def __init__(self, model: Model, stock: Stock, budget: Budget, seed: int, method: Method) -> None:
         self._model, self._budget, self._method, self._rng = model, budget, method, np.random.default_rng(seed % 2**64)
         self.annealer, self._proposer = Annealer(model, budget, seed), Proposer(model, stock, budget, self._rng)
-        self._small = self.annealer.short_turns and model.terms.free <= MOST_PRICED_SLABS and model.terms.max_turns > 1
+        self._small = self.annealer.short_turns and model.terms.free <= SMALL_SLABS[1] and model.terms.max_turns > 1
 
     def run(self, leader: Leader, warm: bool) -> None:
         """`warm` says that the leader is a previous schedule with most slabs in it."""
@@ -77,11 +75,15 @@ class Rounds:
             self._keep(leader, annealer.cool(start, EVERYWHERE, moves, recipe))
         elif len(leader.best.turns.slabs) < len(whole.slabs):
             self._round(leader, mend=True)
+        proposer = self._proposer if self._method == "both" else None
+        refitter = Refitter(self._model, budget, self._rng, annealer, proposer) if self._small else None
+        share, refitted = np.interp(len(whole.slabs), SMALL_SLABS, REFIT_SHARE), 0.0
         while budget.used() < 1 - CLOSING_SHARE:
             if budget.used() > 0.6 and len(self._loose(leader.best.turns)):
                 budget.set_reserve_aside()
-            if self._small and self._method == "both" and self._rng.random() < PRICED_SHARE:
-                self._priced_round(leader)
+            if refitter and refitted < share * (used := budget.used()):
+                self._keep(leader, refitter.round(leader.best))
+                refitted += budget.used() - used
             else:
                 self._round(leader)
         if budget.used() < 1:
@@ -147,18 +149,6 @@ class Rounds:
             turns = proposer.chosen(stretch, self.annealer.unit, BEAM)
         recipe = {"mend": MENDING, "choose": CHOSEN, "rewarm": REWARMING}.get(source, Recipe())
         self._settle(leader, base, stretch, turns, recipe._replace(heat=rng.lognormal(0, HEAT_SPREAD)))
-
-    def _priced_round(self, leader: Leader) -> None:
-        """Column generation, on a problem small enough for the pool to hold a fair share of its good turns."""
-        base, proposer, annealer = leader.best, self._proposer, self.annealer
-        stretch = proposer.everything(unpack(base.turns))._replace(clocks=annealer.clocks(base.turns))
-        for _ in range(3):
-            proposer.feed(turns := pack(proposer.labelled(stretch)))
-        self._keep(leader, annealer.cool(turns, EVERYWHERE, LEAST_MOVES, HARVESTING, visit=proposer.feed))
-        if self._budget.used() < 1:
-            proposer.take_dual_prices()
-            chain = proposer.chosen(stretch, annealer.unit, PRICED_BEAM)
-            self._settle(leader, base, stretch, chain, FITTING)
 
     def _settle(self, leader: Leader, base: Found, stretch: Stretch, turns: list[list[int]], recipe: Recipe) -> None:
         annealer, focus, until = self.annealer, Focus(len(stretch.before), len(stretch.after)), 1 - CLOSING_SHARE / 2

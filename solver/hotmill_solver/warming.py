@@ -18,5 +18,5 @@ def warm_up() -> None:
     pool = Pool()
     repair(_problem(2), [["0", "1"]])
     solve(_problem(2), iterations=1, pool=pool)
-    solve(_problem(MOST_SLABS + 1), iterations=1000, pool=pool)
+    solve(_problem(MOST_SLABS + 1), iterations=100_000, pool=pool)
     solve(_problem(MOST_SLABS + 1), iterations=1000, pool=pool, method="pool")

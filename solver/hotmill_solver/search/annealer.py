@@ -71,6 +71,11 @@ class Annealer:
         self.unit, self._slab_seconds = max(model.terms.turn / 60, 1e-3), 1.0
         self._coldest = TEMPERATURE[1] * self.unit
 
+    @property
+    def turn_scale(self) -> float:
+        """What a turn costs or, if that is little, a turn's worth of links."""
+        return float(max(self._model.terms.turn, 30 * self.unit))
+
     def price(self, valid: Turns) -> Found:
         self._load(valid)
         return Found(float(self._plan.state["best"]), valid)
@@ -137,7 +142,7 @@ class Annealer:
     def _begin(self, turns: Turns, focus: Focus, recipe: Recipe) -> None:
         model, cooling = self._model, self._plan.state["cooling"]
         per_second = recipe.on_warp * self.unit / self._slab_seconds
-        per_metre = recipe.on_excess * max(model.terms.turn, 30 * self.unit) / model.plant.rules.full_length
+        per_metre = recipe.on_excess * self.turn_scale / model.plant.rules.full_length
         cooling["stage"], cooling["most_penalty"] = recipe.start, self._most_penalty
         cooling["temperature"] = (TEMPERATURE[0] * self.unit * recipe.heat, self._coldest * recipe.chill)
         cooling["warp_weight"] = warp = (WARP_WEIGHT[0] * per_second, WARP_WEIGHT[1] * per_second)
