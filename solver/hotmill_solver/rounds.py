@@ -24,7 +24,7 @@ POLISH = 0.9  # further moves, as a share of those, for a result that is near th
 NEAR = 1.8  # units for each turn
 STRETCH_TURNS = (3, 8)
 OPENING_SHARE = 0.3  # of the budget, for cooling the whole of a long plan once
-CLOSING_SHARE = 0.08
+CLOSING_SHARE, SMALL_CLOSING_SHARE = 0.08, 0.02
 SMALL_SLABS = (60, 120)  # with short turns, ruin and rebuild takes a share of the budget up to so many slabs
 REFIT_SHARE = (0.95, 0.5)
 BEAM = 8
@@ -53,6 +53,7 @@ class Rounds:
         self._model, self._budget, self._method, self._rng = model, budget, method, np.random.default_rng(seed % 2**64)
         self.annealer, self._proposer = Annealer(model, budget, seed), Proposer(model, stock, budget, self._rng)
         self._small = self.annealer.short_turns and model.terms.free <= SMALL_SLABS[1] and model.terms.max_turns > 1
+        self._closing = SMALL_CLOSING_SHARE if self._small else CLOSING_SHARE
 
     def run(self, leader: Leader, warm: bool) -> None:
         """`warm` says that the leader is a previous schedule with most slabs in it."""
@@ -78,7 +79,7 @@ class Rounds:
         proposer = self._proposer if self._method == "both" else None
         refitter = Refitter(self._model, budget, self._rng, annealer, proposer) if self._small else None
         share, refitted = np.interp(len(whole.slabs), SMALL_SLABS, REFIT_SHARE), 0.0
-        while budget.used() < 1 - CLOSING_SHARE:
+        while budget.used() < 1 - self._closing:
             if budget.used() > 0.6 and len(self._loose(leader.best.turns)):
                 budget.set_reserve_aside()
             if refitter and refitted < share * (used := budget.used()):
@@ -151,7 +152,7 @@ class Rounds:
         self._settle(leader, base, stretch, turns, recipe._replace(heat=rng.lognormal(0, HEAT_SPREAD)))
 
     def _settle(self, leader: Leader, base: Found, stretch: Stretch, turns: list[list[int]], recipe: Recipe) -> None:
-        annealer, focus, until = self.annealer, Focus(len(stretch.before), len(stretch.after)), 1 - CLOSING_SHARE / 2
+        annealer, focus, until = self.annealer, Focus(len(stretch.before), len(stretch.after)), 1 - self._closing / 2
         moves = min(self._moves(len(stretch.slabs)), self._budget.in_moves() / 5)
         visit = self._proposer.feed if self._small and self._method == "both" else None
         recipe = recipe if self._small else recipe.paced(moves / len(stretch.slabs))

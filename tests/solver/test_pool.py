@@ -112,7 +112,7 @@ def test_turns_that_new_rules_forbid_are_dropped(day):
 def test_the_pool_is_bounded():
     problem, pool = rough_problem(0), Pool()
     roomy = {"rules": {"max_turn_m": 4000}, "downtime": [], "transitions": None}
-    solve(Problem.model_validate(problem.model_dump() | roomy), iterations=600_000, pool=pool)
+    solve(Problem.model_validate(problem.model_dump() | roomy), iterations=3_000_000, pool=pool)
     assert pool.fates["added"] > len(pool) == Pool.MAX_TURNS
 
 

@@ -16,14 +16,15 @@ from hotmill_solver.yard import NONE
 
 STEP_MOVES = 7  # what a step counts as, when the budget is in moves
 SLICE = 250  # steps
+SLICES_PER_VISIT = 4
 
 # Temperatures (first and last) and prices are shares of a turn's cost.
-FITTING, SHAKING, POLISHING = (0.09, 0.015), (0.03, 0.005), (0.04, 0.003)
+PACKING, FITTING, SHAKING, POLISHING = (0.1, 0.1), (0.07, 0.02), (0.03, 0.005), (0.04, 0.003)
 NOISE = 0.01
 GROWTH, DECAY = 0.0015, 1e-4  # of a slab's price at each step, while it is out and while it is in
-FIRST_PRICE, CROWDED_PRICE = 0.6, 45  # times a slab's share of a full turn
+FIRST_PRICE, CROWDED_PRICE = 0.4, 30  # times a slab's share of a full turn
 MOST_PRICE = 3  # times its true loss
-SPREAD = 0.5  # of the logarithms of a run's first temperature and prices
+SPREAD = 0.6  # of the logarithms of a run's first temperature and prices
 CROWDED = 0.7  # a width is crowded if it would fill this share of its limit in every turn
 CROWDED_FIRST = 0.8  # the share of runs that put such widths before all others
 
@@ -44,13 +45,18 @@ class Fitter:
         self._pace = pace = blank(PACE)
         pace.noise, pace.growth, pace.decay = NOISE * scale, GROWTH * scale, 1 - DECAY
 
-    def fit(self, turns: int, steps: int) -> Turns:
-        """Fill empty turns. Crowded widths go in alone at first: among other slabs they can hardly be repacked."""
+    def fit(self, turns: int, steps: int, whole: bool) -> Turns:
+        """Fill empty turns. Crowded widths go in alone at first: among other slabs they can hardly be repacked.
+
+        If only a `whole` plan is of use, it gives up when those do not fit.
+        """
         anchor = int(self._model.terms.anchor)
         self._load([[] if anchor == NONE else [anchor]] + [[]] * (turns - 1))
         if (crowded := self._float_prices()).any():
             self._free["wanted"] = crowded
-            self._cool(steps // 2, (FITTING[0], FITTING[0]), until_placed=True)
+            packed = self._cool(steps * 2 // 3 + 1, PACKING, until_placed=True)
+            if whole and not self._free["placed"][crowded].all():
+                return packed
             self._free["wanted"] = True
         return self._cool(steps, FITTING)
 
@@ -89,15 +95,15 @@ class Fitter:
     def _cool(self, steps: int, heat: tuple[float, float], until_placed: bool = False) -> Turns:
         route, pace = self._route, self._pace
         pace.until_placed, first = until_placed, heat[0] * self._rng.lognormal(0, SPREAD)
-        for temperature in np.geomspace(first, heat[1], math.ceil(steps / SLICE)):
+        for number, temperature in enumerate(np.geomspace(first, heat[1], math.ceil(steps / SLICE)), 1):
             pace.temperature = temperature * self._scale
             self._budget.spent += STEP_MOVES * SLICE
             if rebuild(route, pace, SLICE) or self._budget.used() >= 1:
                 break
-            if not until_placed:
+            if number % SLICES_PER_VISIT == 0 and not until_placed:
                 self._visit(self._turns(route.current[: route.state.size]))
         return self._turns(route.best[: route.state.best_size])
 
     def _turns(self, sequence: Array) -> Turns:
-        kept = sequence != CHANGE
-        return Turns(self._route.nodes["slab"][sequence[kept]].astype(np.int32), ~np.roll(kept, 1)[kept])
+        kept = np.flatnonzero(sequence != CHANGE)
+        return Turns(self._route.nodes["slab"][sequence[kept]].astype(np.int32), sequence[kept - 1] == CHANGE)

@@ -9,12 +9,12 @@ from hotmill_solver.refit.fitter import STEP_MOVES, Fitter
 from hotmill_solver.search.annealer import Annealer, Found
 from hotmill_solver.sequence import unpack
 
-STEPS, CHAIN_STEPS = 120, 40  # of a run, for each slab
+STEPS, CHAIN_STEPS = 100, 50  # of a run, for each slab
 FEWEST_RUNS = 8  # that a short budget is cut into
 POOL_FILLED = 0.2  # the share of the budget before which the pool has too little to choose from
-CHOSEN, FRESH, SHAKEN = 0.3, 0.6, 0.3  # each of the rounds that the one before leaves
+CHOSEN, FRESH, SHAKEN = 0.12, 0.6, 0.35  # each of the rounds that the one before leaves
 BEAM = 64
-NEAR = 0.3  # of a turn's cost
+NEAR = 0.2  # of a turn's cost
 
 
 class Refitter:
@@ -35,7 +35,7 @@ class Refitter:
         if turns and self._proposer and self._budget.used() > POOL_FILLED and rng.random() < CHOSEN:
             found = complete(fitter.shake(self._chain(self._proposer, best), self._steps * CHAIN_STEPS // STEPS + 1))
         elif not turns or rng.random() < FRESH:
-            found = complete(fitter.fit(self._count_turns(best), self._steps))
+            found = complete(fitter.fit(self._count_turns(best), self._steps, self._is_whole(best)))
         elif rng.random() < SHAKEN:
             return complete(fitter.shake(turns, self._steps))
         near = found.cost < best.cost + NEAR * self._annealer.turn_scale
@@ -50,12 +50,15 @@ class Refitter:
         chain = proposer.chosen(stretch, self._annealer.unit, BEAM)
         return chain + [[]] * (len(stretch.turns) - len(chain))
 
+    def _is_whole(self, plan: Found) -> bool:
+        return bool(self._model.slabs["free"][plan.turns.slabs].sum() == self._model.terms.free)
+
     def _count_turns(self, best: Found) -> int:
         """One fewer than the best plan has, if the lengths allow; one more, if it leaves slabs out; or as many."""
         terms, rng, turns = self._model.terms, self._rng, int(best.turns.opens.sum())
         counts = [turns]
         if turns - 1 >= self._fewest_turns or rng.random() < 0.1:
-            counts += [turns - 1] * 2
-        if self._model.slabs["free"][best.turns.slabs].sum() < terms.free or rng.random() < 0.2:
+            counts += [turns - 1] * 3
+        if not self._is_whole(best) or rng.random() < 0.2:
             counts.append(turns + 1)
         return int(np.clip(rng.choice(counts), 1, min(terms.max_turns, terms.free)))
