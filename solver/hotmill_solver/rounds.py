@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from hotmill_solver.budget import Budget
+from hotmill_solver.escort import escorted
 from hotmill_solver.jit import Array
 from hotmill_solver.mend import enforce
 from hotmill_solver.model import Model
@@ -28,6 +29,8 @@ CLOSING_SHARE, SMALL_CLOSING_SHARE = 0.08, 0.02
 SMALL_SLABS = (60, 120)  # with short turns, ruin and rebuild takes a share of the budget up to so many slabs
 REFIT_SHARE = (0.95, 0.5)
 BEAM = 8
+ESCORT_MOVES = 4_000  # what looking for an escort counts as
+ESCORTED = 0.6  # of the rounds in which a slab is loose
 HEAT_SPREAD = 0.7  # of the logarithm of a round's first temperature
 SOURCES = {"label": 0.35, "deal": 0.08, "choose": 0.35, "reheat": 0.11, "rewarm": 0.11}
 
@@ -139,6 +142,11 @@ class Rounds:
         if not len(stretch.slabs):
             self._budget.spent += 100
             return
+        loose = np.intersect1d(self._loose(base.turns), stretch.slabs)
+        if len(loose) and not mend and rng.random() < ESCORTED:
+            self._budget.spent += ESCORT_MOVES
+            if forced := escorted(self._model, stretch, int(rng.choice(loose)), self.annealer.unit, rng):
+                return self._settle(leader, base, stretch, forced, MENDING)
         source, turns = "mend" if mend else rng.choice(list(SOURCES), p=list(SOURCES.values())), stretch.turns
         if self._method == "search":
             source = {"label": "deal", "choose": "reheat"}.get(source, source)
@@ -149,14 +157,16 @@ class Rounds:
         elif source == "choose":
             turns = proposer.chosen(stretch, self.annealer.unit, BEAM)
         recipe = {"mend": MENDING, "choose": CHOSEN, "rewarm": REWARMING}.get(source, Recipe())
-        self._settle(leader, base, stretch, turns, recipe._replace(heat=rng.lognormal(0, HEAT_SPREAD)))
+        self._settle(
+            leader, base, stretch, stretch.replaced(turns), recipe._replace(heat=rng.lognormal(0, HEAT_SPREAD))
+        )
 
-    def _settle(self, leader: Leader, base: Found, stretch: Stretch, turns: list[list[int]], recipe: Recipe) -> None:
+    def _settle(self, leader: Leader, base: Found, stretch: Stretch, plan: Turns, recipe: Recipe) -> None:
         annealer, focus, until = self.annealer, Focus(len(stretch.before), len(stretch.after)), 1 - self._closing / 2
         moves = min(self._moves(len(stretch.slabs)), self._budget.in_moves() / 5)
         visit = self._proposer.feed if self._small and self._method == "both" else None
         recipe = recipe if self._small else recipe.paced(moves / len(stretch.slabs))
-        found = annealer.cool(stretch.replaced(turns), focus, moves * (1 - recipe.start), recipe, until, visit)
+        found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, until, visit)
         near = base.cost + NEAR * annealer.unit * len(stretch.turns)
         if found.cost < near and abs(found.cost - base.cost) > 1e-6 and self._budget.used() < until:
             polishing = POLISHING._replace(on_warp=recipe.on_warp, on_excess=recipe.on_excess)

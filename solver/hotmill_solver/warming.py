@@ -1,9 +1,14 @@
 """Compiling ahead of the first solve."""
 
+import numpy as np
+
 from hotmill_schemas import Problem
+from hotmill_solver.escort import link_costs
 from hotmill_solver.pool.pool import Pool
 from hotmill_solver.pool.proof import MOST_SLABS
 from hotmill_solver.solving import repair, solve
+from hotmill_solver.task import Task
+from hotmill_solver.yard import Yard
 
 
 def _problem(slabs: int) -> Problem:
@@ -18,5 +23,6 @@ def warm_up() -> None:
     pool = Pool()
     repair(_problem(2), [["0", "1"]])
     solve(_problem(2), iterations=1, pool=pool)
+    link_costs(Task(_problem(2), None, Yard()).model, 0, np.ones(1))
     solve(_problem(MOST_SLABS + 1), iterations=100_000, pool=pool)
     solve(_problem(MOST_SLABS + 1), iterations=1000, pool=pool, method="pool")
