@@ -39,7 +39,6 @@ TERMS = record(
     turn="f8",  # the price of a turn with all of its length unused
     anchor_groove="f8",  # the length so far at the anchor's width
     kept_link="f8",  # the reward for keeping a link of the previous schedule
-    deferral="f8",  # the most that the search charges a metre for being in a late turn; no part of the true cost
     falling="?",  # width never rises within a turn
     walk="?",  # downtime or timed slabs: three numbers do not describe a turn
 )

@@ -13,13 +13,12 @@ from hotmill_solver.budget import Budget
 from hotmill_solver.pool.pool import Pool
 from hotmill_solver.pool.proof import may_prove, prove
 from hotmill_solver.pool.stock import Stock
-from hotmill_solver.rounds import SMALL_SLABS, Leader, Method, Rounds
+from hotmill_solver.rounds import Leader, Method, Rounds
 from hotmill_solver.sequence import Turns
 from hotmill_solver.task import Previous, Task
 from hotmill_solver.yard import Yard
 
 DEFAULT_TIME_LIMIT_S = 1.0
-DEFERRAL = 1.2  # times the cost of a metre of a full turn
 
 
 def solve(
@@ -34,7 +33,6 @@ def solve(
     method: Method = "both",
     on_progress: Callable[[float, float], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
-    open_ended: bool = False,
 ) -> Schedule:
     """A checked schedule, never dearer than `repair` gives.
 
@@ -43,7 +41,6 @@ def solve(
     `previous` is the warm start, by default a running mill's published turns. `method` can switch off the search
     ("pool") or the two phases ("search").
     `on_progress` is told the share done and the best cost. Once `should_stop` says so, the best so far is returned.
-    `open_ended` says that more slabs will come, so that early turns should be filled even at some cost to this plan.
     """
     began = perf_counter()
     if method not in get_args(Method):
@@ -54,8 +51,6 @@ def solve(
         time_limit = DEFAULT_TIME_LIMIT_S
     stock = Stock() if pool is None else pool._stock
     task = Task(problem, previous, stock.yard)
-    if open_ended and (terms := task.model.terms).free > SMALL_SLABS[1]:
-        terms.deferral = DEFERRAL * terms.turn / problem.rules.max_turn_m
     search, end = _Search(task, stock, iterations, on_progress, should_stop), math.inf
     if time_limit is not None:
         end = began + time_limit
@@ -108,9 +103,7 @@ class _Search:
             return repaired, True
         rounds = Rounds(model, self._stock, budget, seed, method)
         leader = Leader(start := rounds.annealer.price(repaired))
-        if self._on_progress and model.terms.deferral:
-            self._best_cost = lambda: task.cost(leader.best.turns).total
-        elif self._on_progress:
+        if self._on_progress:
             fixed = task.cost(repaired).total - start.cost
             self._best_cost = lambda: fixed + leader.best.cost
         if method != "search" and may_prove(model, budget):
@@ -132,7 +125,7 @@ class _Search:
         for done in others:
             done.result()
         if leader.best is start or task.cost(leader.best.turns).total > task.cost(repaired).total:
-            return repaired, False  # the second, from deferral or a previous plan too large for the search to hold
+            return repaired, False  # the second can only be for a previous plan too large for the search to hold
         return leader.best.turns, False
 
     def _interrupted(self, share: float) -> bool:

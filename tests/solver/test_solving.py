@@ -164,23 +164,3 @@ def test_warming_up_leaves_no_kernel_to_compile_and_no_thread_to_break_a_fork():
         "[solve_some(seed) for seed in range(5)]; assert all(len(e.signatures) == 1 for e in ENTRIES)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
-
-
-def test_an_open_ended_plan_puts_its_short_turn_last():
-    slabs = [{"id": f"S{n}", "width_mm": 1200, "length_m": 500, "process_s": 100} for n in range(150)]
-    rules = {"max_turn_m": 30_000, "costs": {"turn": 300}}
-    problem = Problem.model_validate({"start": "2026-03-04T06:00:00Z", "rules": rules, "slabs": slabs})
-    ids, costs = [slab.id for slab in problem.slabs], []
-    options = {"iterations": 100_000, "previous": [ids[:30], ids[30:90], ids[90:]]}
-    plain = solve(problem, **options)
-    filled = solve(problem, open_ended=True, on_progress=lambda _, cost: costs.append(cost), **options)
-    assert [len(turn.slabs) for turn in plain.turns] == [30, 60, 60]
-    assert [len(turn.slabs) for turn in filled.turns] == [60, 60, 30]
-    assert filled.cost.total == plain.cost.total == costs[-1]
-
-
-def test_an_open_ended_plan_is_never_dearer_than_the_previous_one(shift):
-    problem, schedule = shift
-    for seed in range(5):
-        found = solve(problem, iterations=60_000, seed=seed, previous=schedule, open_ended=True)
-        assert found.cost.total <= schedule.cost.total

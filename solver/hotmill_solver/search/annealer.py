@@ -146,7 +146,7 @@ class Annealer:
         cooling["stage"], cooling["most_penalty"] = recipe.start, self._most_penalty
         cooling["temperature"] = (TEMPERATURE[0] * self.unit * recipe.heat, self._coldest * recipe.chill)
         cooling["warp_weight"] = warp = (WARP_WEIGHT[0] * per_second, WARP_WEIGHT[1] * per_second)
-        cooling["excess_weight"] = excess = tuple(w * per_metre + model.terms.deferral for w in EXCESS_WEIGHT)
+        cooling["excess_weight"] = excess = (EXCESS_WEIGHT[0] * per_metre, EXCESS_WEIGHT[1] * per_metre)
         cooling["growth"] = tuple(growth / (1 - recipe.start) for growth in GROWTH)
         self._load(turns, focus, *(hot * (cold / hot) ** recipe.start for hot, cold in (warp, excess)))
         self._place_loose()

@@ -93,22 +93,6 @@ def current_timing_value(plan: Plan) -> float:
     return timing_value(plan, last.clock, last.warp, last.time_cost, plan.state.work)
 
 
-@inline
-def _charge_deferral(plan: Plan) -> None:
-    """A metre in the first turn is free. Each turn before it halves what it is spared of the whole charge."""
-    state, whole = plan.state, plan.model.terms.deferral
-    spared, later = whole, 0.0
-    for position in range(state.turns):
-        turn = turn_at(plan, position)
-        turn.deferral = whole - spared
-        state.cost += turn.deferral * turn.totals.length
-        spared /= 2 if turn.totals.size else 1
-    for position in range(state.turns - 1, -1, -1):
-        turn = turn_at(plan, position)
-        turn.deferred = later if turn.totals.size else later / 2
-        later += (whole - turn.deferral) * turn.totals.length
-
-
 @kernel
 def retime(plan: Plan, drift: int) -> None:
     """Bring the stages and the plan's totals up to date with its turns."""
@@ -130,8 +114,6 @@ def retime(plan: Plan, drift: int) -> None:
 
     # Only work after the last wait can bring the end forward, and never to before the last release.
     idle = rules.idle * max(0, min(idle_seconds(plan, clock, warp, state.work), clock - state.floor))
-    if plan.model.terms.deferral:
-        _charge_deferral(plan)
     for position in range(state.turns):
         turn = turn_at(plan, position)
         turn.pressure = stages[position + 1].time_cost - stages[position].time_cost + idle * (position >= last_wait)

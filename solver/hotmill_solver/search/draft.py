@@ -133,8 +133,6 @@ def judge(plan: Plan, limit: float) -> float:
         if not price_edit(plan, edit):
             return FORBIDDEN
         rise += edit.totals.cost - turn.totals.cost + turn.excess_weight * (edit.totals.excess - turn.totals.excess)
-        rise += turn.deferral * (edit.totals.length - turn.totals.length)
-        rise += turn.deferred * (int(edit.totals.size > 0) - int(turn.totals.size > 0))
         work += edit.totals.work - turn.totals.work
         first, last = min(first, turn.position), max(last, turn.position)
     before = current_timing_value(plan)

@@ -37,8 +37,6 @@ WALK = record(ready="i8", cost="f8", slope="f8")
 TURN = record(
     **dict.fromkeys(("slot", "base", "position", "fixed", "runs", "edit"), "i8"),  # fixed: 1 if the anchor opens it
     pressure="f8",  # the most that a move here is likely to gain in penalties and costs of time
-    deferral="f8",  # the charge on each of its metres
-    deferred="f8",  # and the part of the charge on later turns that is due to this one
     warp_weight="f8",  # penalties, which grow while the turn stays invalid
     excess_weight="f8",
     totals=TOTALS,

@@ -47,7 +47,6 @@ def _change(plan: Plan, turn: Record, start: int, end: int, donor: Record, first
         rise += link_cost(model, before, after)
     length = turn.totals.length - length_before(plan, turn, end) + length_before(plan, turn, start)
     length += length_before(plan, donor, last) - length_before(plan, donor, first)
-    rise += turn.deferral * (length - turn.totals.length)
     return rise + turn.excess_weight * (length_excess(plan, turn, length) - turn.totals.excess)
 
 
@@ -141,7 +140,6 @@ def blend_runs(plan: Plan, turn: Record, limit: float) -> bool:
     for number in range(first + 1, last):
         rise -= link_into(plan, turn, run_start(plan, turn, number))
     length = other.totals.length + length_before(plan, turn, end) - length_before(plan, turn, start)
-    rise += other.deferral * (length - other.totals.length)
     rise += other.excess_weight * (length_excess(plan, other, length) - other.totals.excess)
     limit *= 1 + BULK_HEAT * (end - start)
     allowed, gap = limit + hope(plan, turn.pressure + other.pressure), NONE

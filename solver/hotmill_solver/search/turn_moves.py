@@ -31,10 +31,10 @@ def reorder_turn(plan: Plan, turn: Record, limit: float) -> bool:
     target = source + (1 + below(state, 3)) * (2 * below(state, 2) - 1)
     if turn.fixed or not state.focus_start <= target < state.focus_end or turn_at(plan, target).fixed:
         return False
-    before = state.cost + current_timing_value(plan)
+    before = current_timing_value(plan)
     move_turn(plan, source, target)
     retime(plan, DRIFT_S)
-    if state.cost + current_timing_value(plan) - before <= limit:
+    if current_timing_value(plan) - before <= limit:
         return True
     move_turn(plan, target, source)
     retime(plan, DRIFT_S)

@@ -57,7 +57,6 @@ def finite(context: click.Context, flag: click.Parameter, value: float | None) -
 @seed_option
 @click.option("--threads", type=click.IntRange(1, MAX_THREADS), default=1, metavar="N", help="Searches to run at once.")
 @click.option("--from", "from_file", metavar="SCHEDULE", help="Start from this schedule, or these lists of ids.")
-@click.option("--open-ended", is_flag=True, help="Plan as the service does: more slabs will come, so fill early turns.")
 @click.option("--json", "as_json", is_flag=True, help="Print the schedule as JSON.")
 @click.option("--html", type=Path, metavar="FILE", help="Also write the planner's board, as one self-contained page.")
 @click.option("--out", type=Path, metavar="FILE", help="Also write the rolling list, as .csv or .xlsx.")
@@ -72,7 +71,6 @@ def solve(
     seed: int,
     threads: int,
     from_file: str | None,
-    open_ended: bool,
     as_json: bool,
     html: Path | None,
     out: Path | None,
@@ -100,7 +98,6 @@ def solve(
             threads=threads,
             on_progress=on_progress,
             should_stop=interrupted.is_set,
-            open_ended=open_ended,
         )
     if interrupted.is_set():
         tell("interrupted: this is the best schedule so far")

@@ -100,7 +100,6 @@ def _solve(stood: Standing, budget: Budget, should_stop: Callable[[], bool]) -> 
         iterations=budget.iterations,
         seed=budget.seed,
         should_stop=should_stop,
-        open_ended=True,
     )
 
 
