@@ -36,13 +36,13 @@ def link_costs(model: Model, slab: int, others: Array) -> tuple[Array, Array]:
 
 def escorted(model: Model, stretch: Stretch, slab: int, unit: float, rng: np.random.Generator) -> Turns | None:
     """The whole plan with the slab in the stretch, windows and lengths aside. None if too many give way."""
-    others, best, least = stretch.slabs[stretch.slabs != slab], None, FORBIDDEN / 2
+    others, best, least = stretch.slabs[stretch.slabs != slab], None, np.inf
     for _ in range(TRIES):
         party, links = _party(model, slab, others, unit, rng)
         turns = [[other for other in turn if other not in party] for turn in stretch.turns]
         for number, turn in enumerate(turns):
             start, end, cost = _gap(model, party, turn, int(stretch.clocks[number]), unit)
-            if (cost := (cost + links) * rng.lognormal(0, 0.3)) < least:
+            if cost < FORBIDDEN / 2 and (cost := (cost + links) * rng.lognormal(0, 0.3)) < least:
                 least, best = cost, [*turns[:number], turn[:start] + party + turn[end:], *turns[number + 1 :]]
     if best is None:
         return None

@@ -42,3 +42,15 @@ def test_a_slab_with_one_possible_neighbour_is_put_beside_it_and_only_wider_slab
 def test_the_search_then_places_those_again():
     problem, previous = yard()
     assert not solve(problem, iterations=60_000, previous=previous).unscheduled
+
+
+def test_no_slab_is_put_before_the_one_that_is_rolling():
+    widths = [("A", 1000), ("B", 1200)]
+    slabs = [{"id": name, "width_mm": width, "length_m": 500, "process_s": 100} for name, width in widths]
+    running = {"now": START, "freeze_s": 0, "head": [["A"]], "rolled": {"A": START}, "published": [["A"]]}
+    rules = {"max_turn_m": 5000, "steps": {"width_rise": []}}
+    problem = Problem.model_validate({"start": START, "rules": rules, "slabs": slabs, "running": running})
+    task, rng = Task(problem, None, Yard()), np.random.default_rng(0)
+    stretch = Stretch([], unpack(task.repaired()), [], task.model.free, np.full(2, task.model.terms.origin))
+    assert stretch.turns == [[task.model.terms.anchor]]
+    assert not any(escorted(task.model, stretch, task.yard.number["B"], 5.0, rng) for _ in range(200))
