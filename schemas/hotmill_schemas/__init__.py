@@ -1,8 +1,9 @@
 """hotmill's formats as pydantic models: problems, rules, schedules and events."""
 
 from hotmill_schemas.events import Event
-from hotmill_schemas.problem import Downtime, Problem, Running, Slab, Transition
-from hotmill_schemas.rules import Costs, Rules, Steps
+from hotmill_schemas.practice import Group, Limit, Pair, WarmUp, Zone
+from hotmill_schemas.problem import Downtime, Pin, Problem, Running, Slab, Transition
+from hotmill_schemas.rules import Costs, Rules
 from hotmill_schemas.schedule import (
     Cause,
     Changes,
@@ -14,6 +15,7 @@ from hotmill_schemas.schedule import (
     Turn,
     UnscheduledSlab,
 )
+from hotmill_schemas.steps import Steps
 
 __all__ = [
     "Cause",
@@ -22,6 +24,10 @@ __all__ = [
     "Costs",
     "Downtime",
     "Event",
+    "Group",
+    "Limit",
+    "Pair",
+    "Pin",
     "Problem",
     "PublishedSchedule",
     "Rules",
@@ -34,4 +40,6 @@ __all__ = [
     "Transition",
     "Turn",
     "UnscheduledSlab",
+    "WarmUp",
+    "Zone",
 ]

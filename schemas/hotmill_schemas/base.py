@@ -48,6 +48,7 @@ Defaulted = Annotated[T, BeforeValidator(_null_is_absent)]
 WHOLE = BeforeValidator(_no_flag)  # in place of strict: JSON does not tell 5 from 5.0
 Time = Annotated[datetime, BeforeValidator(_utc_second)]
 Id = Annotated[str, Field(min_length=1, max_length=limits.MAX_ID_CHARS)]
+Texts = Annotated[list[Id], Field(max_length=limits.MAX_TEXTS)]
 Seconds = Annotated[int, Field(ge=0, le=limits.MAX_DURATION_S), WHOLE]
 Size = Annotated[float, Field(gt=0, le=limits.MAX_MEASURE, strict=True)]
 Amount = Annotated[float, Field(ge=0, le=limits.MAX_MEASURE, strict=True)]

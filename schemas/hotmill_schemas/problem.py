@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from hotmill_schemas.base import Amount, Defaulted, Id, Input, Measure, Price, Seconds, Size, Time
+from hotmill_schemas.base import Amount, Defaulted, Id, Input, Measure, Price, Seconds, Size, Texts, Time
 from hotmill_schemas.rules import Rules
 
 
@@ -16,12 +16,16 @@ class SlabOptions(Input):
     hardness: Amount | None = None
     roughing_temp_c: Measure | None = None
     finishing_temp_c: Measure | None = None
+    coiling_temp_c: Measure | None = None
+    grade: Id | None = None
+    tags: Texts | None = None
     earliest_start: Time | None = Field(default=None, description="The caster's release, actual or forecast.")
     latest_start: Time | None = None
     order: Id | None = None
     heat: Id | None = None
     unscheduled_cost: Price | None = Field(default=None, description="Replaces `costs.unscheduled`: priority.")
     due: Time | None = Field(default=None, description="Ending after it costs `late_per_min`.")
+    late_per_min: Price | None = Field(default=None, description="Replaces `costs.late_per_min`: a rush.")
     hot_until: Time | None = Field(default=None, description="Waiting costs `cooling_per_min` up to this time.")
     held: StrictBool | None = Field(default=None, description="May not be scheduled; costs nothing.")
 
@@ -61,6 +65,14 @@ class Transition(Input):
     setup_s: Defaulted[Seconds] = 0
 
 
+class Pin(Input):
+    """Slabs that are neighbours in this order, or are all left out."""
+
+    slabs: list[Id] = Field(min_length=1)
+    opens: Defaulted[StrictBool] = Field(default=False, description="They begin their turn.")
+    closes: Defaulted[StrictBool] = Field(default=False, description="They end their turn.")
+
+
 class Running(Input):
     """Where a running mill stands. A problem without it is planned from its `start`, with nothing fixed."""
 
@@ -76,6 +88,11 @@ class Running(Input):
         default={}, description="When frozen slabs have had their notice. They start sooner only to keep their place."
     )
     upset: list[Id] = Field(default=[], description="Frozen slabs that an event has upset; they may be taken out.")
+    firm: list[Id] = Field(
+        default=[],
+        description="Frozen slabs that stand whatever rule they break, such as those known to be in the furnace. "
+        "They still wait for the mill, for downtime, for `earliest_start` and for `heated_at`.",
+    )
     rolls_out_at: Time | None = Field(
         default=None, description="When the roll change after the first turn began, if it has: that turn is closed."
     )
@@ -103,6 +120,7 @@ class Problem(Input):
     transitions: list[Transition] | None = Field(
         default=None, description="When given, only these pairs may be neighbours; they replace `steps`."
     )
+    pins: Defaulted[list[Pin]] = []
     running: Running | None = None
 
     @model_validator(mode="after")
@@ -119,6 +137,14 @@ class Problem(Input):
             if (link.before, link.after) in pairs:
                 raise ValueError(f"transitions[{row}]: {link.before!r} to {link.after!r} is given twice")
             pairs.add((link.before, link.after))
+        pinned = set()
+        for row, pin in enumerate(self.pins):
+            for name in pin.slabs:
+                if name not in ids:
+                    raise ValueError(f"pins[{row}]: {name!r} is not a slab of this problem")
+                if name in pinned:
+                    raise ValueError(f"pins[{row}]: {name!r} is pinned twice")
+                pinned.add(name)
         if self.running and (lost := self.running.rolled.keys() - ids):
             raise ValueError(f"running.rolled: {min(lost)!r} is not a slab of this problem")
         return self

@@ -1,34 +1,15 @@
 """The mill's rules and prices."""
 
-from itertools import pairwise
+from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from hotmill_schemas import limits
-from hotmill_schemas.base import WHOLE, Amount, Defaulted, Input, Price, Seconds, Size
-
-
-def _ascending(table: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    for (before, _), (after, _) in pairwise(table):
-        if after <= before:
-            raise ValueError(f"the limits of a step table must rise, but {after:g} follows {before:g}")
-    return table
-
-
-StepTable = Annotated[list[tuple[Amount, Price]], Field(max_length=limits.MAX_STEPS), AfterValidator(_ascending)]
-
-
-class Steps(Input):
-    """Tables of `[up_to, cost]`. A jump past the last step is forbidden; an absent table allows any jump."""
-
-    width_drop: StepTable | None = None
-    width_rise: StepTable | None = Field(default=[], description="Absent: no rise. Null: any rise, for free.")
-    thickness_up: StepTable | None = None
-    thickness_down: StepTable | None = None
-    hardness: StepTable | None = None
-    roughing_temp: StepTable | None = None
-    finishing_temp: StepTable | None = None
+from hotmill_schemas.base import WHOLE, Amount, Defaulted, Id, Input, Price, Seconds, Size
+from hotmill_schemas.limits import MAX_ENTRIES, MAX_GROUPS
+from hotmill_schemas.practice import Group, Limit, Pair, WarmUp, Zone
+from hotmill_schemas.steps import Steps
 
 
 class Costs(Input):
@@ -55,9 +36,32 @@ class Rules(Input):
     reheat_s_per_c: Defaulted[Annotated[float, Field(ge=0, le=3_600, strict=True)]] = 0
     steps: Defaulted[Steps] = Steps()
     costs: Defaulted[Costs] = Costs()
+    groups: Defaulted[Annotated[dict[Id, Group], Field(max_length=MAX_GROUPS)]] = {}
+    warm_up: WarmUp | None = None
+    zones: Defaulted[Annotated[list[Zone], Field(max_length=MAX_ENTRIES)]] = []
+    pairs: Defaulted[Annotated[list[Pair], Field(max_length=MAX_ENTRIES)]] = []
+    limits: Defaulted[Annotated[list[Limit], Field(max_length=MAX_ENTRIES)]] = []
+    apart: Defaulted[Annotated[list[tuple[Id, Id]], Field(max_length=MAX_ENTRIES)]] = []
 
     @model_validator(mode="after")
     def _bounds_leave_room(self) -> Self:
         if self.min_turn_m > self.max_turn_m:
             raise ValueError(f"min_turn_m ({self.min_turn_m:g}) is more than max_turn_m ({self.max_turn_m:g})")
         return self
+
+    @model_validator(mode="after")
+    def _groups_exist(self) -> Self:
+        for where, name in self._group_names():
+            if name is not None and name not in self.groups:
+                close = get_close_matches(name, self.groups, n=1)
+                known = f"the groups are {', '.join(sorted(self.groups))}" if self.groups else "`groups` is empty"
+                raise ValueError(f"{where}: {name!r} is no group: {f'did you mean {close[0]!r}?' if close else known}")
+        return self
+
+    def _group_names(self) -> Iterator[tuple[str, str | None]]:
+        yield from ((f"zones[{row}]", zone.group) for row, zone in enumerate(self.zones))
+        yield from (
+            (f"pairs[{row}]", name) for row, pair in enumerate(self.pairs) for name in (pair.before, pair.after)
+        )
+        yield from ((f"limits[{row}]", limit.group) for row, limit in enumerate(self.limits))
+        yield from ((f"apart[{row}]", name) for row, names in enumerate(self.apart) for name in names)

@@ -39,11 +39,15 @@ class Cost(BaseModel):
     late: float = 0
     cooling: float = 0
     stability: float = 0
+    zones: float = 0
 
 
 class SolveInfo(BaseModel):
     seconds: float = 0
     optimal: bool = Field(default=False, description="True only when proved.")
+    lower_bound: float | None = Field(
+        default=None, exclude_if=lambda bound: bound is None, description="No schedule costs less. Only on request."
+    )
     phases: dict[str, float] = Field(default={}, description="Seconds spent on `pool`, `sequence` and `improve`.")
 
 

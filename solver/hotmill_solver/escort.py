@@ -6,11 +6,11 @@ give way are mostly common ones, which the search soon places again.
 
 import numpy as np
 
-from hotmill_solver.jit import Array, entry
+from hotmill_solver.kernels.jit import Array, entry
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.mend import relink
 from hotmill_solver.model import Model, link
 from hotmill_solver.plant import FORBIDDEN
-from hotmill_solver.pointers import bare
 from hotmill_solver.proposals import Stretch
 from hotmill_solver.sequence import Turns
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hotmill_schemas import Running
-from hotmill_solver.jit import Array, entry, kernel, record
+from hotmill_solver.kernels.jit import Array, entry, kernel, record
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.plant import FORBIDDEN, Plant, clear_of_downtime, price_link
-from hotmill_solver.pointers import bare
 from hotmill_solver.timetable import turn_ready
 from hotmill_solver.yard import FOREVER, Yard, seconds
 

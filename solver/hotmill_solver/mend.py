@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hotmill_solver.jit import Array, entry, kernel
+from hotmill_solver.kernels.jit import Array, entry, kernel
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.model import Model, link, start_from
 from hotmill_solver.plant import FORBIDDEN
-from hotmill_solver.pointers import bare
 from hotmill_solver.sequence import Turns, first, room_for
 from hotmill_solver.yard import FOREVER, NONE
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotmill_solver.head import Head
-from hotmill_solver.jit import Array, Record, blank, inline, kernel, record
+from hotmill_solver.kernels.jit import Array, Record, blank, inline, kernel, record
 from hotmill_solver.plant import (
     LINK,
     WIDTH_RISE,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotmill_schemas import Problem
-from hotmill_solver.jit import Array, Record, blank, inline, kernel, record
+from hotmill_solver.kernels.jit import Array, Record, blank, inline, kernel, record
 from hotmill_solver.yard import ABSENT, FOREVER, Yard, seconds
 
 FORBIDDEN = 1e18  # the cost of a link that the rules do not allow

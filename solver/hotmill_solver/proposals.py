@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotmill_solver.budget import Budget
-from hotmill_solver.jit import Array
+from hotmill_solver.kernels.jit import Array
 from hotmill_solver.model import Model
 from hotmill_solver.pool.choose import Demand, choose_turns
 from hotmill_solver.pool.prices import dual_prices, fair_prices, losses, rarities, reduced_costs

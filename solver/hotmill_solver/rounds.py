@@ -8,7 +8,7 @@ import numpy as np
 
 from hotmill_solver.budget import Budget
 from hotmill_solver.escort import escorted
-from hotmill_solver.jit import Array
+from hotmill_solver.kernels.jit import Array
 from hotmill_solver.mend import enforce
 from hotmill_solver.model import Model
 from hotmill_solver.pool.stock import Stock

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver.jit import Array
+from hotmill_solver.kernels.jit import Array
 
 
 class Turns(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from hotmill_schemas import Cost, Problem, Schedule, SolveInfo, Turn
 from hotmill_solver.checker import InvalidSchedule, check
 from hotmill_solver.head import settle
-from hotmill_solver.jit import Array
+from hotmill_solver.kernels.jit import Array
 from hotmill_solver.mend import enforce, relink
 from hotmill_solver.model import build_model
 from hotmill_solver.plant import build_plant

@@ -5,9 +5,9 @@ No cost falls as a slab starts later, so every slab starts as early as it can.
 
 import numpy as np
 
-from hotmill_solver.jit import Array, Record, blank, entry, inline, record
+from hotmill_solver.kernels.jit import Array, Record, blank, entry, inline, record
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.plant import FORBIDDEN, Plant, clear_of_downtime, cooling_cost, late_cost, price_link
-from hotmill_solver.pointers import bare
 from hotmill_solver.sequence import Turns
 from hotmill_solver.yard import FOREVER
 

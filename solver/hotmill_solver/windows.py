@@ -7,7 +7,7 @@ windows be soft, a slab that would miss its window starts at the end of it, and 
 
 from typing import NamedTuple
 
-from hotmill_solver.jit import Record, inline, record
+from hotmill_solver.kernels.jit import Record, inline, record
 from hotmill_solver.yard import FOREVER
 
 WINDOW = record(span="i8", early="i8", late="i8", warp="i8")

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from hotmill_schemas import Slab
-from hotmill_solver.jit import Array, record
+from hotmill_solver.kernels.jit import Array, record
 
 NONE = -1  # no slab, turn or place
 FOREVER = 1 << 40  # seconds; far from any date and from overflow

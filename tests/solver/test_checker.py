@@ -13,7 +13,7 @@ import pytest
 
 from hotmill_schemas import Cost, Problem
 from hotmill_solver.checker import broken_by_facts, check
-from hotmill_solver.timing import time_sequence
+from hotmill_solver.checker.timing import time_sequence
 from tests.oracle import Oracle
 from tests.small_problems import START, at, small_problem, sound_front
 

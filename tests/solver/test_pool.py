@@ -6,9 +6,9 @@ import pytest
 
 from hotmill_schemas import Problem
 from hotmill_solver import Pool, check, solve
+from hotmill_solver.checker.timing import time_sequence
 from hotmill_solver.sequence import pack
 from hotmill_solver.task import Task
-from hotmill_solver.timing import time_sequence
 from hotmill_worker.simulator import make_problem
 from tests.small_problems import START
 from tests.solver.yards import changed, disturbed, rough_problem, with_slabs

@@ -7,8 +7,8 @@ import pytest
 
 from hotmill_schemas import Problem, Slab
 from hotmill_schemas.schedule import Reason
+from hotmill_solver.checker.timing import time_sequence
 from hotmill_solver.reasons import explain
-from hotmill_solver.timing import time_sequence
 from tests.oracle import Oracle, Plan
 from tests.small_problems import START, at, small_problem, sound_front
 

@@ -157,7 +157,7 @@ def test_a_wrong_argument_is_named(shift, wrong):
 def test_warming_up_leaves_no_kernel_to_compile_and_no_thread_to_break_a_fork():
     warm_up()
     script = (
-        "import threading, hotmill_solver as h; from hotmill_solver.jit import ENTRIES;"
+        "import threading, hotmill_solver as h; from hotmill_solver.kernels.jit import ENTRIES;"
         "from tests.solver.test_solving import assert_never_worse_than_repaired as solve_some;"
         "assert h.is_compiled(); h.warm_up(); assert threading.active_count() == 1;"
         "assert all(len(e.signatures) == 1 and not e.stats.cache_misses for e in ENTRIES);"

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver.jit import Array, Record, entry, inline, kernel, record
+from hotmill_solver.kernels.jit import Array, Record, entry, inline, kernel, record
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.model import Model, link, start_from, time_cost
 from hotmill_solver.plant import FORBIDDEN
-from hotmill_solver.pointers import bare
 from hotmill_solver.pool.turns import Store
 from hotmill_solver.sequence import Turns
 from hotmill_solver.yard import NONE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver.jit import Array
+from hotmill_solver.kernels.jit import Array
 from hotmill_solver.model import Model
 from hotmill_solver.pool.chain import LINK, WANTED, Offer, extend_line, read_chain
 from hotmill_solver.pool.turns import Store

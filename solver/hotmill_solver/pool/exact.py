@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver.jit import Array, Record, blank, entry, inline, kernel, record
+from hotmill_solver.kernels.jit import Array, Record, blank, entry, inline, kernel, record
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.model import Model, link, start_from, time_cost
-from hotmill_solver.pointers import bare
 from hotmill_solver.pool.complete import Paths
 from hotmill_solver.windows import load, run
 from hotmill_solver.yard import NONE

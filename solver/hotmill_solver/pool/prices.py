@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from hotmill_solver.jit import Array
+from hotmill_solver.kernels.jit import Array
 from hotmill_solver.model import Model
 from hotmill_solver.pool.turns import Store, slabs_of
 

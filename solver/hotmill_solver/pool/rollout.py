@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hotmill_solver.jit import Array, blank
+from hotmill_solver.kernels.jit import Array, blank
 from hotmill_solver.model import Model
 from hotmill_solver.pool.bounded import LABEL, cheapest_turn, new_beam
 from hotmill_solver.pool.prices import losses

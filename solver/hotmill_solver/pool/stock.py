@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from hotmill_solver.jit import Array, blank
+from hotmill_solver.kernels.jit import Array, blank
 from hotmill_solver.model import Model
 from hotmill_solver.pool.turns import ROW, TALLY, Store, add_turns, grow, review
 from hotmill_solver.sequence import Turns, pack

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver.jit import Array, Record, entry, inline, kernel, record
+from hotmill_solver.kernels.jit import Array, Record, entry, inline, kernel, record
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.model import Model
 from hotmill_solver.plant import FORBIDDEN, price_link
-from hotmill_solver.pointers import bare
 from hotmill_solver.sequence import Turns
 from hotmill_solver.windows import WINDOW, Window, join, store
 from hotmill_solver.yard import FOREVER, NONE

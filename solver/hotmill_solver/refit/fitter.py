@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hotmill_solver.budget import Budget
-from hotmill_solver.jit import Array, blank
+from hotmill_solver.kernels.jit import Array, blank
 from hotmill_solver.model import Model
 from hotmill_solver.pool.prices import losses
 from hotmill_solver.refit.rebuild import PACE, rebuild

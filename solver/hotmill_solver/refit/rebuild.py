@@ -5,9 +5,9 @@ A slab's price rises for as long as it is left out, until it pays to leave out o
 
 import numpy as np
 
-from hotmill_solver.chance import below, between, exponential, percent, uniform
-from hotmill_solver.jit import Record, entry, inline, kernel, record
-from hotmill_solver.pointers import bare
+from hotmill_solver.kernels.chance import below, between, exponential, percent, uniform
+from hotmill_solver.kernels.jit import Record, entry, inline, kernel, record
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.refit.route import CHANGE, Route, insert, settle, time_back
 
 # `growth` is added to the price of a slab that is out, and `decay` multiplies that of one that is in, at each step.

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver.chance import percent, uniform
-from hotmill_solver.jit import Array, Record, blank, entry, inline, kernel, record
+from hotmill_solver.kernels.chance import percent, uniform
+from hotmill_solver.kernels.jit import Array, Record, blank, entry, inline, kernel, record
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.model import Model, link, start_from, time_cost
 from hotmill_solver.plant import FORBIDDEN
-from hotmill_solver.pointers import bare
 from hotmill_solver.yard import FOREVER, NONE
 
 CHANGE = 0  # the node for a roll change, which also opens and closes a route

@@ -1,7 +1,7 @@
 """Choosing what a move acts on: a stretch of slabs, a turn for it, and a place in that turn."""
 
-from hotmill_solver.chance import below, between, percent, uniform
-from hotmill_solver.jit import Record, inline
+from hotmill_solver.kernels.chance import below, between, percent, uniform
+from hotmill_solver.kernels.jit import Record, inline
 from hotmill_solver.model import link_cost
 from hotmill_solver.plant import FORBIDDEN
 from hotmill_solver.search.plan import Plan, link_into, run_of, run_start, slab_at, turn_at, width_at

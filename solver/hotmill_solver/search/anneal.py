@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hotmill_solver.chance import exponential
-from hotmill_solver.jit import Array, Record, entry, inline, kernel
-from hotmill_solver.pointers import bare
+from hotmill_solver.kernels.chance import exponential
+from hotmill_solver.kernels.jit import Array, Record, entry, inline, kernel
+from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.search.clock import DRIFT_S, current_timing_value, retime
 from hotmill_solver.search.draft import apply, edit_turn, forget, price_edit, put
 from hotmill_solver.search.intake import place, take_in_new_turn

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotmill_solver.budget import Budget
-from hotmill_solver.jit import Array
+from hotmill_solver.kernels.jit import Array
 from hotmill_solver.mend import enforce, relink
 from hotmill_solver.model import Model
 from hotmill_solver.search.anneal import load_turns, place_slabs, read_turns, try_moves

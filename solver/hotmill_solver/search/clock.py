@@ -1,6 +1,6 @@
 """Time along the chain of turns: the clock, the warp and the costs of time before each."""
 
-from hotmill_solver.jit import Record, inline, kernel
+from hotmill_solver.kernels.jit import Record, inline, kernel
 from hotmill_solver.model import link, start_from, time_cost
 from hotmill_solver.search.plan import Plan, turn_at
 from hotmill_solver.windows import load, run

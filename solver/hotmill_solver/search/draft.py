@@ -1,6 +1,6 @@
 """A move is drafted as edits, each replacing one stretch of one turn; then it is judged, and kept or forgotten."""
 
-from hotmill_solver.jit import Record, inline, kernel
+from hotmill_solver.kernels.jit import Record, inline, kernel
 from hotmill_solver.model import link, slab_cost
 from hotmill_solver.plant import FORBIDDEN
 from hotmill_solver.search.clock import (

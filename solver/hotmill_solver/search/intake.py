@@ -1,7 +1,7 @@
 """Moves that take loose slabs in, or leave slabs out."""
 
-from hotmill_solver.chance import below, between, percent
-from hotmill_solver.jit import Record, inline, kernel
+from hotmill_solver.kernels.chance import below, between, percent
+from hotmill_solver.kernels.jit import Record, inline, kernel
 from hotmill_solver.model import link_cost
 from hotmill_solver.plant import FORBIDDEN
 from hotmill_solver.search.aim import any_stretch, cheapest_gap, position_at, runs_for

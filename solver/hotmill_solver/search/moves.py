@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hotmill_solver.chance import below
-from hotmill_solver.jit import Array, inline
+from hotmill_solver.kernels.chance import below
+from hotmill_solver.kernels.jit import Array, inline
 from hotmill_solver.search.aim import any_turn
 from hotmill_solver.search.intake import leave_out, take_in
 from hotmill_solver.search.plan import MIX, Plan

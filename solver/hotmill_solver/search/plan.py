@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver.jit import Array, Record, blank, inline, kernel, record
+from hotmill_solver.kernels.jit import Array, Record, blank, inline, kernel, record
 from hotmill_solver.model import Model, link, slab_cost
 from hotmill_solver.sequence import Turns, room_for
 from hotmill_solver.windows import WINDOW, anytime, join, load, of_slab, store

@@ -1,7 +1,7 @@
 """Moves aimed at the slab that makes a turn miss a window."""
 
-from hotmill_solver.chance import below, between, percent
-from hotmill_solver.jit import Record, inline, kernel
+from hotmill_solver.kernels.chance import below, between, percent
+from hotmill_solver.kernels.jit import Record, inline, kernel
 from hotmill_solver.search.aim import cheapest_gap, runs_for
 from hotmill_solver.search.draft import attempt, edit_turn
 from hotmill_solver.search.plan import Plan, run_of, run_start, slab_at, turn_at

@@ -1,7 +1,7 @@
 """Moves within one turn."""
 
-from hotmill_solver.chance import below, between, percent
-from hotmill_solver.jit import Record, inline, kernel
+from hotmill_solver.kernels.chance import below, between, percent
+from hotmill_solver.kernels.jit import Record, inline, kernel
 from hotmill_solver.model import link_cost
 from hotmill_solver.search.aim import hope, runs_wider
 from hotmill_solver.search.draft import attempt, edit_turn, put_stretch

@@ -1,7 +1,7 @@
 """Moves between two turns."""
 
-from hotmill_solver.chance import below, between, percent
-from hotmill_solver.jit import Record, inline, kernel
+from hotmill_solver.kernels.chance import below, between, percent
+from hotmill_solver.kernels.jit import Record, inline, kernel
 from hotmill_solver.model import link_cost
 from hotmill_solver.search.aim import (
     any_stretch,

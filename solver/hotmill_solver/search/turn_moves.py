@@ -1,7 +1,7 @@
 """Moves of whole turns."""
 
-from hotmill_solver.chance import below, between
-from hotmill_solver.jit import Record, kernel
+from hotmill_solver.kernels.chance import below, between
+from hotmill_solver.kernels.jit import Record, kernel
 from hotmill_solver.search.aim import any_stretch
 from hotmill_solver.search.clock import DRIFT_S, current_timing_value, retime
 from hotmill_solver.search.draft import close_empty_turns, move_turn, open_turn

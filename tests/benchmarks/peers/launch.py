@@ -9,7 +9,7 @@ from pathlib import Path
 from hotmill_schemas import SolveInfo
 from hotmill_solver.checker import check
 from hotmill_solver.checker.mill import Mill, closes, opens
-from hotmill_solver.timing import time_sequence
+from hotmill_solver.checker.timing import time_sequence
 from tests.benchmarks.peers.model import Answer, Model
 
 ROOT = Path(__file__).parents[3]

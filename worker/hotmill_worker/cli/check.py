@@ -3,7 +3,7 @@
 import click
 
 from hotmill_solver import checker
-from hotmill_solver.timing import time_sequence
+from hotmill_solver.checker.timing import time_sequence
 from hotmill_worker.cli.problem_flags import problem_options, read_problem
 from hotmill_worker.cli.report import cost_line, count_line, counted, print_json, print_lines, turn_line
 from hotmill_worker.cli.sequences import read_sequence

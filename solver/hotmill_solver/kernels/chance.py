@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hotmill_solver.jit import Record, inline
+from hotmill_solver.kernels.jit import Record, inline
 
 _MULTIPLIER, _INCREMENT, _HALF = np.uint64(6364136223846793005), np.uint64(1442695040888963407), np.uint64(32)
 _QUANTILES = 4096

@@ -1,0 +1,48 @@
+"""Step tables: what a jump between two neighbours costs."""
+
+from itertools import pairwise
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer
+
+from hotmill_schemas import limits
+from hotmill_schemas.base import Amount, Input, Price
+
+
+def _ascending(table: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    for (before, _), (after, _) in pairwise(table):
+        if after <= before:
+            raise ValueError(f"the limits of a step table must rise, but {after:g} follows {before:g}")
+    return table
+
+
+StepTable = Annotated[list[tuple[Amount, Price]], Field(max_length=limits.MAX_STEPS), AfterValidator(_ascending)]
+
+
+class _Tables(Input):
+    width_drop: StepTable | None = None
+    width_rise: StepTable | None = None
+    thickness_up: StepTable | None = None
+    thickness_down: StepTable | None = None
+    hardness: StepTable | None = None
+    roughing_temp: StepTable | None = None
+    finishing_temp: StepTable | None = None
+    coiling_temp: StepTable | None = None
+
+
+class Steps(_Tables):
+    """Tables of `[up_to, cost]`. A jump past the last step is forbidden; an absent table allows any jump."""
+
+    width_rise: StepTable | None = Field(default=[], description="Absent: no rise. Null: any rise, for free.")
+
+
+class SomeSteps(_Tables):
+    """Step tables for some links only. A table that is given as null allows any jump."""
+
+    def given(self) -> dict[str, list[tuple[float, float]] | None]:
+        return {name: table for name, table in self if name in self.model_fields_set}
+
+    @model_serializer(mode="wrap")
+    def _only_given(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        # In a warm-up section an absent table keeps the general one, so it must not come back as null.
+        return {name: table for name, table in write(self).items() if name in self.model_fields_set}
