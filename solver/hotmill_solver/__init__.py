@@ -1,9 +1,33 @@
 """Problem in, schedule out."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from hotmill_solver.checker import InvalidSchedule, Verdict, check
-from hotmill_solver.kernels.jit import is_compiled
-from hotmill_solver.pool.pool import Pool
-from hotmill_solver.solving import repair, solve
-from hotmill_solver.warming import warm_up
+
+if TYPE_CHECKING:
+    from hotmill_solver.kernels.jit import is_compiled
+    from hotmill_solver.pool.pool import Pool
+    from hotmill_solver.solving import repair, solve
+    from hotmill_solver.warming import warm_up
 
 __all__ = ["InvalidSchedule", "Pool", "Verdict", "check", "is_compiled", "repair", "solve", "warm_up"]
+
+# These load the compiler, which takes most of a second, so each is imported when it is first used.
+_MODULES = {
+    "Pool": "pool.pool",
+    "is_compiled": "kernels.jit",
+    "repair": "solving",
+    "solve": "solving",
+    "warm_up": "warming",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_MODULES]

@@ -1,8 +1,8 @@
 """For `celery -A hotmill_worker worker`, set up by the `HOTMILL_*` variables."""
 
 from hotmill_worker.errors import BadInput, Unavailable
+from hotmill_worker.service.processes.tasks import create_app
 from hotmill_worker.service.settings import Settings
-from hotmill_worker.service.tasks import create_app
 
 try:
     app = create_app(Settings.load())

@@ -65,7 +65,7 @@ def test_the_service_and_its_commands_need_no_more_than_their_acl(guarded, site,
 
 
 def test_the_acl_allows_every_command_of_the_scripts_even_the_rare_ones(guarded):
-    scripts = "".join(path.read_text() for path in (ROOT / "worker/hotmill_worker/service/lua").iterdir())
+    scripts = "".join(path.read_text() for path in (ROOT / "worker/hotmill_worker/service/store/lua").iterdir())
     commands = set(re.findall(r"redis\.p?call\('(\w+)'", scripts))
     assert "XTRIM" in commands
     for command in commands:

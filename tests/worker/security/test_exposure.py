@@ -6,8 +6,8 @@ import pickle
 import psutil
 import pytest
 
-from hotmill_worker.service import broker
-from hotmill_worker.service.address import Address
+from hotmill_worker.service.processes import broker
+from hotmill_worker.service.store.address import Address
 from tests.worker.cli.live_commands import LiveMill
 from tests.worker.service.processes import Service, wait_for
 

@@ -1,7 +1,7 @@
 import pytest
 
-from hotmill_worker.service import broker
-from hotmill_worker.service.address import Address
+from hotmill_worker.service.processes import broker
+from hotmill_worker.service.store.address import Address
 from tests.worker.cli.file_commands import run
 from tests.worker.security.guarded import MARK, PASSWORD, assert_no_secret, login
 from tests.worker.service.processes import CELERY, START_S, Process, free_port, hotmill, wait_for

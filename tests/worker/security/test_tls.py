@@ -7,8 +7,8 @@ import pytest
 import redis
 import trustme
 
-from hotmill_worker.service import broker
-from hotmill_worker.service.address import Address
+from hotmill_worker.service.processes import broker
+from hotmill_worker.service.store.address import Address
 from tests.programs import needs
 from tests.worker.cli.file_commands import run
 from tests.worker.cli.live_commands import LiveMill

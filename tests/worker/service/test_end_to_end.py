@@ -5,7 +5,7 @@ import time
 from datetime import UTC, datetime
 
 from hotmill_schemas.limits import MAX_EVENT_BYTES, MAX_MILL_NAME_CHARS
-from hotmill_worker.service.keys import Keys
+from hotmill_worker.service.store.keys import Keys
 from tests.worker.service.plant import Plant, rows, slab_ids
 from tests.worker.service.processes import hotmill, wait_for
 

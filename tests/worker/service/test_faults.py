@@ -6,9 +6,9 @@ import signal
 import psutil
 import pytest
 
-from hotmill_worker.service import broker
-from hotmill_worker.service.address import Address
-from hotmill_worker.service.keys import Keys
+from hotmill_worker.service.processes import broker
+from hotmill_worker.service.store.address import Address
+from hotmill_worker.service.store.keys import Keys
 from tests.worker.service.plant import Plant, slab_ids
 from tests.worker.service.processes import is_gone, wait_for
 

@@ -6,7 +6,7 @@ import socket
 
 import pytest
 
-from hotmill_worker.service.keys import WORKERS
+from hotmill_worker.service.store.keys import WORKERS
 from tests.worker.service.plant import Plant, slab_ids
 from tests.worker.service.processes import (
     CELERY,

@@ -2,8 +2,8 @@
 
 import pytest
 
-from hotmill_worker.service import broker
-from hotmill_worker.service.address import Address
+from hotmill_worker.service.processes import broker
+from hotmill_worker.service.store.address import Address
 from tests.worker.service.plant import Plant, slab_ids
 from tests.worker.service.processes import CELERY, HOTMILL, Process, Server, Service
 

@@ -4,9 +4,9 @@ import logging
 import pytest
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.service.address import Address
 from hotmill_worker.service.logs import Formatter
 from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.store.address import Address
 
 
 @pytest.mark.parametrize(

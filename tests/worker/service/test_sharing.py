@@ -2,8 +2,8 @@
 
 import pytest
 
-from hotmill_worker.service.keys import Keys
 from hotmill_worker.service.settings import BATCH_EVENTS, KEEP_EVENTS, MIN_SCHEDULES
+from hotmill_worker.service.store.keys import Keys
 from tests.worker.service.plant import RULES, Plant, position
 from tests.worker.service.processes import Service, connect, wait_for
 

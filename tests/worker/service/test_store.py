@@ -4,12 +4,12 @@ import pytest
 from redis import ResponseError
 
 from hotmill_schemas.limits import MAX_MILLS
-from hotmill_worker.service.address import Address
-from hotmill_worker.service.health import survey
-from hotmill_worker.service.keys import MILLS, Keys
-from hotmill_worker.service.lease import Commit, Lease, Rejection
+from hotmill_worker.service.monitoring.health import survey
 from hotmill_worker.service.settings import MIN_SCHEDULES, Settings
 from hotmill_worker.service.store import Store
+from hotmill_worker.service.store.address import Address
+from hotmill_worker.service.store.keys import MILLS, Keys
+from hotmill_worker.service.store.lease import Commit, Lease, Rejection
 
 KEYS = Keys.of("m")
 

@@ -8,28 +8,29 @@ import click
 from hotmill_worker.errors import BadInput, Unavailable
 from hotmill_worker.text import printable
 
-# Command name -> "module:attribute" in this package. Imported on use, so that each starts quickly.
-COMMANDS: dict[str, str] = {
+# Each command's module in this package, where its function has its name, and its line in `hotmill --help`.
+# A module is imported only when its command runs.
+COMMANDS: dict[str, tuple[str, str]] = {
     # files
-    "init": "init:init",
-    "solve": "solve:solve",
-    "check": "check:check",
-    "schema": "schema:schema",
+    "init": ("init", "Write an example table of slabs and its rules."),
+    "solve": ("solve", "Schedule the slabs of a file."),
+    "check": ("check", "Price a sequence, and list the rules that it breaks."),
+    "schema": ("schema", "Print the JSON Schema of a format."),
     # service
-    "demo": "demo:demo",
-    "serve": "serve:serve",
-    "listener": "serve:listener",
-    "worker": "serve:worker",
-    "http": "serve:http",
-    "status": "status:status",
+    "demo": ("demo", "Run the service on a simulated plant, in accelerated time."),
+    "serve": ("serve", "Run the whole service; with no URL, an embedded Redis too."),
+    "listener": ("serve", "Run a listener, which wakes the workers."),
+    "worker": ("serve", "Run a Celery worker, which turns events into schedules."),
+    "http": ("serve", "Serve the board, /metrics and /healthz."),
+    "status": ("status", "Show the workers, and each mill's backlog and last solve."),
     # a live mill
-    "send": "send:send",
-    "show": "show:show",
-    "what-if": "what_if:what_if",
-    "rejected": "rejected:rejected",
-    "export": "transfer:export",
-    "backup": "transfer:backup",
-    "restore": "transfer:restore",
+    "send": ("send", "Send events, or a table of slabs, to a mill."),
+    "show": ("show", "Print a mill's current schedule."),
+    "what-if": ("what_if", "Print what events would change."),
+    "rejected": ("rejected", "List rejected events, or send one again."),
+    "export": ("transfer", "Write a mill as a problem that `solve` reads."),
+    "backup": ("transfer", "Write a whole mill to a file, for `restore`."),
+    "restore": ("transfer", "Put a mill from `backup` on a server."),
 }
 
 
@@ -40,8 +41,12 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        module, name = COMMANDS[cmd_name].split(":")
-        return getattr(import_module(f"{__name__}.{module}"), name)
+        module, _ = COMMANDS[cmd_name]
+        return getattr(import_module(f"{__name__}.{module}"), cmd_name.replace("-", "_"))
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -12,9 +12,9 @@ from hotmill_worker.cli.report import cost_line, count_line, counted, print_line
 from hotmill_worker.errors import Unavailable
 from hotmill_worker.files.documents import Document
 from hotmill_worker.mill import intake
-from hotmill_worker.service.keys import EVENT_FIELD, MILLS, SCHEDULE_FIELD, START, Keys, position
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.streams import last_id, read_on
+from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, SCHEDULE_FIELD, START, Keys, position
+from hotmill_worker.service.store.streams import last_id, read_on
 
 _WAIT = click.option("--wait", is_flag=True, help="Report the outcome; end with status 1 if an event is rejected.")
 _TIMEOUT = click.option(

@@ -17,12 +17,13 @@ from hotmill_schemas import PublishedSchedule
 from hotmill_worker import simulator
 from hotmill_worker.cli.serve import announce, host_option, port_option, workers_option
 from hotmill_worker.errors import Unavailable
-from hotmill_worker.service import keys, logs, ports
-from hotmill_worker.service.health import health
-from hotmill_worker.service.keys import Keys, position
+from hotmill_worker.service import logs
+from hotmill_worker.service.monitoring.health import health
+from hotmill_worker.service.processes import ports
+from hotmill_worker.service.processes.supervisor import TEND_S, Supervisor
 from hotmill_worker.service.settings import Settings
-from hotmill_worker.service.store import Store
-from hotmill_worker.service.supervisor import TEND_S, Supervisor
+from hotmill_worker.service.store import Store, keys
+from hotmill_worker.service.store.keys import Keys, position
 
 T = TypeVar("T")
 

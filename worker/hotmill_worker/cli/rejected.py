@@ -14,10 +14,10 @@ from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_optio
 from hotmill_worker.cli.report import counted, local_time, print_json, print_lines
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files.documents import Document
-from hotmill_worker.service.keys import EVENT_FIELD, Keys, position
 from hotmill_worker.service.settings import KEEP_REJECTED
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.streams import read_back
+from hotmill_worker.service.store.keys import EVENT_FIELD, Keys, position
+from hotmill_worker.service.store.streams import read_back
 
 SHOWN_EVENT_CHARS = 200
 

@@ -11,8 +11,8 @@ from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_optio
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions, is_table, read_json
 from hotmill_worker.files.documents import Document
-from hotmill_worker.service.keys import name_fault
 from hotmill_worker.service.store import Store
+from hotmill_worker.service.store.keys import name_fault
 
 
 @click.command()

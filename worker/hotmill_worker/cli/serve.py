@@ -9,11 +9,12 @@ from typing import Any
 import click
 
 from hotmill_worker.cli.redis_flags import data_dir_option, redis_url_option
-from hotmill_worker.service import logs, ports
-from hotmill_worker.service.address import Address
+from hotmill_worker.service import logs
+from hotmill_worker.service.processes import ports
+from hotmill_worker.service.processes.supervisor import HOTMILL, Supervisor
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.supervisor import HOTMILL, Supervisor
+from hotmill_worker.service.store.address import Address
 
 DEFAULTS = Settings.model_construct()
 
@@ -49,7 +50,7 @@ def serve(**flags: Any) -> None:
 @data_dir_option
 def listener(**flags: Any) -> None:
     """Run a listener: it wakes the workers when a mill needs a schedule."""
-    from hotmill_worker.service.listener import Listener
+    from hotmill_worker.service.processes.listener import Listener
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
@@ -64,7 +65,7 @@ def listener(**flags: Any) -> None:
 def worker(**flags: Any) -> None:
     """Run a Celery worker: it takes in events and publishes schedules."""
     settings = _start(flags)
-    from hotmill_worker.service.tasks import create_app
+    from hotmill_worker.service.processes.tasks import create_app
 
     celery_worker = create_app(settings).Worker(quiet=True)
     celery_worker.start()
@@ -79,7 +80,7 @@ def worker(**flags: Any) -> None:
 @click.option("--socket", "descriptor", type=int, hidden=True)
 def http(descriptor: int | None, **flags: Any) -> None:
     """Serve the board, /metrics and /healthz."""
-    from hotmill_worker.service import web
+    from hotmill_worker.service.processes import web
 
     settings = _start(flags)
     store = Store.open(settings)

@@ -18,10 +18,10 @@ from hotmill_worker.cli.report import local_time, print_json, print_lines, sched
 from hotmill_worker.errors import BadInput, Unavailable
 from hotmill_worker.files import write_rolling_list
 from hotmill_worker.files.options import find_zone
-from hotmill_worker.service.keys import SCHEDULE_FIELD, START, Keys, position
 from hotmill_worker.service.settings import RETRY_S
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.streams import last_id, read_on
+from hotmill_worker.service.store.keys import SCHEDULE_FIELD, START, Keys, position
+from hotmill_worker.service.store.streams import last_id, read_on
 
 
 @click.command()

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 from hotmill_worker.cli.redis_flags import choose_mill, store_options
-from hotmill_worker.service.health import MillStatus, health, survey, unsafe_settings
+from hotmill_worker.service.monitoring.health import MillStatus, health, survey, unsafe_settings
 from hotmill_worker.service.store import Store
 from hotmill_worker.text import printable
 

@@ -12,10 +12,9 @@ from hotmill_worker.files import read_json
 from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.new_file import write_new
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
-from hotmill_worker.service import backup_file
-from hotmill_worker.service.backup import Snapshot, put, take
-from hotmill_worker.service.keys import position
-from hotmill_worker.service.store import Store
+from hotmill_worker.service.store import Store, backup_file
+from hotmill_worker.service.store.backup import Snapshot, put, take
+from hotmill_worker.service.store.keys import position
 
 file_argument = click.argument("path", metavar="[FILE]", default="-")
 overwrite_option = click.option("--force", is_flag=True, help="Replace FILE if it exists.")

@@ -13,13 +13,13 @@ from redis import RedisError
 import hotmill_solver
 from hotmill_worker.mill import Outcome, arrival
 from hotmill_worker.service import settings as defaults
-from hotmill_worker.service.keys import position
-from hotmill_worker.service.lease import Lease
 from hotmill_worker.service.logs import log
-from hotmill_worker.service.memory import Held
-from hotmill_worker.service.publication import Publication, solve_limit_s
-from hotmill_worker.service.rehearsal import SafeBatch, lives_through, rehearse
 from hotmill_worker.service.store import Entry
+from hotmill_worker.service.store.keys import position
+from hotmill_worker.service.store.lease import Lease
+from hotmill_worker.service.work.memory import Held
+from hotmill_worker.service.work.publication import Publication, solve_limit_s
+from hotmill_worker.service.work.rehearsal import SafeBatch, lives_through, rehearse
 
 KILLER = "this event killed or hung the worker each time that it was tried"
 STDERR = 2

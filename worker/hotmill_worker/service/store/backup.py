@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from redis import RedisError, WatchError
 
 from hotmill_worker.errors import BadInput, Unavailable
-from hotmill_worker.service.keys import MILLS, SCHEDULE_FIELD, START, Keys, position
-from hotmill_worker.service.store import Store
-from hotmill_worker.service.streams import PAGE, StreamEntry, read_back
+from hotmill_worker.service.store.connection import Store
+from hotmill_worker.service.store.keys import MILLS, SCHEDULE_FIELD, START, Keys, position
+from hotmill_worker.service.store.streams import PAGE, StreamEntry, read_back
 
 DRAFT_S = 3600  # the keys of a restore that was killed last this long
 

@@ -8,9 +8,9 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from hotmill_worker.service import keys
-from hotmill_worker.service.address import Address
 from hotmill_worker.service.settings import SOCKET_TIMEOUT_S
+from hotmill_worker.service.store import keys
+from hotmill_worker.service.store.address import Address
 
 TASK = "hotmill.serve_next_mill"
 AWAY = (RedisError, OperationalError)

@@ -1,25 +1,23 @@
 """A new schedule's way out: the commit, its figures and its log lines."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from hotmill_schemas.limits import MAX_EVENT_BYTES, MAX_RETAIN_S
 from hotmill_worker.mill import Mill, Outcome, Replanned
-from hotmill_worker.service import counts
-from hotmill_worker.service.keys import position
-from hotmill_worker.service.lease import Commit, Lease, Rejection
 from hotmill_worker.service.logs import log
-from hotmill_worker.service.memory import Held
 from hotmill_worker.service.settings import DUE_GAP_S, OVERSIZE_EVENT_BYTES, QUIET_AFTER_S
-from hotmill_worker.service.store import Entry
+from hotmill_worker.service.store import Entry, counts
+from hotmill_worker.service.store.keys import position
+from hotmill_worker.service.store.lease import Commit, Lease, Rejection
+from hotmill_worker.service.work.memory import Held
 
-Cause = Literal["events", "clock", "quiet"]
 LOGGED_EVENTS = 20  # per schedule
 
 
 class Publication(NamedTuple):
     result: Replanned
-    cause: Cause
+    cause: counts.Cause
     taken: Sequence[tuple[Entry, Outcome]] = ()
 
     @property

@@ -15,10 +15,10 @@ from starlette.routing import Route
 from hotmill_schemas import Problem, PublishedSchedule
 from hotmill_worker import board
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
-from hotmill_worker.service.health import health
-from hotmill_worker.service.keys import Keys
-from hotmill_worker.service.metrics import StoreCollector
+from hotmill_worker.service.monitoring.health import health
+from hotmill_worker.service.monitoring.metrics import StoreCollector
 from hotmill_worker.service.store import Store
+from hotmill_worker.service.store.keys import Keys
 
 
 def create_app(store: Store) -> Starlette:

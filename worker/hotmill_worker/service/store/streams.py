@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from hotmill_worker.service.keys import START
-from hotmill_worker.service.store import Store
+from hotmill_worker.service.store.connection import Store
+from hotmill_worker.service.store.keys import START
 
 StreamEntry = tuple[bytes, dict[bytes, bytes]]
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from redis import ResponseError
 
-from hotmill_worker.service import keys
-from hotmill_worker.service.keys import position
-from hotmill_worker.service.presence import alive
 from hotmill_worker.service.settings import ALIVE_S
-from hotmill_worker.service.store import Head, Store, pairs
+from hotmill_worker.service.store import Head, Store, keys
+from hotmill_worker.service.store.connection import pairs
+from hotmill_worker.service.store.keys import position
+from hotmill_worker.service.store.presence import alive
 
 
 @dataclass(frozen=True)

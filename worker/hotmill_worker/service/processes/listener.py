@@ -5,14 +5,13 @@ from contextlib import suppress
 
 from redis import ResponseError
 
-from hotmill_worker.service import keys
-from hotmill_worker.service.broker import AWAY, create_app, send_tasks
-from hotmill_worker.service.health import unsafe_settings
-from hotmill_worker.service.keys import Keys, position
 from hotmill_worker.service.logs import log
-from hotmill_worker.service.presence import Heartbeat
+from hotmill_worker.service.monitoring.health import unsafe_settings
+from hotmill_worker.service.processes.broker import AWAY, create_app, send_tasks
 from hotmill_worker.service.settings import HEARTBEAT_S, READ_EVENTS, RETRY_S, SWEEP_S
-from hotmill_worker.service.store import Store
+from hotmill_worker.service.store import Store, keys
+from hotmill_worker.service.store.keys import Keys, position
+from hotmill_worker.service.store.presence import Heartbeat
 
 SHOWN_NAME_CHARS = 200
 

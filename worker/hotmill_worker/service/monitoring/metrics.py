@@ -10,17 +10,15 @@ from prometheus_client.registry import Collector
 from redis import RedisError
 
 from hotmill_schemas.events import EVENT_TYPES
-from hotmill_worker.service import counts
-from hotmill_worker.service.counts import Series
-from hotmill_worker.service.health import MillStatus, health, survey
-from hotmill_worker.service.publication import Cause
-from hotmill_worker.service.store import Store
+from hotmill_worker.service.monitoring.health import MillStatus, health, survey
+from hotmill_worker.service.store import Store, counts
+from hotmill_worker.service.store.counts import Series
 
 # Every series exists from the start, so that `increase` sees its first step. No other value becomes a label.
 LABEL_VALUES = {
     "type": (*EVENT_TYPES, "unknown"),
     "outcome": ("applied", "skipped", "rejected"),
-    "cause": get_args(Cause),
+    "cause": get_args(counts.Cause),
     "reason": ("error", "overrun", "invalid", "crash"),
     "fate": ("kept", "retimed", "dropped", "added"),
     "phase": ("pool", "sequence", "improve", "total"),

@@ -14,10 +14,10 @@ from redis import AuthenticationError, RedisError
 from redis.exceptions import NoPermissionError
 
 from hotmill_worker.errors import BadInput, Unavailable
-from hotmill_worker.service.embedded import Embedded
 from hotmill_worker.service.logs import log
 from hotmill_worker.service.settings import FALSE_STARTS, RESTART_S, SETTLED_S, STOP_S, Settings
 from hotmill_worker.service.store import Store
+from hotmill_worker.service.store.embedded import Embedded
 
 # -P keeps the working folder, and any redis.py in it, off the import path.
 HOTMILL = (sys.executable, "-P", "-m", "hotmill_worker")

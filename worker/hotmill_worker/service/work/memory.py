@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from hotmill_solver import Pool
 from hotmill_worker.mill import FORMAT, DamagedState, Mill
-from hotmill_worker.service.lease import Lease
 from hotmill_worker.service.logs import log
 from hotmill_worker.service.settings import DEATHS_BEFORE_REHEARSAL, MILLS_IN_MEMORY, POOL_SAVE_VERSIONS
+from hotmill_worker.service.store.lease import Lease
 
 
 @dataclass

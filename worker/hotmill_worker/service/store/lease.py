@@ -13,10 +13,10 @@ from typing import NamedTuple, Self
 from redis import RedisError, ResponseError
 
 from hotmill_worker.service import settings as defaults
-from hotmill_worker.service.keys import WAITING, Keys
-from hotmill_worker.service.presence import process_name
 from hotmill_worker.service.settings import Settings
-from hotmill_worker.service.store import QUIET, Head, Store
+from hotmill_worker.service.store.connection import QUIET, Head, Store
+from hotmill_worker.service.store.keys import WAITING, Keys
+from hotmill_worker.service.store.presence import process_name
 
 
 class Rejection(NamedTuple):

@@ -14,10 +14,10 @@ from redis.commands.core import Script
 
 from hotmill_schemas.limits import MAX_MILLS
 from hotmill_worker.errors import Unavailable
-from hotmill_worker.service import embedded
-from hotmill_worker.service.address import Address
-from hotmill_worker.service.keys import EVENT_FIELD, MILLS, START, WAITING, Keys, name_fault
 from hotmill_worker.service.settings import BATCH_BYTES, BATCH_EVENTS, READ_EVENTS, Settings
+from hotmill_worker.service.store import embedded
+from hotmill_worker.service.store.address import Address
+from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, START, WAITING, Keys, name_fault
 
 QUIET = 10**14  # added to the place in line of a mill that only wants quiet time, so that every event goes first
 

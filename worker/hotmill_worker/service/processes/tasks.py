@@ -16,16 +16,17 @@ from redis import ResponseError
 import hotmill_solver
 from hotmill_schemas.limits import MAX_SOLVE_MS
 from hotmill_worker.mill import DamagedState, NewerFormat
-from hotmill_worker.service import broker, keys, logs
-from hotmill_worker.service.broker import AWAY
-from hotmill_worker.service.lease import Lease
+from hotmill_worker.service import logs
 from hotmill_worker.service.logs import log
-from hotmill_worker.service.memory import Memory
-from hotmill_worker.service.presence import Heartbeat
-from hotmill_worker.service.rehearsal import MOST_TRIALS
+from hotmill_worker.service.processes import broker
+from hotmill_worker.service.processes.broker import AWAY
 from hotmill_worker.service.settings import HEARTBEAT_S, RETRY_S, TASK_S, Settings
-from hotmill_worker.service.store import Store
-from hotmill_worker.service.visit import Visit
+from hotmill_worker.service.store import Store, keys
+from hotmill_worker.service.store.lease import Lease
+from hotmill_worker.service.store.presence import Heartbeat
+from hotmill_worker.service.work.memory import Memory
+from hotmill_worker.service.work.rehearsal import MOST_TRIALS
+from hotmill_worker.service.work.visit import Visit
 
 
 def create_app(settings: Settings) -> Celery:

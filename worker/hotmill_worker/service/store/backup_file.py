@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.service.backup import Snapshot
+from hotmill_worker.service.store.backup import Snapshot
 
 KIND = "hotmill-backup"
 FORMAT = 1

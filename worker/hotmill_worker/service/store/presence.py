@@ -4,7 +4,7 @@ import os
 import socket
 
 from hotmill_worker.service.settings import ALIVE_S
-from hotmill_worker.service.store import Store
+from hotmill_worker.service.store.connection import Store
 
 
 def process_name() -> str:

@@ -1,0 +1,1 @@
+"""The listener, the Celery worker and HTTP, and the supervisor that runs them."""
