@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = ["InvalidSchedule", "Pool", "Verdict", "check", "is_compiled", "repair", "solve", "warm_up"]
 
-# These load the compiler, which takes most of a second, so each is imported when it is first used.
+# These load the compiler, which takes most of a second, so they are imported when one is first used.
 _MODULES = {
     "Pool": "pool.pool",
     "is_compiled": "kernels.jit",
@@ -26,8 +26,10 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+    for each, module in _MODULES.items():  # all at once, since `is_compiled` must know every kernel
+        globals().setdefault(each, getattr(import_module(f"{__name__}.{module}"), each))
+    return globals()[name]
 
 
 def __dir__() -> list[str]:
-    return [*globals(), *_MODULES]
+    return list({*globals(), *_MODULES})
