@@ -1,6 +1,7 @@
 """The field types and the base model that every format shares."""
 
 import re
+from collections.abc import Collection
 from datetime import UTC, datetime
 from difflib import get_close_matches
 from typing import Annotated, Any, TypeVar
@@ -11,6 +12,7 @@ from pydantic_core import PydanticUseDefault
 from hotmill_schemas import limits
 
 _LEAP_SECOND = re.compile(r"(?<=[T ]\d\d:\d\d):60")  # RFC 3339 has one and Python has not
+_BAD_OFFSET = re.compile(r":\d\d(?:[.,]\d+)?[+-]\d\d:?[6-9]\d$")  # Python reads +01:75 as +02:15
 
 
 def _utc_second(value: object) -> datetime:
@@ -20,6 +22,8 @@ def _utc_second(value: object) -> datetime:
             value = datetime.fromisoformat(_LEAP_SECOND.sub(":59", text.upper()) if ":60" in text else text.upper())
         except ValueError:
             raise ValueError(f"{text[:40]!r} is not an RFC 3339 time such as 2026-03-04T06:00:00Z") from None
+        if value.tzinfo is not UTC and _BAD_OFFSET.search(text):
+            raise ValueError(f"{text[:40]!r} has an offset of more than 59 minutes past the hour")
     elif not isinstance(value, datetime):
         raise ValueError("a time is RFC 3339 text such as 2026-03-04T06:00:00Z")
     if value.utcoffset() is None:
@@ -34,6 +38,14 @@ def _utc_second(value: object) -> datetime:
 def _no_flag(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("a number is needed, not true or false")
+    return value
+
+
+def _plain_value(value: object) -> object:
+    if isinstance(value, dict | list):
+        raise ValueError("`extra` is flat: a value is text, a number, true, false or null")
+    if isinstance(value, str) and len(value) > limits.MAX_EXTRA_CHARS:
+        raise ValueError(f"the text is longer than the limit of {limits.MAX_EXTRA_CHARS} characters")
     return value
 
 
@@ -54,6 +66,8 @@ Size = Annotated[float, Field(gt=0, le=limits.MAX_MEASURE, strict=True)]
 Amount = Annotated[float, Field(ge=0, le=limits.MAX_MEASURE, strict=True)]
 Measure = Annotated[float, Field(ge=-limits.MAX_MEASURE, le=limits.MAX_MEASURE, strict=True)]
 Price = Annotated[float, Field(ge=0, le=limits.MAX_PRICE, strict=True)]
+Plain = Annotated[str | bool | int | float | None, BeforeValidator(_plain_value)]
+Extra = Annotated[dict[Id, Plain], Field(max_length=limits.MAX_EXTRA_FIELDS)]
 
 _NAMES: dict[type, frozenset[str]] = {}
 
@@ -74,7 +88,16 @@ class Input(BaseModel):
         return data
 
 
+def near_spelling(name: str, names: Collection[str]) -> str | None:
+    """The name that was surely meant: but for a slip of the keys, or an ending such as a unit. Never a guess."""
+    name = name[:80].lower()
+    for close in get_close_matches(name, names, n=1, cutoff=0.85):
+        return close
+    alike = [known for known in names if sorted(known) == sorted(name) or (len(name) > 3 and known.startswith(name))]
+    return alike[0] if len(alike) == 1 else None
+
+
 def _unknown(name: str, names: frozenset[str]) -> str:
-    close = get_close_matches(name[:80].lower(), names, n=1, cutoff=0.5)
-    hint = f"did you mean {close[0]!r}?" if close else f"the fields are {', '.join(sorted(names))}"
+    close = near_spelling(name, names)
+    hint = f"did you mean {close!r}?" if close else f"the fields are {', '.join(sorted(names))}"
     return f"unknown field {name[:80]!r}: {hint}"

@@ -1,17 +1,27 @@
 """The events that plant systems send to a running mill."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator, model_validator
 
 from hotmill_schemas import limits
-from hotmill_schemas.base import WHOLE, Id, Input, Seconds, Size, Time
+from hotmill_schemas.base import WHOLE, Defaulted, Id, Input, Seconds, Size, Texts, Time
 from hotmill_schemas.problem import Downtime, SlabOptions
 from hotmill_schemas.rules import Rules
 
 DAY_S = 86_400
 Span = Annotated[int, Field(ge=1, le=limits.MAX_RETAIN_S), WHOLE]
+SlabIds = Annotated[list[Id], Field(max_length=limits.MAX_SLABS_PER_EVENT, fail_fast=True)]
+SomeSlabIds = Annotated[SlabIds, Field(min_length=1)]
+Flag = Defaulted[StrictBool]
+
+
+def _each_once(slabs: Iterable[str]) -> None:
+    for name, count in Counter(slabs).items():
+        if count > 1:
+            raise ValueError(f"the slab {name!r} is given more than once")
 
 
 class Configuration(Input):
@@ -20,10 +30,23 @@ class Configuration(Input):
     rules: Rules | None = Field(default=None, description="Replaced as a whole. A new mill needs them.")
     clock: Literal["wall", "events"] = "wall"
     progress: Literal["assumed", "reported"] = "assumed"
+    furnace: Literal["assumed", "reported"] = Field(
+        default="assumed", description="`reported`: `slab.charged` says what is in it. Needs `progress: reported`."
+    )
     freeze_s: Seconds = Field(default=1800, description="The notice that the furnace needs.")
+    call_s: Seconds = Field(default=900, description="How much of the plan behind the charged slabs is frozen too.")
+    stop_guess_s: Seconds = Field(default=1800, description="How long from now a stop with no `until` is to last.")
     solve_ms: Annotated[int, Field(ge=1, le=limits.MAX_SOLVE_MS), WHOLE] = 100
     retain_s: Span = Field(default=30 * DAY_S, description="How long event ids and finished slabs are remembered.")
     max_jump_s: Span = Field(default=7 * DAY_S, description="How far an event's time may run ahead of the mill.")
+    ignore_fields: Texts = Field(default=[], description="Names to drop from every event's `data` and its slabs.")
+
+    @field_validator("ignore_fields")
+    @classmethod
+    def _can_be_changed_again(cls, names: list[str]) -> list[str]:
+        if "ignore_fields" in names:
+            raise ValueError("it cannot list itself, since it could then never be changed")
+        return names
 
 
 class Settings(Configuration):
@@ -58,22 +81,28 @@ class Release(Input):
 
     @model_validator(mode="after")
     def _each_slab_once(self) -> Self:
-        for name, count in Counter(slab.id for slab in self.slabs).items():
-            if count > 1:
-                raise ValueError(f"the slab {name!r} is given more than once")
+        _each_once(slab.id for slab in self.slabs)
         return self
 
 
+class Listing(Release):
+    """Every slab of the yard, each with all its fields."""
+
+    force: Flag = Field(default=False, description="Accept it even if over half of the yard leaves.")
+
+
 class Selection(Input):
-    """Slabs, named by their `order` or by `slab_ids`."""
+    """Slabs, named by their `order`, by their `heat` or by `slab_ids`."""
 
     order: Id | None = None
-    slab_ids: Annotated[list[Id], Field(max_length=limits.MAX_SLABS_PER_EVENT, fail_fast=True)] | None = None
+    heat: Id | None = None
+    slab_ids: SlabIds | None = None
+    if_known: Flag = Field(default=False, description="Pass over unknown ids with a warning.")
 
     @model_validator(mode="after")
     def _named_one_way(self) -> Self:
-        if (self.order is None) == (self.slab_ids is None):
-            raise ValueError("give either `order` or `slab_ids`")
+        if sum(way is not None for way in (self.order, self.heat, self.slab_ids)) != 1:
+            raise ValueError("give either `order` or `slab_ids` or `heat`")
         return self
 
 
@@ -87,8 +116,79 @@ class Report(Input):
     new_turn: StrictBool | None = Field(default=None, description="The rolls were changed first. Default: as planned.")
 
 
-class Lock(Input):
+class Charge(Input):
+    slab_id: Id
+    charged_at: Time
+    new_turn: StrictBool | None = Field(default=None, description="It will open a turn. Default: as planned.")
+
+
+class Return(Input):
+    slab_ids: SlabIds
+    set: SlabChange | None = None
+
+
+class Stop(Input):
+    since: Time = Field(alias="from")
+    until: Time | None = Field(default=None, description="Leave it out while the end is not known.")
+    reason: Annotated[str, Field(max_length=limits.MAX_REASON_CHARS)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_downtime(cls, data: Any) -> Any:
+        return data.model_dump() if isinstance(data, Downtime) else data
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.until and self.until < self.since:
+            raise ValueError("`until` is before `from`")
+        return self
+
+
+class Resumption(Input):
+    at: Time | None = Field(default=None, description="Default: the event's `time`.")
+
+
+class Decision(Input):
+    """What a planner decides."""
+
+    based_on: Annotated[int, Field(ge=1), WHOLE] | None = Field(
+        default=None,
+        description="The version that the planner saw. Rejected if its slabs have since frozen, rolled or left.",
+    )
+
+
+class Lock(Decision):
     through: Id | None = Field(description="The last slab to freeze, or null to unlock.")
+
+
+class Pinning(Decision):
+    slabs: SomeSlabIds = Field(description="Neighbours in this order. They gather at the first one's place.")
+    opens: Flag = Field(default=False, description="They begin their turn.")
+    closes: Flag = Field(default=False, description="They end their turn.")
+
+    @model_validator(mode="after")
+    def _each_slab_once(self) -> Self:
+        _each_once(self.slabs)
+        return self
+
+
+class Unpinning(Decision):
+    slab_ids: SlabIds | None = Field(default=None, description="Lifts the pins that hold them. Default: every pin.")
+
+
+class Imposition(Decision):
+    turns: list[SomeSlabIds] = Field(
+        min_length=1,
+        max_length=limits.MAX_SLABS_PER_EVENT,
+        fail_fast=True,
+        description="What follows the rolled and frozen slabs, which it may repeat.",
+    )
+    override: Flag = Field(default=False, description="It stands even where it breaks a rule.")
+
+    @model_validator(mode="after")
+    def _each_slab_once(self) -> Self:
+        _each_once(slab for turn in self.turns for slab in turn)
+        return self
 
 
 class Envelope(BaseModel):
@@ -98,7 +198,7 @@ class Envelope(BaseModel):
 
     id: Id = Field(description="An event whose `id` and `source` were seen before is skipped.")
     source: Annotated[str, Field(max_length=limits.MAX_SOURCE_CHARS)] | None = None
-    time: Time
+    time: Time | None = Field(default=None, description="Default: the mill's time when the event reaches it.")
 
 
 class MillConfigured(Envelope):
@@ -113,6 +213,13 @@ class CasterReleased(Envelope):
 
     type: Literal["caster.released"]
     data: Release
+
+
+class YardListed(Envelope):
+    """The whole yard as of the event's `time`. Slabs that it lacks leave, unless they are charged or rolled."""
+
+    type: Literal["yard.listed"]
+    data: Listing
 
 
 class OrderChanged(Envelope):
@@ -133,7 +240,21 @@ class MillStopped(Envelope):
     """Downtime. The same `from` again replaces its `until`."""
 
     type: Literal["mill.stopped"]
-    data: Downtime
+    data: Stop
+
+
+class MillResumed(Envelope):
+    """Ends every stop that has begun."""
+
+    type: Literal["mill.resumed"]
+    data: Defaulted[Resumption] = Resumption()
+
+
+class SlabCharged(Envelope):
+    """A fact from the furnace. It stands even where it breaks the plan or a rule."""
+
+    type: Literal["slab.charged"]
+    data: Charge
 
 
 class SlabRolled(Envelope):
@@ -143,11 +264,39 @@ class SlabRolled(Envelope):
     data: Report
 
 
+class SlabReturned(Envelope):
+    """Slabs that were charged, cancelled or wrongly reported as rolled are in the yard again."""
+
+    type: Literal["slab.returned"]
+    data: Return
+
+
 class PlanLocked(Envelope):
     """Freezes the plan up to a slab."""
 
     type: Literal["plan.locked"]
     data: Lock
+
+
+class PlanPinned(Envelope):
+    """Keeps slabs together, in place of any pins that they were in."""
+
+    type: Literal["plan.pinned"]
+    data: Pinning
+
+
+class PlanUnpinned(Envelope):
+    """Lifts pins."""
+
+    type: Literal["plan.unpinned"]
+    data: Defaulted[Unpinning] = Unpinning()
+
+
+class PlanImposed(Envelope):
+    """A planner's own sequence, locked through its last slab."""
+
+    type: Literal["plan.imposed"]
+    data: Imposition
 
 
 class ClockTicked(Envelope):
@@ -160,11 +309,18 @@ class ClockTicked(Envelope):
 Event = (
     MillConfigured
     | CasterReleased
+    | YardListed
     | OrderChanged
     | OrderCancelled
     | MillStopped
+    | MillResumed
+    | SlabCharged
     | SlabRolled
+    | SlabReturned
     | PlanLocked
+    | PlanPinned
+    | PlanUnpinned
+    | PlanImposed
     | ClockTicked
 )
 

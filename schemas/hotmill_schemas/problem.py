@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from hotmill_schemas.base import Amount, Defaulted, Id, Input, Measure, Price, Seconds, Size, Texts, Time
+from hotmill_schemas.base import Amount, Defaulted, Extra, Id, Input, Measure, Price, Seconds, Size, Texts, Time
 from hotmill_schemas.rules import Rules
 
 
@@ -28,6 +28,7 @@ class SlabOptions(Input):
     late_per_min: Price | None = Field(default=None, description="Replaces `costs.late_per_min`: a rush.")
     hot_until: Time | None = Field(default=None, description="Waiting costs `cooling_per_min` up to this time.")
     held: StrictBool | None = Field(default=None, description="May not be scheduled; costs nothing.")
+    extra: Extra | None = Field(default=None, description="The plant's own fields: kept and shown, never planned by.")
 
 
 class Slab(SlabOptions):

@@ -1,9 +1,12 @@
 """A schedule, as solved and as published. Readers ignore fields that they do not know."""
 
 from datetime import datetime
+from operator import not_
 from typing import Literal
 
 from pydantic import BaseModel, Field
+
+from hotmill_schemas.problem import Pin
 
 Status = Literal["rolled", "frozen", "planned"]
 Reason = Literal[
@@ -16,6 +19,10 @@ class ScheduledSlab(BaseModel):
     start: datetime
     end: datetime
     status: Status = "planned"
+    charged_at: datetime | None = Field(
+        default=None, exclude_if=not_, description="When a frozen slab went into the furnace, if that was reported."
+    )
+    late_s: int = Field(default=0, exclude_if=not_, description="In a running mill, how long after its `due` it ends.")
 
 
 class Turn(BaseModel):
@@ -91,3 +98,4 @@ class PublishedSchedule(Schedule):
     cursor: str = Field(description="The stream id of the last event taken into account.")
     now: datetime
     changes: Changes = Changes()
+    pins: list[Pin] = []

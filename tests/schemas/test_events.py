@@ -1,6 +1,7 @@
 import pytest
 from pydantic import ValidationError
 
+from hotmill_schemas import Downtime
 from hotmill_schemas.errors import describe
 from hotmill_schemas.events import EVENT_TYPES
 
@@ -12,7 +13,14 @@ EXAMPLES = {
     "order.cancelled": {"slab_ids": ["S1"]},
     "mill.stopped": {"from": TIME, "until": "2026-03-02T07:00:00Z"},
     "slab.rolled": {"slab_id": "S1", "started_at": TIME, "new_turn": True},
+    "yard.listed": {"slabs": [{"id": "S1", "extra": {"weight_t": 21.5, "bay": "B", "scarfed": True}}], "force": True},
+    "mill.resumed": {"at": TIME},
+    "slab.charged": {"slab_id": "S1", "charged_at": TIME},
+    "slab.returned": {"slab_ids": ["S1"], "set": {"held": True}},
     "plan.locked": {"through": None},
+    "plan.pinned": {"slabs": ["S1", "S2"], "closes": True, "based_on": 7},
+    "plan.unpinned": {},
+    "plan.imposed": {"turns": [["S1"], ["S2"]], "override": True},
     "clock.ticked": {},
 }
 
@@ -24,6 +32,11 @@ def parse(kind, data, **attributes):
 @pytest.mark.parametrize("kind", EVENT_TYPES)
 def test_every_event_keeps_exactly_the_fields_that_it_was_given(kind):
     assert parse(kind, EXAMPLES[kind]).model_dump(mode="json", exclude_unset=True)["data"] == EXAMPLES[kind]
+
+
+def test_a_stop_may_be_given_as_downtime():
+    stop = parse("mill.stopped", Downtime.between(TIME, "2026-03-02T07:00:00Z")).data
+    assert (stop.since.hour, stop.until.hour) == (6, 7)
 
 
 def test_whole_settings_may_be_written_with_a_point():
@@ -55,6 +68,16 @@ def test_cloudevents_attributes_and_extensions_are_accepted():
         ("mill.stopped", {"from": "2026-03-02T07:00:00Z", "until": TIME}, "`until` is before `from`"),
         ("slab.rolled", {"slab_id": "S1", "started_at": TIME, "new_turn": "no"}, "data.new_turn"),
         ("plan.locked", {}, "data.through: Field required"),
+        ("plan.pinned", {"slabs": []}, "at least 1 item"),
+        ("plan.imposed", {"turns": [["S1"], ["S1"]]}, "'S1' is given more than once"),
+        ("order.cancelled", {"order": "O1", "heat": "H1"}, "either `order` or `slab_ids` or `heat`"),
+        ("mill.stopped", {"from": "2026-03-02T07:00:00+01:75"}, "more than 59 minutes"),
+        ("mill.configured", {"ignore_fields": ["ignore_fields"]}, "cannot list itself"),
+        ("caster.released", {"slabs": [{"id": "S1", "extra": {"a": {"b": 1}}}]}, "`extra` is flat"),
+        ("caster.released", {"slabs": [{"id": "S1", "width": 5}]}, "did you mean 'width_mm'?"),
+        ("caster.released", {"slabs": [{"id": "S1", "weight_t": 5}]}, "'weight_t': the fields are"),
+        ("caster.released", {"slabs": [{"id": "S1", "charging_temp_c": 5}]}, "'charging_temp_c': the fields are"),
+        ("slab.rolled", {"slab_id": "S1", "started_at": TIME, "ended_at": TIME}, "'ended_at': the fields are"),
     ],
 )
 def test_bad_data_is_refused_with_its_place_and_cause(kind, data, cause):

@@ -17,7 +17,16 @@ Effect = Callable[[], None]
 Fields = dict[str, Any]
 
 REQUIRED = ("width_mm", "length_m", "process_s")
-PHYSICAL = (*REQUIRED, "thickness_mm", "hardness", "roughing_temp_c", "finishing_temp_c")
+PHYSICAL = (
+    *REQUIRED,
+    "thickness_mm",
+    "hardness",
+    "roughing_temp_c",
+    "finishing_temp_c",
+    "coiling_temp_c",
+    "grade",
+    "tags",
+)
 BLANK = Slab(id="?", width_mm=1, length_m=1, process_s=0)  # filling in a copy saves validating the fields twice
 
 
@@ -32,25 +41,25 @@ def settings_after(state: State, event: events.Event) -> events.Settings:
     return events.Settings(**given)
 
 
-def prepare(state: State, event: events.Event) -> Effect:
+def prepare(state: State, event: events.Event, time: datetime) -> Effect:
     match event:
         case events.MillConfigured():
             return partial(state.set_settings, settings_after(state, event))
         case events.CasterReleased():
-            return _prepare_release(state, event)
+            return _prepare_release(state, event, time)
         case events.OrderChanged():
             changes = dict.fromkeys(_selected(state, event.data), _given(event.data.set))
             return partial(_change, state, event.id, changes)
         case events.OrderCancelled():
             return partial(_cancel, state, event.id, _selected(state, event.data))
-        case events.MillStopped():
+        case events.MillStopped() if event.data.until:
             others = [stop for stop in state.core.downtime if stop.since != event.data.since]
             if len(others) >= limits.MAX_STOPS_PER_MILL:
                 raise Refusal(f"the mill already has the limit of {limits.MAX_STOPS_PER_MILL} stops")
-            return partial(_stop, state, event.data, others)
+            return partial(_stop, state, Downtime.between(event.data.since, event.data.until), others)
         case events.SlabRolled():
             _must_know(state, [event.data.slab_id])
-            if event.data.started_at - max(state.core.now, event.time) > timedelta(seconds=state.in_force.max_jump_s):
+            if event.data.started_at - max(state.core.now, time) > timedelta(seconds=state.in_force.max_jump_s):
                 raise Refusal(
                     f"data.started_at: {stamp(event.data.started_at)} is further in the future than the limit, "
                     f"max_jump_s ({state.in_force.max_jump_s} s)"
@@ -60,6 +69,7 @@ def prepare(state: State, event: events.Event) -> Effect:
             return _prepare_lock(state, event.data.through)
         case events.ClockTicked():
             return lambda: None
+    raise Refusal(f"this mill cannot yet apply such a {event.type} event")
 
 
 def _given(data: BaseModel) -> Fields:
@@ -83,7 +93,7 @@ def _selected(state: State, selection: events.Selection) -> list[str]:
     return slabs
 
 
-def _prepare_release(state: State, event: events.CasterReleased) -> Effect:
+def _prepare_release(state: State, event: events.CasterReleased, time: datetime) -> Effect:
     changes, new = {}, []
     for row, slab in enumerate(event.data.slabs):
         fields = _given(slab)
@@ -92,7 +102,7 @@ def _prepare_release(state: State, event: events.CasterReleased) -> Effect:
         elif missing := [name for name in REQUIRED if name not in fields]:
             raise Refusal(f"data.slabs[{row}]: unknown slab {slab.id!r}; a new one needs {', '.join(missing)}")
         else:
-            new.append(BLANK.model_copy(update={"earliest_start": event.time} | fields))
+            new.append(BLANK.model_copy(update={"earliest_start": time} | fields))
     if new and (count := len(state.slabs) + len(new)) > limits.MAX_SLABS_PER_MILL:
         raise Refusal(f"the mill would have {count} slabs, over the limit of {limits.MAX_SLABS_PER_MILL} slabs")
 

@@ -1,9 +1,10 @@
 """From a stream entry to an event, or to the reason why it is none."""
 
+import base64
 import codecs
 import math
+from collections.abc import Collection
 from datetime import UTC, datetime
-from difflib import get_close_matches
 from hashlib import blake2b
 from typing import Any
 
@@ -11,10 +12,12 @@ from pydantic import ValidationError
 from pydantic_core import from_json, to_json
 
 from hotmill_schemas import limits
+from hotmill_schemas.base import near_spelling
 from hotmill_schemas.errors import describe
 from hotmill_schemas.events import EVENT_TYPES, Event
 
 TOO_DEEP = f"the event is nested deeper than the limit of {limits.MAX_EVENT_DEPTH} levels"
+OWN_FIELDS = "A field of the plant's own belongs in a slab's `extra`, or in the setting `ignore_fields`"
 
 
 class Refusal(Exception):
@@ -31,15 +34,19 @@ def decode(raw: bytes | None) -> dict[str, Any]:
         raise Refusal("the entry has no `event` field")
     if len(raw) > limits.MAX_EVENT_BYTES:
         raise Refusal(f"the event's size, {len(raw)} bytes, is over the limit of {limits.MAX_EVENT_BYTES} bytes")
-    try:
-        document = from_json(raw.removeprefix(codecs.BOM_UTF8).decode())
-    except UnicodeDecodeError as error:
-        raise Refusal(f"the event is not UTF-8: byte {error.start} is {error.object[error.start]:#04x}") from None
-    except ValueError as error:
-        raise Refusal(TOO_DEEP if "recursion" in str(error) else f"the event is not JSON: {error}") from None
+    document = _parse(raw, "the event")
     if not isinstance(document, dict):
         raise Refusal("an event is a JSON object with `id`, `type`, `time` and `data`")
     return document
+
+
+def _parse(raw: bytes, what: str) -> Any:
+    try:
+        return from_json(raw.removeprefix(codecs.BOM_UTF8).decode())
+    except UnicodeDecodeError as error:
+        raise Refusal(f"{what} is not UTF-8: byte {error.start} is {error.object[error.start]:#04x}") from None
+    except ValueError as error:
+        raise Refusal(TOO_DEEP if "recursion" in str(error) else f"{what} is not JSON: {error}") from None
 
 
 def label(document: dict[str, Any]) -> tuple[str, str | None]:
@@ -56,19 +63,46 @@ def fingerprint(document: dict[str, Any]) -> str:
     return blake2b(to_json([document.get("source"), document.get("id")]), digest_size=12).hexdigest()
 
 
-def validate(document: dict[str, Any]) -> Event:
+def validate(document: dict[str, Any], ignore_fields: Collection[str] = ()) -> Event:
+    if document.get("data") is None and document.get("data_base64"):
+        document = document | {"data": _unpack(document["data_base64"])}
+    if ignore_fields:
+        document = document | {"data": _without(document.get("data"), ignore_fields)}
     _inspect(document, ())
     kind = document.get("type")
     if not isinstance(kind, str):
         raise Refusal(f"type: an event needs one of {', '.join(EVENT_TYPES)}")
     if kind not in EVENT_TYPES:
-        close = get_close_matches(kind[:80].lower(), EVENT_TYPES, n=1)
-        hint = f"did you mean {close[0]!r}?" if close else f"the types are {', '.join(EVENT_TYPES)}"
+        close = near_spelling(kind, EVENT_TYPES)
+        hint = f"did you mean {close!r}?" if close else f"the types are {', '.join(EVENT_TYPES)}"
         raise Refusal(f"type: unknown event type {kind[:80]!r}: {hint}")
     try:
         return EVENT_TYPES[kind].model_validate(document)
     except ValidationError as error:
-        raise Refusal("; ".join(describe(error, most=5))) from None
+        faults = describe(error, most=5)
+        foreign = any("the fields are" in fault and not fault.startswith("data.rules") for fault in faults)
+        raise Refusal("; ".join(faults) + (f". {OWN_FIELDS}" if foreign else "")) from None
+
+
+def _unpack(text: Any) -> Any:
+    """CloudEvents libraries put data that they were handed as bytes into `data_base64`."""
+    try:
+        raw = base64.b64decode(text, validate=True)
+    except (TypeError, ValueError):
+        raise Refusal("data_base64: this is not base64 text") from None
+    return _parse(raw, "data_base64")
+
+
+def _without(data: Any, names: Collection[str]) -> Any:
+    """An event's data, and the slabs in it, less the fields with these names."""
+    if not isinstance(data, dict):
+        return data
+    data = {name: value for name, value in data.items() if name not in names}
+    if "set" in data:
+        data["set"] = _without(data["set"], names)
+    if isinstance(data.get("slabs"), list):
+        data["slabs"] = [_without(slab, names) for slab in data["slabs"]]
+    return data
 
 
 def _inspect(node: dict[str, Any] | list[Any], path: tuple[str | int, ...]) -> None:

@@ -89,15 +89,16 @@ class Mill:
             fingerprint = intake.fingerprint(document)
             if retention.is_repeat(state, fingerprint):
                 return Outcome("skipped", kind, event_id, "the event's id was seen before")
-            event = intake.validate(document)
+            event = intake.validate(document, self.settings.ignore_fields if self.settings else ())
             settings = effects.settings_after(state, event)
-            retention.check_time(state, settings, event.time, arrived)
-            effect = effects.prepare(state, event)
+            time = event.time or (state.core.now if self.settings and settings.clock == "events" else arrived)
+            retention.check_time(state, settings, time, arrived)
+            effect = effects.prepare(state, event, time)
         except intake.Refusal as refusal:
             return Outcome("rejected", kind, event_id, str(refusal))
-        self._take_effect(event, effect, event.time if settings.clock == "events" else arrived)
+        self._take_effect(event, effect, time, time if settings.clock == "events" else arrived)
         state.core.heard_at = arrived
-        retention.remember(state, fingerprint, event.time)
+        retention.remember(state, fingerprint, time)
         retention.forget_ids(state)
         return Outcome("applied", kind, event_id)
 
@@ -199,10 +200,10 @@ class Mill:
         progress.advance(self._state, now)
         retention.forget_ids(self._state)
 
-    def _take_effect(self, event: Event, effect: effects.Effect, now: datetime) -> None:
+    def _take_effect(self, event: Event, effect: effects.Effect, time: datetime, now: datetime) -> None:
         core = self._state.core
         if self.settings is None:
-            core.start, core.now = event.time, now
+            core.start, core.now = time, now
         else:
             progress.advance(self._state, now)
         effect()
