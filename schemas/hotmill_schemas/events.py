@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self, get_args
+from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator, model_validator
 
@@ -15,6 +16,7 @@ DAY_S = 86_400
 Span = Annotated[int, Field(ge=1, le=limits.MAX_RETAIN_S), WHOLE]
 SlabIds = Annotated[list[Id], Field(max_length=limits.MAX_SLABS_PER_EVENT, fail_fast=True)]
 SomeSlabIds = Annotated[SlabIds, Field(min_length=1)]
+TimeOfDay = Annotated[str, Field(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")]
 Flag = Defaulted[StrictBool]
 
 
@@ -40,6 +42,17 @@ class Configuration(Input):
     retain_s: Span = Field(default=30 * DAY_S, description="How long event ids and finished slabs are remembered.")
     max_jump_s: Span = Field(default=7 * DAY_S, description="How far an event's time may run ahead of the mill.")
     ignore_fields: Texts = Field(default=[], description="Names to drop from every event's `data` and its slabs.")
+    shift_starts: list[TimeOfDay] = Field(default=["06:00", "14:00", "22:00"], min_length=1, max_length=24)
+    timezone: Id = Field(default="UTC", description="The zone of `shift_starts`, such as Europe/Berlin.")
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"{name!r} is no time zone: give a name such as Europe/Berlin") from None
+        return name
 
     @field_validator("ignore_fields")
     @classmethod
@@ -191,6 +204,10 @@ class Imposition(Decision):
         return self
 
 
+class Acknowledgement(Input):
+    ids: Texts | None = Field(default=None, description="Entries of the attention list. Default: all.")
+
+
 class Envelope(BaseModel):
     """What every event has. Other CloudEvents attributes and extensions are accepted and not used."""
 
@@ -299,6 +316,13 @@ class PlanImposed(Envelope):
     data: Imposition
 
 
+class AttentionAcknowledged(Envelope):
+    """A planner has seen entries of the attention list. The plan is not affected."""
+
+    type: Literal["attention.acknowledged"]
+    data: Defaulted[Acknowledgement] = Acknowledgement()
+
+
 class ClockTicked(Envelope):
     """Time has passed."""
 
@@ -321,6 +345,7 @@ Event = (
     | PlanPinned
     | PlanUnpinned
     | PlanImposed
+    | AttentionAcknowledged
     | ClockTicked
 )
 

@@ -21,6 +21,7 @@ EXAMPLES = {
     "plan.pinned": {"slabs": ["S1", "S2"], "closes": True, "based_on": 7},
     "plan.unpinned": {},
     "plan.imposed": {"turns": [["S1"], ["S2"]], "override": True},
+    "attention.acknowledged": {"ids": ["a1"]},
     "clock.ticked": {},
 }
 
@@ -68,6 +69,8 @@ def test_cloudevents_attributes_and_extensions_are_accepted():
         ("mill.stopped", {"from": "2026-03-02T07:00:00Z", "until": TIME}, "`until` is before `from`"),
         ("slab.rolled", {"slab_id": "S1", "started_at": TIME, "new_turn": "no"}, "data.new_turn"),
         ("plan.locked", {}, "data.through: Field required"),
+        ("mill.configured", {"timezone": "Europe"}, "is no time zone"),
+        ("mill.configured", {"shift_starts": ["6:00"]}, "data.shift_starts[0]"),
         ("plan.pinned", {"slabs": []}, "at least 1 item"),
         ("plan.imposed", {"turns": [["S1"], ["S1"]]}, "'S1' is given more than once"),
         ("order.cancelled", {"order": "O1", "heat": "H1"}, "either `order` or `slab_ids` or `heat`"),

@@ -67,7 +67,7 @@ def prepare(state: State, event: events.Event, time: datetime) -> Effect:
             return partial(_report, state, event.data)
         case events.PlanLocked():
             return _prepare_lock(state, event.data.through)
-        case events.ClockTicked():
+        case events.ClockTicked() | events.AttentionAcknowledged():
             return lambda: None
     raise Refusal(f"this mill cannot yet apply such a {event.type} event")
 

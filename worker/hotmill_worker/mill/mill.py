@@ -1,15 +1,18 @@
 """One mill: apply events, replan, and hand over what must be stored."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from time import perf_counter
 from typing import Literal, NamedTuple, Self
 
+import hotmill_solver
 from hotmill_schemas import Cause, Changes, Cost, Problem, PublishedSchedule, Schedule
-from hotmill_schemas.events import Event, PlanLocked, Settings, SlabRolled
-from hotmill_solver import Pool
+from hotmill_schemas.events import AttentionAcknowledged, Event, PlanLocked, Settings, SlabRolled, Stop
 from hotmill_worker.errors import BadInput
 from hotmill_worker.mill import changes, effects, intake, planning, progress, retention, standing
+from hotmill_worker.mill.news import News
 from hotmill_worker.mill.state import Burst, State
 from hotmill_worker.mill.words import listed
 
@@ -28,6 +31,7 @@ class Replanned(NamedTuple):
     fallback: planning.Fallback | None = None  # why the repaired previous plan was used
     error: Exception | None = None  # what the solver raised, for the log
     searched: bool = False  # whether the pool was brought up to date
+    news: News = News()
 
 
 class Mill:
@@ -76,6 +80,17 @@ class Mill:
         """The schedule as it is published, encoded once."""
         return self._state.schedule_json
 
+    @property
+    def locked_through(self) -> str | None:
+        """The last slab that a planner has locked."""
+        rows = progress.unrolled(self._state)
+        return next(reversed([row.id for _, row in rows if row.id in self._state.core.floor.locked]), None)
+
+    @property
+    def stops(self) -> list[Stop]:
+        """The stops as they were reported: `until` is None while the end of one is not known."""
+        return [Stop.model_validate(stop) for stop in self._state.core.downtime]
+
     def apply(self, entry_id: str, raw: bytes | None, wall: datetime) -> Outcome:
         """Take the next stream entry. Whatever it holds, the cursor passes it."""
         state, arrived = self._state, intake.arrival(entry_id, wall)
@@ -123,7 +138,7 @@ class Mill:
         self,
         wall: datetime,
         *,
-        pool: Pool | None = None,
+        pool: hotmill_solver.Pool | None = None,
         time_limit: float | None = None,
         iterations: int | None = None,
         seed: int = 0,
@@ -161,7 +176,7 @@ class Mill:
         self,
         wall: datetime,
         *,
-        pool: Pool | None = None,
+        pool: hotmill_solver.Pool | None = None,
         time_limit: float | None = None,
         iterations: int | None = None,
         seed: int = 0,
@@ -208,7 +223,7 @@ class Mill:
             progress.advance(self._state, now)
         effect()
         core.burst.causes.append(Cause(id=event.id, type=event.type))
-        core.burst.needs_search |= not isinstance(event, SlabRolled)
+        core.burst.needs_search |= not isinstance(event, SlabRolled | AttentionAcknowledged)
 
     def _adopt(self, stood: standing.Standing, answer: planning.Answer, searched: bool = False) -> Replanned:
         began, state, schedule = perf_counter(), self._state, answer.schedule

@@ -1,5 +1,7 @@
 """Asking the solver for a schedule, and having one even when the solver fails."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
@@ -9,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import hotmill_solver
 from hotmill_schemas import Cost, Schedule, ScheduledSlab, Turn, UnscheduledSlab
-from hotmill_solver import InvalidSchedule, Pool, check
+from hotmill_solver import InvalidSchedule, check
 from hotmill_worker.mill.standing import Standing
 from hotmill_worker.mill.words import listed
 
@@ -26,7 +28,7 @@ CAUSES: dict[Fallback, str] = {
 
 
 class Budget(NamedTuple):
-    pool: Pool | None
+    pool: hotmill_solver.Pool | None
     time_limit: float | None
     iterations: int | None
     seed: int
