@@ -1,17 +1,15 @@
-"""How kernels are compiled: decorators and the on-disk cache."""
+"""How kernels are compiled: the decorators, and the records that kernels share."""
 
-import hashlib
-import re
 from collections.abc import Callable
-from importlib.resources import files
-from importlib.resources.abc import Traversable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from hotmill_solver.kernels.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,7 +18,6 @@ Record = Any
 Array = Any
 
 ENTRIES: list[Any] = []
-_SHAPES_KERNELS = re.compile(rb"@entry|@kernel|@inline|record\(|numba")
 
 
 def record(**fields: Any) -> np.dtype:
@@ -42,27 +39,6 @@ class _Fields(np.void):  # type: ignore[misc]
 def blank(dtype: np.dtype) -> Record:
     """One zeroed record that kernels can write to."""
     return np.zeros(1, np.dtype((_Fields, dtype)))[0]
-
-
-def _sources(folder: Traversable) -> bytes:
-    items = sorted(folder.iterdir(), key=lambda item: item.name)
-    code = [item.read_bytes() for item in items if item.name.endswith(".py")]
-    nested = [_sources(item) for item in items if item.is_dir()]
-    return b"".join([text for text in code if _SHAPES_KERNELS.search(text)] + nested)
-
-
-_STAMP = hashlib.sha256(_sources(files("hotmill_solver")) + bytes([bool(numba.config.BOUNDSCHECK)])).hexdigest()
-
-
-class _Cache(FunctionCache):
-    """Numba watches only a kernel's own file, and would run stale code after a change to one that it calls."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _STAMP
-
-    def is_filled(self) -> bool:
-        return bool(self._cache_file._load_index())
 
 
 class _Unbuilt(JITCodeLibrary):
@@ -98,10 +74,8 @@ _INNER = {
 def entry(function: F) -> F:
     """A kernel that Python calls. It releases the GIL."""
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    try:
-        compiled._cache = _Cache(function)
-    except RuntimeError:  # no folder is writable, so every start compiles
-        return compiled
+    with suppress(RuntimeError):  # no folder is writable, so every start compiles
+        compiled._cache = KernelCache(compiled)
     ENTRIES.append(compiled)
     return compiled
 
@@ -116,6 +90,11 @@ def inline(function: F) -> F:
     return numba.njit(forceinline=True, **_INNER)(function)
 
 
+def uncached() -> list[Any]:
+    """The entry kernels that the cache does not hold for this code and this processor."""
+    return [each for each in ENTRIES if not (isinstance(each._cache, KernelCache) and each._cache.file.is_sound())]
+
+
 def is_compiled() -> bool:
     """Whether the kernels will load from the cache rather than compile."""
-    return bool(ENTRIES) and all(compiled._cache.is_filled() for compiled in ENTRIES)
+    return bool(ENTRIES) and not uncached()
