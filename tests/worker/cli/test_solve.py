@@ -115,6 +115,15 @@ def test_only_the_first_start_says_that_it_is_compiling(solve, monkeypatch, comp
     assert parsed(result).turns and ("compiling" in result.stderr) != compiled
 
 
+def test_a_solver_that_does_not_load_is_reported_with_its_cause(solve, monkeypatch):
+    def warm_up():
+        raise EOFError("planted")
+
+    monkeypatch.setattr(hotmill_solver, "warm_up", warm_up)
+    result = solve(PROBLEM, *QUICK)
+    assert result.exit_code == 1 and "the solver does not work on this machine: EOFError: planted" in result.stderr
+
+
 def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_schedule_so_far(tmp_path):
     hotmill_solver.warm_up()
     screen, terminal = pty.openpty()

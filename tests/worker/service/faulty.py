@@ -38,4 +38,10 @@ def solve(problem, **options):
     return sound_solve(problem, **options)
 
 
+def warm_up():
+    raise EOFError("planted")
+
+
 Mill.apply, hotmill_solver.solve = apply, solve
+if Path("cannot-solve").exists():
+    hotmill_solver.warm_up = warm_up

@@ -115,4 +115,15 @@ def test_the_first_start_compiles_in_the_parent_and_says_so(tmp_path, server, mo
                 children = process.top.children()
                 schedule = Plant(server.redis).open(yard=80)
                 assert not schedule["warnings"] and process.top.children() == children
-                assert ("compiling" in process.output()) == compiles
+                assert ("compiling the solver: 50%" in process.output()) == compiles
+
+
+def test_a_worker_that_cannot_solve_ends_before_it_takes_a_mill_or_counts_as_alive(tmp_path, server):
+    (tmp_path / "cannot-solve").touch()
+    plant = Plant(server.redis)
+    plant.configure()
+    with Process([*CELERY, "-A", "tests.worker.service.faulty", "worker"], tmp_path, redis_url=server.url) as worker:
+        assert worker.top.wait(60) == 1
+        (record,) = worker.records("this worker cannot solve, and takes no mill")
+    assert "EOFError: planted" in record["error"]
+    assert not server.redis.exists(WORKERS) and plant.newest() is None

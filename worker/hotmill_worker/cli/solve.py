@@ -1,6 +1,5 @@
 """`solve`: one problem from a file, one schedule out."""
 
-import gc
 import math
 import os
 import signal
@@ -24,6 +23,7 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions, write_rolling_list
 from hotmill_worker.files.options import find_zone
 from hotmill_worker.files.rolling_list import FORMATS
+from hotmill_worker.loading import load_solver
 
 DEFAULT_TIME_LIMIT_S = 10.0
 MAX_THREADS = 256
@@ -145,10 +145,7 @@ def _write(path: Path, text: str) -> None:
 
 
 def load_kernels() -> None:
-    if not hotmill_solver.is_compiled():
-        tell("compiling the solver, which can take a minute or two; later starts use the cache")
-    hotmill_solver.warm_up()
-    gc.freeze()  # one sweep of all that Numba has loaded would overrun a short time limit
+    load_solver(tell)
 
 
 @contextmanager

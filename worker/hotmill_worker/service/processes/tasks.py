@@ -1,6 +1,5 @@
 """The Celery worker: its one task, its start-up and its heartbeat."""
 
-import gc
 import time
 import warnings
 from contextlib import suppress
@@ -13,8 +12,9 @@ from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 from redis import ResponseError
 
-import hotmill_solver
 from hotmill_schemas.limits import MAX_SOLVE_MS
+from hotmill_worker.errors import Unavailable
+from hotmill_worker.loading import load_solver
 from hotmill_worker.mill import DamagedState, NewerFormat
 from hotmill_worker.service import logs
 from hotmill_worker.service.logs import log
@@ -74,11 +74,11 @@ def _warm_up(settings: Settings) -> None:
     """In the parent, before the fork: Celery gives a child only four seconds to start."""
     logs.configure(settings)
     get_logger().propagate = True  # or the pool reports a child's death in plain text
-    if not hotmill_solver.is_compiled():
-        log.warning("compiling the solver; this takes a minute or two, and later starts use the cache")
-    hotmill_solver.warm_up()
-    gc.collect()
-    gc.freeze()  # later collections need not walk Numba's objects, nor copy their pages
+    try:
+        load_solver(log.warning)
+    except Unavailable as error:
+        log.exception("this worker cannot solve, and takes no mill", extra={"error": error})
+        raise SystemExit(1) from None  # Celery would swallow any Exception, and go on to take tasks
 
 
 class PatientConsumer(Consumer):
