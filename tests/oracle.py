@@ -1,9 +1,10 @@
 """Brute force for problems of up to 8 slabs. It restates the rules, and uses neither the search nor the checker."""
 
 import math
+import re
 from collections import defaultdict
 from datetime import UTC, datetime
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from hotmill_schemas import Cost, Running, Schedule, ScheduledSlab, Turn, UnscheduledSlab
@@ -32,8 +33,32 @@ def _second(time, default=None):
     return default if time is None else time.timestamp()
 
 
+def _belongs(slab, group):
+    for field, wanted in group.model_dump(exclude_none=True).items():
+        value = getattr(slab, field)
+        if value is None:
+            meets = False
+        elif field == "grade":
+            meets = any(re.fullmatch(re.escape(name).replace(r"\*", ".*"), value) for name in wanted)
+        elif field == "tags":
+            meets = any(tag in wanted for tag in value)
+        else:
+            meets = wanted.get("min", value) <= value <= wanted.get("max", value)
+            meets = meets and value < wanted.get("below", math.inf)
+        if not meets:
+            return False
+    return True
+
+
+def _or_no_limit(bound):
+    return math.inf if bound is None else bound
+
+
 class Oracle:
-    """Which frozen slabs stay is a judgement, so `front` says it. By default all of the head stays."""
+    """Which frozen slabs stay is a judgement, so `front` says it. By default all of the head stays.
+
+    A pin with a slab in the running mill's head does not bind.
+    """
 
     def __init__(self, problem, front=None):
         self.problem, self.rules, self.prices = problem, problem.rules, problem.rules.costs
@@ -41,7 +66,19 @@ class Oracle:
         self.slabs = {slab.id: slab for slab in problem.slabs}
         self.front = self.running.head if front is None else front
         self.fixed = {name for turn in self.front for name in turn}
-        self.links = {(a.id, b.id): self._link(a, b) for a in problem.slabs for b in problem.slabs}
+        self.facts = {*self.running.rolled, *self.running.firm}
+        self.members = {
+            name: {slab.id for slab in problem.slabs if _belongs(slab, group)}
+            for name, group in self.rules.groups.items()
+        }
+        self.links = {
+            (a.id, b.id, warm): self._link(a, b, warm)
+            for a in problem.slabs
+            for b in problem.slabs
+            for warm in (False, True)
+        }
+        in_head = {name for turn in self.running.head for name in turn}
+        self.pins = {name: pin for pin in problem.pins if in_head.isdisjoint(pin.slabs) for name in pin.slabs}
         self.stops = sorted((_second(stop.since), _second(stop.until)) for stop in problem.downtime)
         self.old_links = {
             (a, b)
@@ -61,7 +98,9 @@ class Oracle:
         def is_promising(plan):
             # Of two plans with the same slabs and the same open turn, the earlier can always wait for the later.
             turn = plan.turns[-1]
-            rivals = seen[frozenset(plan.ids), frozenset(turn), turn[-1], len(plan.turns) * bool(self.rules.max_turns)]
+            runs = tuple(frozenset(self._counted(limit, turn)) for limit in self.rules.limits)
+            turns = len(plan.turns) * bool(self.rules.max_turns)
+            rivals = seen[frozenset(plan.ids), frozenset(turn), turn[-1], runs, turns]
             if any(
                 rival.end <= plan.end and rival.spent + idle * (plan.end - rival.end) <= plan.spent for rival in rivals
             ):
@@ -83,6 +122,7 @@ class Oracle:
             plan.spent
             + self._unused(plan)
             + sum(self.prices.unscheduled if slab.unscheduled_cost is None else slab.unscheduled_cost for slab in left)
+            + sum(map(self._overdue, left))
             + self.prices.broken_link * len(self.old_links)
         )
 
@@ -125,9 +165,9 @@ class Oracle:
 
     def _extend(self, plan, name, new_turn):
         slab, rules, running = self.slabs[name], self.rules, self.running
-        rolled, now = name in running.rolled, _second(running.now)
+        rolled, fact, now = name in running.rolled, name in self.facts, _second(running.now)
         if new_turn:
-            if not self._may_end_turn(plan) or len(plan.turns) == rules.max_turns:
+            if not self._may_end_turn(plan) or (len(plan.turns) >= _or_no_limit(rules.max_turns) and not fact):
                 return None
             turns, spent = (*plan.turns, (name,)), plan.spent + self._unused(plan) + self.prices.turn
             changed = max(plan.end, _second(running.rolls_out_at, now)) + rules.roll_change_s
@@ -135,69 +175,140 @@ class Oracle:
         else:
             pair = plan.turns[-1][-1], name
             closed = running.rolls_out_at and plan.turns[-1][0] in running.head[0] and name not in running.head[0]
-            if not rolled and (closed or not self.links[pair]):
+            link = self.links[*pair, bool(rules.warm_up) and len(plan.turns[-1]) < rules.warm_up.slabs]
+            if not fact and (closed or not link):
                 return None
-            step, setup = self.links[pair] or (0, 0)
+            step, setup = link or (0, 0)
             turns, ready = (*plan.turns[:-1], (*plan.turns[-1], name)), plan.end + setup
             spent = plan.spent + step - self.prices.broken_link * (pair in self.old_links)
+        zones = self._zones_broken(turns[-1])
+        spent += sum(zone.cost or 0 for zone in zones)
+        if not fact and (any(zone.cost is None for zone in zones) or not self._may_hold(turns[-1])):
+            return None
         if rolled:
             start = _second(running.rolled[name])
             return Plan(turns, (*plan.starts, start), start + slab.process_s, spent)
 
-        same_width = [other for other in turns[-1] if self.slabs[other].width_mm == slab.width_mm]
-        if self._length(turns[-1]) > rules.max_turn_m or self._length(same_width) > (
-            rules.max_same_width_m or math.inf
-        ):
-            return None
         notice = 0 if name in self.fixed else running.freeze_s
         start = max(ready, now + notice, _second(slab.earliest_start, now))
+        if fact:
+            start = max(start, _second(running.heated_at.get(name), now))
         for since, until in self.stops:
             if start < until and start + slab.process_s > since:
                 start = until
-        if slab.held or start > _second(slab.latest_start, math.inf):
+        if not fact and (slab.held or start > _second(slab.latest_start, math.inf)):
             return None
         end = start + slab.process_s
         minutes = (
             (self.prices.idle_per_min, start - max(ready, now)),
-            (self.prices.late_per_min, end - _second(slab.due, end)),
+            (self._late_price(slab), end - _second(slab.due, end)),
             (self.prices.cooling_per_min, min(start, _second(slab.hot_until, 0)) - _second(slab.earliest_start, start)),
         )
         return Plan(turns, (*plan.starts, start), end, spent + sum(price * max(0, s) / 60 for price, s in minutes))
+
+    def _zones_broken(self, turn):
+        """By the turn's last slab."""
+        place, metres = len(turn), self._length(turn[:-1])
+        return [
+            zone
+            for zone in self.rules.zones
+            if (turn[-1] in self.members[zone.group]) == bool(zone.never)
+            and (
+                place <= (zone.first_slabs or 0)
+                or metres < (zone.first_m or 0)
+                or place > _or_no_limit(zone.after_slabs)
+                or metres >= _or_no_limit(zone.after_m)
+            )
+        ]
+
+    def _may_hold(self, turn):
+        """Whether lengths, limits, `apart` and pins let the turn's last slab follow the others."""
+        rules, (*ahead, name) = self.rules, turn
+        same_width = [other for other in turn if self.slabs[other].width_mm == self.slabs[name].width_mm]
+        if self._length(turn) > rules.max_turn_m or self._length(same_width) > _or_no_limit(rules.max_same_width_m):
+            return False
+        for limit in (limit for limit in rules.limits if name in self.members[limit.group]):
+            counted = self._counted(limit, turn)
+            if len(counted) > _or_no_limit(limit.max_slabs) or self._length(counted) > _or_no_limit(limit.max_m):
+                return False
+        for own, other in [*rules.apart, *map(reversed, rules.apart)]:
+            if name in self.members[own] and self.members[other].intersection(ahead):
+                return False
+        return self._pins_allow(ahead[-1] if ahead else None, name)
+
+    def _pins_allow(self, before, name):
+        if follower := self._next_in_pin(before):
+            return name == follower
+        if before in self.pins and self.pins[before].closes:
+            return False
+        pin = self.pins.get(name)
+        return not pin or (name == pin.slabs[0] and not (before and pin.opens))
+
+    def _next_in_pin(self, name):
+        return dict(pairwise(self.pins[name].slabs)).get(name) if name in self.pins else None
+
+    def _counted(self, limit, turn):
+        members = self.members[limit.group]
+        return list((takewhile if limit.in_a_row else filter)(members.__contains__, reversed(turn)))
+
+    def _late_price(self, slab):
+        return self.prices.late_per_min if slab.late_per_min is None else slab.late_per_min
+
+    def _overdue(self, slab):
+        waiting = [other for other in self.problem.slabs if not other.held and other.id not in self.running.rolled]
+        now = _second(self.running.now)
+        end = max(now, _second(slab.earliest_start, now)) + sum(other.process_s for other in waiting) + 86_400
+        return self._late_price(slab) * max(0, end - _second(slab.due, end)) / 60
 
     def _length(self, names):
         return round(sum(self.slabs[name].length_m for name in names), 3)
 
     def _may_end_turn(self, plan):
-        return (
-            not plan.turns or plan.turns[-1][0] in self.fixed or self._length(plan.turns[-1]) >= self.rules.min_turn_m
-        )
+        if not plan.turns:
+            return True
+        turn = plan.turns[-1]
+        long_enough = turn[0] in self.fixed or self._length(turn) >= self.rules.min_turn_m
+        return long_enough and not self._next_in_pin(turn[-1])
 
     def _unused(self, plan):
         spare = self.rules.max_turn_m - self._length(plan.turns[-1]) if plan.turns else 0
         return self.prices.unused_per_km * max(0, spare) / 1000
 
-    def _link(self, a, b):
-        if self.problem.transitions is not None:
-            listed = (t for t in self.problem.transitions if (t.before, t.after) == (a.id, b.id))
-            return next(((t.cost, t.setup_s) for t in listed), None)
+    def _link(self, a, b, warm):
+        """The cost and the set-up, or None."""
+        if self.problem.transitions is None:
+            replaced = self.rules.warm_up.steps.given() if warm and self.rules.warm_up else {}
+            costs = _step_costs(a, b, dict(self.rules.steps) | replaced)
+            setup = math.ceil(round(self.rules.reheat_s_per_c * abs(_up(a, b, "roughing_temp_c")), 3))
+        else:
+            listed = [t for t in self.problem.transitions if (t.before, t.after) == (a.id, b.id)]
+            costs, setup = ([listed[0].cost], listed[0].setup_s) if listed else ([None], 0)
+        for pair in self.rules.pairs:
+            if a.id in self.members.get(pair.before, [a.id]) and b.id in self.members.get(pair.after, [b.id]):
+                costs += [None if pair.forbidden else pair.cost, *_step_costs(a, b, dict(pair.steps))]
+                setup += pair.setup_s
+        return None if None in costs else (sum(costs), setup)
 
-        def up(field):
-            old, new = getattr(a, field), getattr(b, field)
-            return 0 if None in (old, new) else new - old
 
-        steps, total = self.rules.steps, 0
-        for table, jump in (
-            (steps.width_rise, up("width_mm")),
-            (steps.width_drop, -up("width_mm")),
-            (steps.thickness_up, up("thickness_mm")),
-            (steps.thickness_down, -up("thickness_mm")),
-            (steps.hardness, abs(up("hardness"))),
-            (steps.roughing_temp, abs(up("roughing_temp_c"))),
-            (steps.finishing_temp, abs(up("finishing_temp_c"))),
-        ):
-            if table is not None and round(jump, 3) > 0:
-                costs = [cost for up_to, cost in table if round(jump, 3) <= up_to]
-                if not costs:
-                    return None
-                total += costs[0]
-        return total, math.ceil(round(self.rules.reheat_s_per_c * abs(up("roughing_temp_c")), 3))
+def _up(a, b, field):
+    old, new = getattr(a, field), getattr(b, field)
+    return 0 if None in (old, new) else new - old
+
+
+def _step_costs(a, b, tables):
+    """The price of each jump, with None for one that is forbidden."""
+    jumps = {
+        "width_rise": _up(a, b, "width_mm"),
+        "width_drop": -_up(a, b, "width_mm"),
+        "thickness_up": _up(a, b, "thickness_mm"),
+        "thickness_down": -_up(a, b, "thickness_mm"),
+        "hardness": abs(_up(a, b, "hardness")),
+        "roughing_temp": abs(_up(a, b, "roughing_temp_c")),
+        "finishing_temp": abs(_up(a, b, "finishing_temp_c")),
+        "coiling_temp": abs(_up(a, b, "coiling_temp_c")),
+    }
+    return [
+        next((cost for up_to, cost in tables[name] if round(jump, 3) <= up_to), None)
+        for name, jump in jumps.items()
+        if tables[name] is not None and round(jump, 3) > 0
+    ]

@@ -7,14 +7,27 @@ from hotmill_schemas import Problem
 from tests.oracle import Oracle, Plan
 
 START = datetime(2026, 3, 4, 6, tzinfo=UTC)
+GROUPS = {
+    "mild": {"grade": ["DD11*"]},
+    "opener": {"grade": ["DD11*", "S355"], "width_mm": {"min": 1150, "max": 1250}},
+    "silicon": {"grade": ["*W4*"]},
+    "thin": {"thickness_mm": {"below": 3}},
+    "wide": {"width_mm": {"min": 1250}},
+    "short": {"length_m": {"max": 600}},
+    "exposed": {"tags": ["exposed", "visible"]},
+}
 
 
 def at(seconds):
     return START + timedelta(seconds=seconds)
 
 
-def small_problem(seed, slabs=None, running=None):
-    """By default 1 to 8 slabs, and a running mill one time in three."""
+def small_problem(seed, slabs=None, running=None, practice=False):
+    """By default 1 to 8 slabs, and a running mill one time in three.
+
+    `practice` adds groups and the rules about them, a warm-up section, coiling temperatures, slabs' own prices for
+    lateness, pins and firm slabs. No pin has a slab in a running mill's head.
+    """
     dice = Random(seed)
     count = dice.randint(1, 8) if slabs is None else slabs
     fields = {"start": START, "rules": _rules(dice), "slabs": [_slab(dice, f"S{n}") for n in range(count)]}
@@ -27,8 +40,10 @@ def small_problem(seed, slabs=None, running=None):
             for b in range(count)
             if a != b and dice.random() < 0.55
         ]
+    if practice:
+        fields = _with_practice(dice, fields)
     if dice.random() < 1 / 3 if running is None else running:
-        fields = _part_way(dice, fields)
+        fields = _part_way(dice, fields, practice)
     return Problem.model_validate(fields)
 
 
@@ -95,12 +110,80 @@ def _slab(dice, name):
     )
 
 
+def _with_practice(dice, fields):
+    slabs = [
+        slab
+        | _some(dice, 0.85, grade=dice.choice(["DD11", "DD11-A", "S355", "50W470"]))
+        | _some(dice, 0.5, tags=dice.sample(["exposed", "hot"], dice.randint(0, 2)))
+        | _some(dice, 0.5, coiling_temp_c=dice.choice([560, 580, 640]))
+        | _some(dice, 0.25, late_per_min=dice.choice([0, 0.1, 40]))
+        for slab in fields["slabs"]
+    ]
+    warm_steps = _some(dice, 0.8, width_rise=dice.choice([[[50, 1], [300, 8]], [[100, 0]], None]))
+    warm_steps |= _some(dice, 0.3, width_drop=[[50, 40]], thickness_down=dice.choice([[], None]))
+    rules = fields["rules"] | {"groups": GROUPS}
+    rules["steps"] |= _some(dice, 0.4, coiling_temp=[[20, 3], [60, 35]])
+    rules |= _some(dice, 0.6, warm_up={"slabs": dice.randint(0, 4), "steps": warm_steps})
+    rules |= _some(dice, 0.7, zones=[_zone(dice) for _ in range(dice.randint(1, 3))])
+    rules |= _some(
+        dice,
+        0.4,
+        pairs=[_pair(dice) for _ in range(dice.randint(1, 2))],
+        limits=[_limit(dice) for _ in range(dice.randint(1, 2))],
+        apart=[[_group(dice), _group(dice)] for _ in range(dice.randint(1, 2))],
+    )
+    pins = _pins(dice, slabs) if dice.random() < 0.35 else []
+    return fields | {"slabs": slabs, "rules": rules, "pins": pins}
+
+
+def _group(dice):
+    return dice.choice(list(GROUPS))
+
+
+def _zone(dice):
+    edges = {
+        "first_slabs": dice.choice([0, 1, 1, 1, 2, 3]),
+        "first_m": dice.choice([0, 400, 600, 1000.3]),
+        "after_slabs": dice.choice([0, 1, 2, 2, 3, 4]),
+        "after_m": dice.choice([0, 600, 1000.3, 1200, 1800]),
+    }
+    where = dice.sample(list(edges.items()), dice.choice([1, 1, 1, 1, 2]))
+    return dict(where) | {dice.choice(["only", "never", "never"]): _group(dice)} | _some(dice, 0.3, cost=_cost(dice))
+
+
+def _cost(dice):
+    return dice.choice([0, 7, 70, 700])
+
+
+def _pair(dice):
+    steps = _some(dice, 0.4, thickness_down=[[0.6, 2]], width_rise=[[50, 9]], coiling_temp=[[20, 0]])
+    sides = _some(dice, 0.75, **{"from": _group(dice), "to": _group(dice)})
+    return sides | _some(dice, 0.4, steps=steps, cost=_cost(dice), setup_s=dice.choice([45, 500]), forbidden=True)
+
+
+def _limit(dice):
+    bounds = {"max_slabs": dice.choice([0, 1, 1, 2, 2, 3]), "max_m": dice.choice([600, 1000.3, 1500])}
+    return dict(dice.sample(list(bounds.items()), dice.randint(1, 2)), group=_group(dice), in_a_row=dice.random() < 0.5)
+
+
+def _pins(dice, slabs):
+    """Mostly in falling width, or few could be rolled."""
+    rest, pins = dice.sample(slabs, len(slabs)), []
+    for size in dice.choices([1, 2, 2, 3], k=dice.randint(1, 2)):
+        chain, rest = rest[:size], rest[size:]
+        if dice.random() < 0.8:
+            chain.sort(key=lambda slab: -slab["width_mm"])
+        if chain:
+            pins.append({"slabs": [slab["id"] for slab in chain]} | _some(dice, 0.3, opens=True, closes=True))
+    return pins
+
+
 def _stop(dice, after):
     since = after + 60 * dice.randrange(30)
     return {"from": at(since), "until": at(since + dice.choice([0, 60, 300, 1500]))}
 
 
-def _part_way(dice, fields):
+def _part_way(dice, fields, practice):
     """Publish a random plan, let the mill get part of the way through it, and then perhaps disturb it."""
     oracle, plan = Oracle(Problem.model_validate(fields)), Plan()
     while (options := list(oracle.successors(plan))) and dice.random() < 0.95:
@@ -126,7 +209,25 @@ def _part_way(dice, fields):
         # As mill tracking might report it: late or early, and even overlapping the slab before.
         last = list(rolled)[-1]
         rolled[last] = at(dice.randint(0, now))
-    return fields
+    return _overruled(dice, fields, now) if practice else fields
+
+
+def _overruled(dice, fields, now):
+    """Perhaps with firm slabs: some that were frozen, and others that were charged with no regard to the rules."""
+    running, ids = fields["running"], [slab["id"] for slab in fields["slabs"]]
+    head = running["head"]
+    if dice.random() < 0.5:
+        frozen = [name for turn in head for name in turn if name not in running["rolled"]]
+        others = [name for name in ids if not any(name in turn for turn in head)]
+        charged = dice.sample(others, min(len(others), dice.randint(0, 2)))
+        for name in charged:
+            if not head or (len(head) == 1 and "rolls_out_at" in running) or dice.random() < 0.25:
+                head.append([])
+            head[-1].append(name)
+        running["firm"] = [name for name in frozen[: dice.choice([0, 1, 8, 8])] if name in ids] + charged
+        running["heated_at"] = {name: at(now + dice.randrange(900)) for name in running["firm"] if dice.random() < 0.4}
+    free = set(ids).difference(*head)
+    return fields | {"pins": [pin for pin in fields["pins"] if free.issuperset(pin["slabs"])]}
 
 
 def _upset(dice, fields, name, now):
@@ -139,12 +240,17 @@ def _upset(dice, fields, name, now):
 
 
 def sound_front(problem):
-    """The head, up to its first slab that is upset or breaks a rule."""
-    running, front = problem.running, []
-    for number, turn in enumerate(running.head if running else []):
-        for place, name in enumerate(turn):
-            longer = [*running.head[:number], turn[: place + 1]]
-            if name in running.upset or not Oracle(problem, longer).follow(longer):
-                return front
-            front = longer
-    return front
+    """The head, up to its first slab that is upset or breaks a rule. Behind that one, only the firm slabs."""
+    running = problem.running
+    if running is None:
+        return []
+    kept, sound = [[] for _ in running.head], True
+    for turn, kept_of_turn in zip(running.head, kept, strict=True):
+        for name in turn:
+            kept_of_turn.append(name)
+            if name not in running.firm:
+                front = list(filter(None, kept))
+                sound = sound and name not in running.upset and Oracle(problem, front).follow(front)
+                if not sound:
+                    kept_of_turn.pop()
+    return list(filter(None, kept))

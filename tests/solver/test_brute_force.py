@@ -21,9 +21,10 @@ def assert_solved_to_optimality(seed, running):
     assert schedule.solve.optimal, f"seed {seed}"
 
 
-def test_the_oracles_short_cut_loses_no_optimum():
+@pytest.mark.parametrize("practice", [False, True], ids=["plain", "with practice"])
+def test_the_oracles_short_cut_loses_no_optimum(practice):
     for seed in range(100):
-        problem = small_problem(seed, slabs=5)
+        problem = small_problem(seed, slabs=5, practice=practice)
         oracle = Oracle(problem, sound_front(problem))
         assert oracle.cost(oracle.best()) == pytest.approx(min(map(oracle.cost, oracle.plans()))), f"seed {seed}"
 

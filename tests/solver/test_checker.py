@@ -242,10 +242,11 @@ def test_slabs_rolled_as_planned_give_no_warning():
     assert broken_by_facts(instance()) == []
 
 
-def test_the_checker_and_the_oracle_agree_on_random_sequences():
+@pytest.mark.parametrize("practice", [False, True], ids=["plain", "with practice"])
+def test_the_checker_and_the_oracle_agree_on_random_sequences(practice):
     outcomes = []
     for seed in range(500):
-        dice, problem = Random(seed), small_problem(seed)
+        dice, problem = Random(seed), small_problem(seed, practice=practice)
         oracle = Oracle(problem, sound_front(problem))
         free = sorted(oracle.slabs.keys() - {name for turn in oracle.running.head for name in turn})
         for _ in range(4):

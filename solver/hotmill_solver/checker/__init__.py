@@ -10,9 +10,10 @@ from hotmill_schemas import Cost, Problem, Schedule
 from hotmill_solver.checker.facts import broken_by_facts
 from hotmill_solver.checker.head import head_faults
 from hotmill_solver.checker.mill import Mill
+from hotmill_solver.checker.pins import keeps_pin, pin_faults
 from hotmill_solver.checker.walk import Walk
 
-__all__ = ["InvalidSchedule", "Verdict", "broken_by_facts", "check"]
+__all__ = ["InvalidSchedule", "Verdict", "broken_by_facts", "check", "keeps_pin"]
 
 
 class InvalidSchedule(Exception):
@@ -42,10 +43,11 @@ def check(problem: Problem, schedule: Schedule, previous: Sequence[Sequence[str]
 
     faults = [] if len(named) == len(distinct) == len(mill.slabs) else _miscounted(mill, Counter(named))
     walk = Walk(mill, schedule.turns)
-    faults += walk.faults + head_faults(mill, schedule.turns)
+    faults += walk.faults + head_faults(mill, schedule.turns) + pin_faults(mill, sequence)
 
     parts = walk.costs | {
-        "unscheduled": sum(mill.price_of_leaving(mill.slabs[name]) for name in left),
+        "unscheduled": sum(mill.unscheduled_cost(mill.slabs[name]) for name in left),
+        "late": walk.costs["late"] + sum(mill.overdue_cost(mill.slabs[name]) for name in left),
         "stability": _stability(mill, mill.published if previous is None else previous, sequence),
     }
     cost = Cost(total=sum(parts.values()), **parts)

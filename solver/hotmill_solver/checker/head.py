@@ -20,6 +20,7 @@ def head_faults(mill: Mill, turns: list[Turn]) -> list[str]:
         *_statuses(mill, turns, len(fixed)),
         *_order(head, fixed),
         *_thawed(mill, head, {name for _, name in fixed}),
+        *_firm(mill, turns),
         *_closed_turn(mill, turns),
     ]
 
@@ -62,11 +63,20 @@ def _thawed(mill: Mill, head: list[Place], kept: set[str]) -> Iterator[str]:
     for rank, (_, name) in enumerate(head):
         if name in upset or name not in mill.slabs:
             return
-        if name not in kept and name not in mill.rolled:
+        if name not in kept and name not in mill.facts:
             sequence = [[slab for _, slab in turn] for _, turn in groupby(head[: rank + 1], key=itemgetter(0))]
             if not Walk(mill, mill.lay_out(sequence, kept | {name}, mill.rolled)).faults:
                 yield f"{name} is in the furnace and can keep its place, so it must stay frozen"
             return
+
+
+def _firm(mill: Mill, turns: list[Turn]) -> Iterator[str]:
+    frozen = {row.id: row.start for turn in turns[: len(mill.head)] for row in turn.slabs if row.status == "frozen"}
+    for name, heated in mill.firm.items():
+        if name not in frozen:
+            yield f"{name} is firm, so it must stay frozen whatever rule it breaks"
+        elif mill.now <= frozen[name].timestamp() < heated:
+            yield f"{name} may not start before it is heated, at {moment(heated)}"
 
 
 def _closed_turn(mill: Mill, turns: list[Turn]) -> Iterator[str]:

@@ -1,21 +1,22 @@
 """One pass along the turns: every rule and cost that does not depend on an earlier schedule."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 
 from hotmill_schemas import ScheduledSlab, Slab, Turn
+from hotmill_solver.checker.links import Profile
 from hotmill_solver.checker.mill import Mill, closes, opens
 from hotmill_solver.checker.words import figure, moment, span
 
 
 class Walk:
-    """Rolled slabs are facts: they cost their steps and their length, and break no rule."""
+    """Rolled and firm slabs are facts: they count towards limits and prices, and what they break is no fault."""
 
     def __init__(self, mill: Mill, turns: list[Turn]) -> None:
         self._mill = mill
         self.faults: list[str] = []
-        self.costs = dict.fromkeys(("transitions", "turns", "unused", "idle", "late", "cooling"), 0.0)
-        if not mill.allows_turns(len(turns)):
+        self.costs = dict.fromkeys(("transitions", "turns", "unused", "idle", "late", "cooling", "zones"), 0.0)
+        extra = turns[mill.rules.max_turns or len(turns) :]
+        if any(not turn.slabs or turn.slabs[0].id not in mill.facts for turn in extra):
             self.faults.append(f"there are {len(turns)} turns, and max_turns is {mill.rules.max_turns}")
         end = None
         for turn in turns:
@@ -27,21 +28,22 @@ class Walk:
         # The one hot loop: it only spots trouble, and leaves the words to `start_faults`.
         mill, costs = self._mill, self.costs
         price, rolled, now, stopped = mill.links.price, mill.rolled, mill.now, mill.stops.hit if mill.stops else None
-        before, last_profile, steps, idle_s = None, None, 0.0, 0.0
-        for row, slab, profile in zip(rows, slabs, map(mill.links.profile, slabs), strict=True):
-            at, process_s, fact = row.start, slab.process_s, row.id in rolled
+        before, last_profile, steps, idle_s = None, Profile(), 0.0, 0.0
+        profiles, warm_up_slabs = map(mill.links.profile, slabs), mill.links.warm_up_slabs
+        for place, (row, slab, profile) in enumerate(zip(rows, slabs, profiles, strict=True), 1):
+            at, process_s = row.start, slab.process_s
             start = at.timestamp()
             if before is not None:
-                if link := price(last_profile, profile):
+                if link := price(last_profile, profile, place <= warm_up_slabs):
                     steps += link.cost
                     free += link.setup_s
-                elif not fact:
-                    self.faults.append(link_fault(mill, before, slab))
+                elif row.id not in mill.facts:
+                    self.faults.append(link_fault(mill, before, slab, place))
             if at.microsecond:
                 self.faults.append(f"{row.id} does not start on a whole second")
             if (row.end - at).total_seconds() != process_s:
                 self.faults.append(f"{row.id} takes {span(process_s)}, so it must end at {moment(start + process_s)}")
-            if not fact:
+            if row.id not in rolled:
                 ready = free if free > now else now
                 if start >= ready:
                     idle_s += start - ready
@@ -62,49 +64,33 @@ class Walk:
         return free
 
     def _measure(self, turn: Turn, slabs: list[Slab]) -> None:
-        mill, by_width = self._mill, lengths_by_width(slabs)
-        length = sum(by_width.values())
+        mill, makeup = self._mill, self._mill.makeup(slabs)
         self.costs["turns"] += mill.rules.costs.turn
-        self.costs["unused"] += mill.unused_cost(length)
+        self.costs["unused"] += mill.unused_cost(makeup.length_m)
+        self.costs["zones"] += makeup.zone_cost()
         if not slabs:
             self.faults.append(f"turn {turn.id} is empty")
-        elif mill.too_short(length) and all(row.status == "planned" for row in turn.slabs):
+        elif mill.too_short(makeup.length_m) and all(row.status == "planned" for row in turn.slabs):
             least = figure(mill.rules.min_turn_m)
-            self.faults.append(f"turn {turn.id} is {figure(length)} m long, and min_turn_m is {least}")
-        if mill.too_long(length) or mill.grooves(max(by_width.values(), default=0)):
-            open_widths = {slab.width_mm for slab in slabs if slab.id not in mill.rolled}
-            self.faults += length_faults(mill, f"turn {turn.id}", by_width, open_widths)
+            self.faults.append(f"turn {turn.id} is {figure(makeup.length_m)} m long, and min_turn_m is {least}")
+        for breach in makeup.breaches():
+            if at_fault := [index for index in breach.indexes if slabs[index].id not in mill.facts]:
+                self.faults.append(breach.words(at_fault[0], f"turn {turn.id}"))
 
 
-def lengths_by_width(slabs: list[Slab]) -> defaultdict[float, float]:
-    lengths: defaultdict[float, float] = defaultdict(float)
-    for slab in slabs:
-        lengths[slab.width_mm] += slab.length_m
-    return lengths
-
-
-def link_fault(mill: Mill, before: Slab, slab: Slab) -> str:
-    return f"{slab.id} may not follow {before.id}: {mill.links.objection(before, slab)}"
+def link_fault(mill: Mill, before: Slab, slab: Slab, place: int) -> str:
+    return f"{slab.id} may not follow {before.id}: {mill.links.objection(before, slab, place)}"
 
 
 def start_faults(mill: Mill, slab: Slab, start: float) -> Iterator[str]:
-    if slab.held:
+    """A firm slab answers only for what waiting would mend."""
+    firm = slab.id in mill.firm
+    if slab.held and not firm:
         yield f"{slab.id} is held"
     if start < opens(slab):
         yield f"{slab.id} starts {span(opens(slab) - start)} before its window opens, at {moment(opens(slab))}"
-    if start > closes(slab):
+    if start > closes(slab) and not firm:
         yield f"{slab.id} starts {span(start - closes(slab))} after its window closes, at {moment(closes(slab))}"
     if stop := mill.stops.hit(start, slab.process_s):
         since, until = map(moment, stop)
         yield f"{slab.id} rolls during the downtime from {since} until {until}"
-
-
-def length_faults(mill: Mill, turn: str, by_width: dict[float, float], answerable: Set[float]) -> Iterator[str]:
-    """Only slabs of the `answerable` widths can be at fault."""
-    length = sum(by_width.values())
-    if answerable and mill.too_long(length):
-        yield f"{turn} is {figure(length)} m long, and max_turn_m is {figure(mill.rules.max_turn_m)}"
-    for width, metres in by_width.items():
-        if width in answerable and mill.grooves(metres):
-            most = figure(mill.rules.max_same_width_m or 0)
-            yield f"{turn} has {figure(metres)} m at a width of {figure(width)} mm, and max_same_width_m is {most}"

@@ -1,6 +1,8 @@
-"""Times, spans and measures as a planner reads them."""
+"""Times, measures and rules as a planner reads them."""
 
 import time
+
+from hotmill_schemas import Limit, Pair, Pin, Zone
 
 
 def moment(second: float) -> str:
@@ -15,3 +17,48 @@ def span(seconds: float) -> str:
 
 def figure(value: float) -> str:
     return f"{value:,.3f}".rstrip("0").rstrip(".")
+
+
+def distance(metres: float) -> str:
+    return f"{figure(metres / 1000)} km" if metres >= 1000 else f"{figure(metres)} m"
+
+
+def slab_count(count: int) -> str:
+    return "1 slab" if count == 1 else f"{count:,} slabs"
+
+
+def named(name: str | None, otherwise: str) -> str:
+    return f'the rule "{name}"' if name else otherwise
+
+
+def zone_rule(zone: Zone) -> str:
+    stretches = []
+    if zone.first_slabs is not None:
+        stretches.append(
+            "as a turn's first slab" if zone.first_slabs == 1 else f"in the first {zone.first_slabs} slabs"
+        )
+    if zone.first_m is not None:
+        stretches.append(f"in the first {distance(zone.first_m)}")
+    if zone.after_slabs is not None:
+        stretches.append(f"after {slab_count(zone.after_slabs)}")
+    if zone.after_m is not None:
+        stretches.append(f"after {distance(zone.after_m)}")
+    who = f"only {zone.only} may" if zone.only else f"{zone.never} may not"
+    return f"{who} be rolled {' or '.join(stretches)}"
+
+
+def limit_rule(limit: Limit) -> str:
+    bounds = [] if limit.max_slabs is None else [slab_count(limit.max_slabs)]
+    bounds += [] if limit.max_m is None else [distance(limit.max_m)]
+    return f"at most {' and '.join(bounds)} of {limit.group} {'in a row' if limit.in_a_row else 'in a turn'}"
+
+
+def pair_sides(pair: Pair) -> str:
+    return f"{pair.after or 'any slab'} after {pair.before or 'any slab'}"
+
+
+def pin_rule(pin: Pin) -> str:
+    duties = ["be neighbours in this order"] if len(pin.slabs) > 1 else []
+    duties += [duty for duty, asked in (("open a turn", pin.opens), ("close a turn", pin.closes)) if asked]
+    names = ", ".join(pin.slabs if len(pin.slabs) <= 6 else [*pin.slabs[:4], "...", pin.slabs[-1]])
+    return f"{names} must {' and '.join(duties) or 'be rolled'}, or be left out"

@@ -1,11 +1,12 @@
 """Whether any turn at all could hold a slab."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 
 from hotmill_schemas import Slab
+from hotmill_solver.checker.links import Profile
+from hotmill_solver.checker.makeup import lengths_by_width
 from hotmill_solver.checker.mill import Mill, closes
-from hotmill_solver.checker.walk import lengths_by_width
 from hotmill_solver.reasons.effort import Effort
 from hotmill_solver.reasons.front import Front
 
@@ -26,11 +27,11 @@ class Families:
 
     def __init__(self, mill: Mill, front: Front) -> None:
         self._mill, self._effort = mill, Effort(_PAIRS_OF_PROFILES)
-        self._lengths: defaultdict[Hashable, list[float]] = defaultdict(list)
+        self._lengths: defaultdict[Profile, list[float]] = defaultdict(list)
         for slab in _available(mill, front):
             self._lengths[mill.links.profile(slab)].append(slab.length_m)
         self._last_fixed = mill.links.profile(front.open_end[-1]) if front.open_end else None
-        self._known: dict[Hashable, tuple[int, float] | None] = {}
+        self._known: dict[Profile, tuple[int, float] | None] = {}
 
     def short_family(self, slab: Slab) -> tuple[int, float] | None:
         """How many slabs its family has and their length, if they can neither fill a turn nor join the running one."""
@@ -39,26 +40,26 @@ class Families:
             self._gather(profile)
         return self._known[profile]
 
-    def _gather(self, profile: Hashable) -> None:
+    def _gather(self, profile: Profile) -> None:
         members, count, length = [], 0, 0.0
         for member in self._connected(profile):
             members.append(member)
             count, length = count + len(self._lengths[member]), length + sum(self._lengths[member])
-            joins = self._last_fixed is not None and self._mill.links.price(self._last_fixed, member)
+            joins = self._last_fixed is not None and self._mill.links.price(self._last_fixed, member, False)
             # A short family is always known whole, so a member that is known already belongs to one that is not short.
             if joins or member in self._known or not self._mill.too_short(length):
                 self._known |= dict.fromkeys(members)
                 return
         self._known |= dict.fromkeys(members, (count, length))
 
-    def _connected(self, profile: Hashable) -> Iterator[Hashable]:
+    def _connected(self, profile: Profile) -> Iterator[Profile]:
         price, found, frontier = self._mill.links.price, {profile}, [profile]
         yield profile
         while frontier:
             member = frontier.pop()
             for other in self._lengths:
                 self._effort.spend()
-                if other not in found and (price(member, other) or price(other, member)):
+                if other not in found and (price(member, other, False) or price(other, member, False)):
                     found.add(other)
                     frontier.append(other)
                     yield other
@@ -85,15 +86,15 @@ class Chains:
             used = {member.id for member in chain}
             for other in (other for other in self._slabs if other.id not in used):
                 # Growing ahead first and behind afterwards reaches each chain once.
-                if grows_ahead and mill.links.between(other, chain[0]):
+                if grows_ahead and mill.links.between(other, chain[0], 2):
                     chains.append(([other, *chain], True))
-                if mill.links.between(chain[-1], other):
+                if mill.links.between(chain[-1], other, 2):
                     chains.append(([*chain, other], False))
         return False
 
     def _follows_front(self, chain: list[Slab]) -> bool:
         front = self._front
-        link = self._mill.links.between(front.open_end[-1], chain[0]) if front.open_end else None
+        link = self._mill.links.between(front.open_end[-1], chain[0], 2) if front.open_end else None
         return link is not None and self._fits(chain, front.free + link.setup_s, front.open_end)
 
     def _makes_turn(self, chain: list[Slab]) -> bool:
@@ -104,7 +105,7 @@ class Chains:
         mill, before = self._mill, None
         self._effort.spend(len(chain))
         for slab in chain:
-            start = mill.first_start(slab, ready + (mill.setup_s(before, slab) if before else 0))
+            start = mill.first_start(slab, ready + (mill.setup_s(before, slab, 2) if before else 0))
             if start > closes(slab):
                 return False
             before, ready = slab, start + slab.process_s

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hotmill_schemas import Slab, Turn
+from hotmill_solver.checker.makeup import lengths_by_width
 from hotmill_solver.checker.mill import Mill, closes, opens
-from hotmill_solver.checker.walk import lengths_by_width
 from hotmill_solver.reasons.effort import Effort
 from hotmill_solver.reasons.front import Front
 
@@ -67,7 +67,7 @@ class Places:
 
     def _ready(self, rank: int, before: Slab | None, slab: Slab) -> float:
         if before:
-            return self._ends[rank - 1] + self._mill.setup_s(before, slab)
+            return self._ends[rank - 1] + self._mill.setup_s(before, slab, 2)
         return self._mill.turn_ready(self._ends[rank - 1] if rank else None)
 
     def _candidates(self, slab: Slab) -> Iterator[_Place]:
@@ -113,7 +113,7 @@ class Places:
         idle_s = start - max(ready, mill.now)
         if rank < len(self._slabs):
             follower, end = self._slabs[rank], start + slab.process_s
-            ready = end + mill.setup_s(slab, follower) if place.after else mill.turn_ready(end)
+            ready = end + mill.setup_s(slab, follower, 2) if place.after else mill.turn_ready(end)
             pushed_to = mill.first_start(follower, ready)
             if pushed_to > self._latest[rank]:
                 return None
@@ -134,7 +134,7 @@ class Places:
         cost = 0.0
         for sign, first, second in ((1, before, slab), (1, slab, after), (-1, before, after)):
             if first and second:
-                link = mill.links.between(first, second)
+                link = mill.links.between(first, second, 2)
                 if link is None:
                     return None
                 mended = (first.id, second.id) in self._old_links
