@@ -28,7 +28,10 @@ CAUSES = (
 )
 KEPT, HELD, BAD_LINK, TOO_LATE, TOO_LONG, GROOVE, TOO_MANY_TURNS, ROLLS_OUT, DELAYED, IN_THE_WAY = range(len(CAUSES))
 
-ROW = record(slab="i8", turn="i8", heated="i8", start="i8", rolled="?", upset="?", closed="?", banned="?", cause="i8")
+ROW = record(
+    **dict.fromkeys(("slab", "turn", "heated", "start", "cause"), "i8"),
+    **dict.fromkeys(("rolled", "firm", "upset", "closed", "banned"), "?"),
+)
 
 
 @dataclass
@@ -72,7 +75,9 @@ def _sift(arrays: Plant, rows: Array) -> int:
             ready = max(turn_ready(rules, end) if opens else end + setup, rules.now)
             row.start = clear_of_downtime(plant, max(ready, facts.early, row.heated), facts.process)
             waits = row.start > clear_of_downtime(plant, max(ready, row.heated), facts.process) + PATIENCE_S
-            if facts.held:
+            if row.firm:
+                row.cause = KEPT
+            elif facts.held:
                 row.cause = HELD
             elif row.closed:
                 row.cause = ROLLS_OUT
@@ -95,7 +100,7 @@ def _sift_sensibly(plant: Plant, rows: Array) -> None:
     """An upset slab yields where that saves more slabs behind it. Neighbours upset together yield together."""
     most, heated = _sift(plant, rows), rows["heated"].copy()
     if most < len(rows):  # rather start a slab early than take one out
-        causes, rows["heated"] = rows["cause"].copy(), 0
+        causes, rows["heated"] = rows["cause"].copy(), heated * rows["firm"]
         most = _sift(plant, rows)
         if (rows["cause"] == causes).all():
             rows["heated"] = heated
@@ -120,6 +125,7 @@ def settle(plant: Plant, yard: Yard, running: Running | None) -> Head:
     rows["rolled"], rows["upset"] = [name in running.rolled for name in names], [name in upset for name in names]
     rows["start"] = [seconds(running.rolled.get(name)) for name in names]
     rows["heated"] = [seconds(running.heated_at.get(name)) for name in names]
+    rows["firm"] = np.isin(names, running.firm)
     rows["closed"] = (rows["turn"] == 0) & (running.rolls_out_at is not None)
     _sift_sensibly(plant, rows)
     head, kept = Head(), rows[rows["cause"] == KEPT]

@@ -10,6 +10,7 @@ import numpy as np
 
 from hotmill_schemas import Cost, Problem, Schedule, SolveInfo, Turn
 from hotmill_solver.checker import InvalidSchedule, check
+from hotmill_solver.checker.mill import Mill
 from hotmill_solver.head import settle
 from hotmill_solver.kernels.jit import Array
 from hotmill_solver.mend import enforce, relink
@@ -45,6 +46,11 @@ class Task:
         pairs = np.fromiter(chain.from_iterable(chain.from_iterable(map(pairwise, published))), np.int64)
         self._links = pairs.reshape(-1, 2)[(pairs.reshape(-1, 2) != NONE).all(axis=1)]
         self.model = build_model(plant, self.head, self._links)
+        self._mill, self._overdue = Mill(problem), np.zeros(len(yard.ids))
+        due = [slab for slab in problem.slabs if slab.due]
+        self._overdue[[yard.number[slab.id] for slab in due]] = [self._mill.overdue_cost(slab) for slab in due]
+        self._rushed = {yard.number[slab.id]: slab for slab in due if slab.late_per_min is not None}
+        self.model.slabs["prize"] += self._overdue
 
     def _carried_over(self) -> Turns:
         """The previous schedule less its fixed and departed slabs. It may break any rule."""
@@ -127,6 +133,12 @@ class Task:
         starts, timed = timetable(model.plant, whole, self.head.starts, rolled)
         parts = {name: float(timed[name]) for name in PARTS.names or ()}
         parts["unscheduled"] = float(model.slabs["prize"][self._left_out(whole) & (self.yard.facts["held"] == 0)].sum())
+        overdue = float(self._overdue[self._left_out(whole)].sum())
+        parts["unscheduled"], parts["late"] = max(0.0, parts["unscheduled"] - overdue), parts["late"] + overdue
+        for rank in rolled + np.flatnonzero(np.isin(whole.slabs[rolled:], list(self._rushed))):
+            slab, start = self._rushed[whole.slabs[rank]], int(starts[rank])
+            plain = slab.model_copy(update={"late_per_min": None})
+            parts["late"] += self._mill.late_cost(slab, start) - self._mill.late_cost(plain, start)
         follower = np.full(len(model.slabs), NONE)
         follower[whole.slabs[:-1]] = np.where(whole.opens[1:], NONE, whole.slabs[1:])
         before, after = self._links.T
