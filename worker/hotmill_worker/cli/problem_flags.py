@@ -34,8 +34,9 @@ def read_problem(problem_file: str, rules_file: str | None, start: str | None, t
     """The flags complete a table or a JSON list of slabs, and replace the `rules` and `start` of a whole problem."""
     name = name_of(problem_file)
     given: dict[str, object] = {}
+    rules = None
     if rules_file is not None:
-        given["rules"] = validated(Rules, read_json(rules_file, table.encoding), rules_file)
+        given["rules"] = rules = validated(Rules, read_json(rules_file, table.encoding), rules_file)
     if start is not None:
         given["start"] = read_time(start, table)
     content = None if is_table(problem_file) else read_json(problem_file, table.encoding)
@@ -46,7 +47,7 @@ def read_problem(problem_file: str, rules_file: str | None, start: str | None, t
     needed = {"rules": "--rules RULES.json", "start": "--start TIME"}
     if missing := [flag for field, flag in needed.items() if field not in given]:
         raise BadInput(f"{name}: slabs alone are not a problem: add {' and '.join(missing)}")
-    slabs = read_slabs(problem_file, table) if content is None else content
+    slabs = read_slabs(problem_file, table, rules=rules) if content is None else content
     return validated(Problem, given | {"slabs": slabs}, problem_file)
 
 

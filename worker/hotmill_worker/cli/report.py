@@ -9,7 +9,7 @@ import click
 from rich.cells import cell_len
 
 from hotmill_schemas import Cost, Problem, Schedule, Slab, Turn
-from hotmill_worker.text import printable
+from hotmill_worker.text import counted, printable
 
 _MEASURES = ("width_mm", "thickness_mm", "hardness", "length_m")
 _LABELS = ("order", "heat")
@@ -60,10 +60,6 @@ def count_line(schedule: Schedule) -> str:
 def cost_line(cost: Cost) -> str:
     parts = " + ".join(f"{name} {value:,.2f}" for name, value in cost if value and name != "total")
     return f"Cost {cost.total:,.2f}" + (f" = {parts}" if parts else "")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def columns(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from hotmill_worker.cli.report import tell
 from hotmill_worker.files import TableOptions
 
 _FLAGS = (
@@ -28,6 +29,12 @@ _FLAGS = (
         help="Read a local time that the clocks repeat or skip by the offset before or after the change.",
     ),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet, where several hold slabs."),
+    click.option(
+        "--default", multiple=True, metavar="FIELD=VALUE", help="For a missing column or empty cell: process_s=100."
+    ),
+    click.option(
+        "--lookup", multiple=True, metavar="FILE", help="A table of more fields, joined by a shared column: by grade."
+    ),
 )
 
 
@@ -36,7 +43,8 @@ def table_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(command)
     def gathered(*args: Any, **flags: Any) -> Any:
-        table = TableOptions(**{field.name: flags.pop(field.name) for field in fields(TableOptions)})
+        given = {field.name: flags.pop(field.name) for field in fields(TableOptions) if field.name in flags}
+        table = TableOptions(**given, notify=tell)
         return command(*args, table=table, **flags)
 
     for flag in reversed(_FLAGS):

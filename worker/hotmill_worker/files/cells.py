@@ -1,7 +1,9 @@
 """Cells as a file holds them, and the plainest of their meanings: text, and yes or no."""
 
+import json
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
@@ -15,7 +17,7 @@ class Broken:
 
 
 class Padded(int):
-    """A whole number that its workbook shows with leading zeros."""
+    """A whole number that its workbook shows with leading zeros or letters."""
 
     shown: str
 
@@ -26,6 +28,9 @@ Cell = str | bool | int | float | date | time | timedelta | Broken
 class Row(NamedTuple):
     number: int
     cells: list[Cell]
+
+    def cell(self, at: int) -> Cell:
+        return self.cells[at] if at < len(self.cells) else ""
 
 
 class Grid(NamedTuple):
@@ -52,10 +57,12 @@ _SIGNS = str.maketrans("\u2212\u2010\u2011\u2013\u060c\u2009\u2103", "----, C") 
     for code in range(ord("!"), ord("~"))  # the full-width forms
 }
 _SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
+_CUT_SHORT = re.compile(r"\d[.,]\d+E\+\d\d")
 _YES = {"true", "yes", "y", "t", "1", "x", "held", "hold", "wahr", "ja", "vrai", "oui", "بله", "بلی", "是", "✓"}
 _NO = {"false", "no", "n", "f", "0", "falsch", "nein", "faux", "non", "خیر", "خير", "否"}
 # What a spreadsheet would run as a formula, and the same behind the apostrophes that keep it text.
 FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+TAG_SEPARATOR = re.compile("[,;|\n\u060c\u061b\u3001\uff0c\uff1b]")
 
 
 def tidy(text: str) -> str:
@@ -88,7 +95,7 @@ def as_text(cell: Cell, escaped: bool) -> str:
     if isinstance(cell, Padded):
         return cell.shown
     if isinstance(cell, str):
-        if re.fullmatch(r"\d[.,]\d+E\+\d\d", cell):
+        if _CUT_SHORT.fullmatch(cell):
             raise ValueError(f"{shown(cell)} is a long number that a spreadsheet cut short: format the column as text")
         if quoted := re.fullmatch(r'="([^"]*)"', cell):
             return quoted[1]
@@ -96,6 +103,31 @@ def as_text(cell: Cell, escaped: bool) -> str:
     if isinstance(cell, int | float) and not isinstance(cell, bool) and cell % 1 == 0 and abs(cell) < 1e15:
         return str(int(cell))
     raise ValueError(f"the spreadsheet turned what was typed into {shown(cell)}: format the column as text")
+
+
+def as_name(cell: Cell, escaped: bool) -> str:
+    """As text, but a steel's number such as 1.0038 is a name too. It has four decimals, even where the last is 0."""
+    if isinstance(cell, float) and 1 < cell < 2 and round(cell, 4) == cell:
+        return f"{cell:.4f}"
+    return as_text(cell, escaped)
+
+
+def as_tags(cell: Cell, escaped: bool) -> list[str]:
+    """Between commas, semicolons or bars, or as a JSON list."""
+    text = as_text(cell, escaped)
+    if text.startswith("["):
+        with suppress(ValueError, RecursionError):
+            return json.loads(text)
+    return [tag.strip() for tag in TAG_SEPARATOR.split(text) if tag.strip()]
+
+
+def as_plain(cell: Cell, escaped: bool) -> object:
+    """For a plant's own field: whatever the cell holds, as JSON can hold it."""
+    if isinstance(cell, str):
+        return cell if _CUT_SHORT.fullmatch(cell) else as_text(cell, escaped)
+    if isinstance(cell, Padded):
+        return cell.shown
+    return cell if isinstance(cell, int | float) else str(cell)
 
 
 def as_flag(cell: Cell) -> bool:

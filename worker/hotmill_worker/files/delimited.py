@@ -8,19 +8,20 @@ from functools import partial
 
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files.cells import Grid, Row, tidy
+from hotmill_worker.files.header import Fitness
 
 _SEPARATORS = ",;\t|\u061b"
 _SAMPLE_CHARS = 20_000
 
 
-def split_text(text: str, name: str, fitness: Callable[[list[Row]], tuple[int, int]]) -> Grid:
+def split_text(text: str, name: str, fitness: Callable[[list[Row]], Fitness]) -> Grid:
     """Split at the separator that gives the fittest header."""
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS programs
 
-    def trial(separator: str) -> tuple[int, int]:
+    def trial(separator: str) -> Fitness:
         with suppress(BadInput):
             return fitness(_rows(text[:_SAMPLE_CHARS], name, separator, strict=False))
-        return 0, 0
+        return 0, 0, 0
 
     separator = max(_SEPARATORS, key=trial)
     return Grid(name, _rows(text, name, separator, strict=True), separator)

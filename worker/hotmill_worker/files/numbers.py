@@ -11,6 +11,7 @@ from hotmill_worker.files.units import own_unit, squeezed, to_own_unit, units_of
 
 _MARKS = {"point": ".", "comma": ","}
 _ARABIC_DECIMAL, _ARABIC_THOUSANDS = "\u066b", "\u066c"
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
 _AND_UNIT = re.compile(r"(.*?\d[.,]?) ?(\u00b0? ?[A-Za-z]*)", re.DOTALL)
 
 
@@ -39,6 +40,12 @@ def _split(cell: str) -> tuple[dict[str, float], str]:
     return (_meanings(found[1]), squeezed(found[2])) if found else ({}, "")
 
 
+def unit_given(text: str, field: str) -> str | None:
+    """The unit after a number, as in "2 min"."""
+    unit = _split(text)[1]
+    return unit if unit in units_of(field) else None
+
+
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdecimal()}
@@ -53,9 +60,11 @@ class NumberReader:
 
     def __call__(self, cell: Cell) -> float:
         field = self.column.field
-        if field == "process_s" and (seconds := _clock_seconds(cell)) is not None:
+        if field == "process_s" and (seconds := clock_seconds(cell)) is not None:
             return seconds
         value = to_own_unit(self._number(cell), self.column.unit, field)
+        if field == "process_s" and 0 < value < 1e15:
+            return round(value)
         return int(value) if value % 1 == 0 and abs(value) < 1e15 else value
 
     def _number(self, cell: Cell) -> float:
@@ -88,11 +97,11 @@ class NumberReader:
         )
 
 
-def _clock_seconds(cell: Cell) -> int | None:
+def clock_seconds(cell: Cell) -> int | None:
     if isinstance(cell, time):
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
     if isinstance(cell, timedelta):
         return round(cell.total_seconds())
-    if isinstance(cell, str) and (found := re.fullmatch(r"(\d{1,3}):([0-5]\d):([0-5]\d)", western(cell))):
-        return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3])
+    if isinstance(cell, str) and (found := _CLOCK.fullmatch(western(cell))):
+        return int(found[1]) * 3600 + int(found[2]) * 60 + round(float(found[3].replace(",", ".")))
     return None

@@ -1,133 +1,146 @@
 """From the rows of one table to slabs, with every fault in them."""
 
-import re
-from collections import Counter
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Container, Sequence
+from datetime import datetime
 
 from pydantic import ValidationError
 
 from hotmill_schemas import Slab
 from hotmill_schemas.errors import describe
-from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Cell, Doubt, Grid, Row, as_flag, as_text, check_whole
-from hotmill_worker.files.column_map import Mapped
-from hotmill_worker.files.header import TEXTS, TIMES, Column, find_columns
-from hotmill_worker.files.numbers import NumberReader, marks_shown
-from hotmill_worker.files.options import TableOptions
-from hotmill_worker.files.times import TimeReader
+from hotmill_worker.files.cells import Row
+from hotmill_worker.files.fields import EXTRA, REQUIRED, SLAB_FIELDS
+from hotmill_worker.files.lookup import Lookup
+from hotmill_worker.files.numbers import clock_seconds
+from hotmill_worker.files.table import Record, Table
+from hotmill_worker.text import counted
 
-Record = dict[str, Any]
+STEEL_T_PER_M3 = 7.85
 
 # They stand in for what a row lacks, so that the rest of it can still be checked.
 _STAND_INS = {"id": "?", "width_mm": 1, "length_m": 1, "process_s": 0}
-REQUIRED = list(_STAND_INS)
-_NO_VALUE = {"-", "\u2013", "\u2014", "n/a", "na", "null", "none", "\\n"}
-_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|جمع( کل)?|مجموع|合计|总计) ?:?", re.IGNORECASE)
+_WORKED_OUT_FROM = {"length_m": ("weight_t", "width_mm", "thickness_mm"), "process_s": ("start", "end")}
+_OTHER_WAY = {
+    "length_m": "--columns 'weight_t=HEADER:t' (or kg), to work it out from weight, width and thickness",
+    "process_s": "--columns 'start=HEADER,end=HEADER', to work it out from the times of rolling",
+}
 
 
-def read_records(grid: Grid, mapped: list[Mapped], options: TableOptions, required: list[str]) -> list[Record]:
-    header, columns, body = find_columns(grid, mapped, required)
-    if body and _is_total(body[-1], columns):
-        body = body[:-1]
-    faults = Faults(grid.place)
-    if grid.separator:
-        body = _aligned(header, body, faults)
-    readers = _readers(grid, columns, body, options)
-    records, first_row = [], dict[str, int]()
-    for row in body:
-        record = _record(row, readers, required, faults)
-        if "id" in record and (first := first_row.setdefault(record["id"], row.number)) != row.number:
-            faults.add(row, f"id: {record['id']!r} is already used in row {first}")
-        records.append(record)
-    faults.raise_any()
-    return records
+class SlabReader:
+    """A field comes from its cell, or else is worked out, or else is looked up, or else has its default."""
 
+    def __init__(self, table: Table, lookups: Sequence[Lookup], defaults: Record) -> None:
+        self.table, self.lookups, self.defaults = table, lookups, defaults
+        self._fields = [field for field in table.columns if field in SLAB_FIELDS or field.startswith(EXTRA)]
+        self._worked_out: dict[str, list[float]] = {}
 
-class Faults:
-    """All that is wrong with a table. A doubt that one flag settles is told once."""
+    def read(self, required: Sequence[str], known: Container[str] | None = ()) -> list[Record]:
+        """A record for each row. One whose id is `known` (any, for None) only changes a slab, so is not filled up."""
+        table = self.table
+        table.check_header(self._lacking(required))
+        records, first_row = [], dict[str, int]()
+        for row in table.rows:
+            record = self._record(row, required, known)
+            if "id" in record and (first := first_row.setdefault(record["id"], row.number)) != row.number:
+                table.faults.add(row.number, f"id: {record['id']!r} is already used in row {first}")
+            records.append(record)
+        for field, values in self._worked_out.items():
+            sources = [table.columns[s].header if s in table.columns else s for s in _WORKED_OUT_FROM[field]]
+            table.notices.append(
+                f"{table.place}: {field} of {counted(len(values), 'slab')} is worked out from "
+                f"{', '.join(map(repr, sources))}: {min(values):,g} to {max(values):,g}"
+            )
+        table.notices += [notice for lookup in self.lookups for notice in lookup.notices()]
+        return records
 
-    def __init__(self, place: str) -> None:
-        self.place = place
-        self.lines: list[tuple[int, str]] = []
-        self.doubts: dict[str, list[tuple[int, str]]] = {}
+    def _lacking(self, required: Sequence[str]) -> list[str]:
+        table = self.table
+        given = {*table.columns, *self.defaults, *(field for lookup in self.lookups for field in lookup.fields)}
+        given |= {field for field, sources in _WORKED_OUT_FROM.items() if given.issuperset(sources)}
+        told = {field for field, _ in table.doubts} - table.spare
+        lacking = [field for field in required if field not in given and field not in told]
+        if not lacking:
+            return []
+        sources = [source for field in lacking for source in _WORKED_OUT_FROM.get(field, (field,))]
+        near = [doubt for field, doubt in table.doubts if field in sources and field in table.spare]
+        ways = "".join(f"\n  {field}: {how_to_supply(field)}" for field in lacking)
+        return [*near, f"no column for {', '.join(lacking)} among {table.titles()}{ways}"]
 
-    def add(self, row: Row, cause: str, remedy: str | None = None) -> None:
-        (self.doubts.setdefault(remedy, []) if remedy else self.lines).append((row.number, cause))
+    def _record(self, row: Row, required: Sequence[str], known: Container[str] | None) -> Record:
+        table = self.table
+        own = {field: table.value(row, field) for field in self._fields if not table.is_blank(row, field)}
+        supplied = {field: value for lookup in reversed(self.lookups) for field, value in lookup.find(row).items()}
+        if known is not None and own.get("id") not in known:
+            supplied = self.defaults | supplied
+            supplied |= self._work_out(row, supplied | own, [field for field in _WORKED_OUT_FROM if field not in own])
+        given = supplied | own
+        for field in required:
+            if field not in given and table.is_blank(row, field):
+                table.needed(row, field, self._hint(row, field))
+        return self._checked(row, {field: value for field, value in given.items() if value is not None})
 
-    def raise_any(self) -> None:
-        lines = list(self.lines)
-        for (number, cause), *more in self.doubts.values():
-            lines.append((number, cause + (f". Likewise {len(more)} more, to row {more[-1][0]}" if more else "")))
-        if lines:
-            lines.sort(key=lambda line: line[0])
-            raise BadInput("\n".join(f"{self.place}: row {number}: {cause}" for number, cause in lines))
+    def _hint(self, row: Row, field: str) -> str:
+        for lookup in self.lookups:
+            if field in lookup.fields:
+                return f", and {lookup.name} has none for {lookup.shown_key(row)}: add it, or --default {field}=VALUE"
+        return f": fill it in, or give --default {field}=VALUE" if field in REQUIRED[1:] else ""
 
+    def _work_out(self, row: Row, given: Record, wanted: list[str]) -> Record:
+        """None stands for a field whose sources are there, but at fault."""
+        found: Record = {}
+        for field in wanted:
+            if all(source in given or not self.table.is_blank(row, source) for source in _WORKED_OUT_FROM[field]):
+                found[field] = self._length(row, given) if field == "length_m" else self._process_time(row)
+                if found[field] is not None:
+                    self._worked_out.setdefault(field, []).append(found[field])
+        return found
 
-def _is_total(row: Row, columns: list[Column]) -> bool:
-    [name] = [_cell(row, column) for column in columns if column.field == "id"]
-    return bool(_TOTAL.fullmatch(str(name if name != "" else next(cell for cell in row.cells if cell != ""))))
+    def _length(self, row: Row, given: Record) -> float | None:
+        weight = given.get("weight_t") if self.table.is_blank(row, "weight_t") else self.table.value(row, "weight_t")
+        width, thickness = given["width_mm"], given["thickness_mm"]
+        if weight is not None and weight <= 0:
+            self.table.fault(row, "weight_t", f"{weight:g} is no slab's weight")
+        if not (weight and width and thickness) or min(weight, width, thickness) < 0:
+            return None
+        return round(weight / STEEL_T_PER_M3 / (width / 1000 * thickness / 1000), 1)
 
-
-def _aligned(header: Row, body: list[Row], faults: Faults) -> list[Row]:
-    """The rows whose cells stand under their headers. Some programs add or drop empty cells, but then in every row."""
-    width = len(header.cells)
-    [(usual, _)] = Counter(len(row.cells) for row in [header, *body]).most_common(1)
-    rows = []
-    for row in body:
-        if len(row.cells) in (width, usual) and not any(row.cells[width:]):
-            rows.append(row)
+    def _process_time(self, row: Row) -> int | None:
+        start, end = (clock_seconds(self.table.cell(row, field)) for field in ("start", "end"))
+        if start is not None and end is not None:  # times of day, perhaps on either side of midnight
+            seconds = (end - start + 43_200) % 86_400 - 43_200
         else:
-            hint = "put quotes around a value that holds the separator" if len(row.cells) > width else "is it cut off?"
-            faults.add(row, f"the header has {width} cells and this row {len(row.cells)}: {hint}")
-    return rows
+            since, until = (self.table.value(row, field) for field in ("start", "end"))
+            if since is None or until is None:
+                return None
+            seconds = int((datetime.fromisoformat(until) - datetime.fromisoformat(since)).total_seconds())
+        if seconds < 0:
+            self.table.fault(row, "end", f"it is {-seconds} s before the start")
+            return None
+        return seconds
+
+    def _checked(self, row: Row, given: Record) -> Record:
+        record = as_slab_fields(given)
+        for field, cause in slab_faults(record):
+            (self.table.passed_over if field in self.table.lenient else self.table.faults).add(row.number, cause)
+            record.pop(field, None)
+        return record
 
 
-def _cell(row: Row, column: Column) -> Cell:
-    return row.cells[column.at] if column.at < len(row.cells) else ""
+def how_to_supply(field: str) -> str:
+    ways = [f"name its column with --columns '{field}=HEADER'"]
+    if field in REQUIRED[1:]:
+        ways += [f"give all slabs one with --default {field}=VALUE", "take it from another table with --lookup FILE"]
+    return "; or ".join(ways + ([f"give {_OTHER_WAY[field]}"] if field in _OTHER_WAY else []))
 
 
-def _readers(
-    grid: Grid, columns: list[Column], body: list[Row], options: TableOptions
-) -> dict[Column, Callable[[Cell], object]]:
-    cells = {column: [_cell(row, column) for row in body] for column in columns}
-    times = TimeReader(options, grid, (cell for column in columns if column.field in TIMES for cell in cells[column]))
-    marks = {column: marks_shown(cells[column]) for column in columns if column.field not in (*TEXTS, *TIMES, "held")}
-    in_table = set[str]().union(*marks.values())
-
-    def reader(column: Column) -> Callable[[Cell], object]:
-        if column in marks:
-            return NumberReader(column, grid, marks[column] or in_table, options.decimal)
-        if column.field in TIMES:
-            return partial(times, in_utc=column.unit == "utc")
-        return partial(as_text, escaped=bool(grid.separator)) if column.field in TEXTS else as_flag
-
-    return {column: reader(column) for column in columns}
+def as_slab_fields(given: Record) -> Record:
+    extra = {field.removeprefix(EXTRA): value for field, value in given.items() if field.startswith(EXTRA)}
+    return {field: given[field] for field in SLAB_FIELDS if field in given} | ({"extra": extra} if extra else {})
 
 
-def _record(row: Row, readers: dict[Column, Callable[[Cell], object]], required: list[str], faults: Faults) -> Record:
-    record: Record = {}
-    for column, read in readers.items():
-        field, cell = column.field, _cell(row, column)
-        label = field if column.header == field else f"{field} (column {column.header!r})"
-        try:
-            check_whole(cell)
-            if not _is_blank(cell, field):
-                record[field] = read(cell)
-            elif field in required:
-                raise ValueError(f"a value is needed, but the cell {f'says {cell!r}' if cell else 'is empty'}")
-        except ValueError as error:
-            faults.add(row, f"{label}: {error}", error.remedy if isinstance(error, Doubt) else None)
+def slab_faults(record: Record) -> list[tuple[str, str]]:
+    """Each with the field at fault."""
     try:
         Slab.model_validate(_STAND_INS | record)
     except ValidationError as error:
-        for line in describe(error):
-            faults.add(row, line)
-    return {field: record[field] for field in Slab.model_fields if field in record}
-
-
-def _is_blank(cell: Cell, field: str) -> bool:
-    if field in TEXTS:  # "NA" may well be an id
-        return cell == "" or (field != "id" and cell in ("-", "NULL"))
-    return cell == "" or (isinstance(cell, str) and cell.lower() in _NO_VALUE)
+        return list(zip((str(fault["loc"][0]) for fault in error.errors()), describe(error), strict=False))
+    return []

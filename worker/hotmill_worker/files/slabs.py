@@ -1,70 +1,76 @@
-"""Slabs from a CSV, TSV or xlsx file."""
+"""Slabs from a table, with what --default and --lookup add to it."""
 
-from collections.abc import Callable
+from collections.abc import Collection, Container
+from dataclasses import replace
 from pathlib import Path
 
+from hotmill_schemas import Rules
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid
-from hotmill_worker.files.column_map import Mapped, parse_columns
-from hotmill_worker.files.decoding import name_of, read_bytes, readings, which_encoding
-from hotmill_worker.files.delimited import split_text
-from hotmill_worker.files.header import fitness
+from hotmill_worker.files.cells import Grid, Row, tidy
+from hotmill_worker.files.column_map import Mapped, check_field, pairs_in, parse_columns
+from hotmill_worker.files.fields import EXTRA, REQUIRED, SLAB_FIELDS, SOURCES, unused_by
+from hotmill_worker.files.header import Column, places
+from hotmill_worker.files.lookup import Lookup
+from hotmill_worker.files.numbers import unit_given
+from hotmill_worker.files.opening import Content, read_table
 from hotmill_worker.files.options import TableOptions
-from hotmill_worker.files.records import REQUIRED, Record, read_records
-from hotmill_worker.files.workbook import is_workbook, read_sheets
+from hotmill_worker.files.records import SlabReader, as_slab_fields, slab_faults
+from hotmill_worker.files.table import Record, Table, readers
 
-_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods"}
-
-
-def is_table(path: str | Path) -> bool:
-    suffix = Path(path).suffix.lower()
-    if suffix == ".txt":  # Excel's name for its Unicode export, and anybody's for JSON
-        return not read_bytes(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((b"{", b"["))
-    return suffix in _SUFFIXES
+_MAY_DEFAULT = (*(field for field in SLAB_FIELDS if field != "id"), "weight_t")
 
 
-def read_slabs(path: str | Path, options: TableOptions | None = None, partial: bool = False) -> list[Record]:
-    """Checked slab fields, ready for JSON, without those of empty cells. With `partial`, only `id` is needed."""
+def read_slabs(
+    path: str | Path,
+    options: TableOptions | None = None,
+    partial: bool = False,
+    *,
+    rules: Rules | None = None,
+    known: Container[str] | None = None,
+) -> list[Record]:
+    """Checked slab fields, ready for JSON, without those of empty cells.
+
+    With `partial`, only `id` is needed, and only the slabs that `known` lacks are filled up with defaults and
+    worked-out fields. A fault in a grade, tag or coiling temperature is only a notice unless `rules` depend on it.
+    """
     options = options or TableOptions()
     mapped = parse_columns(options.columns)
-    data, name = read_bytes(path), name_of(path)
-    required = ["id"] if partial else REQUIRED
-    if is_workbook(data):
-        sheet = _sheet_of_slabs(read_sheets(data, name, options.sheet), name, mapped, required)
-        return read_records(sheet, mapped, options, required)
+    required = ("id",) if partial else REQUIRED
 
-    def read(text: str) -> list[Record]:
-        return read_records(split_text(text, name, lambda rows: fitness(rows, mapped)), mapped, options, required)
+    def read(grid: Grid) -> Content:
+        reader = slab_reader(grid, mapped, options, lenient=unused_by(rules))
+        return Content(reader.read(required, known if partial else ()), reader.table.finish())
 
-    texts = readings(data, name, options.encoding)
-    return read(*texts.values()) if len(texts) == 1 else _read_in_doubt(texts, name, read)
+    return read_table(path, options, mapped, read, len(required), loose=unused_by(rules)).told(options)
 
 
-def _sheet_of_slabs(sheets: dict[str, Grid], name: str, mapped: list[Mapped], required: list[str]) -> Grid:
-    known = {title: fitness(grid.rows, mapped) for title, grid in sheets.items()}
-    tables = [title for title, (fields, _) in known.items() if fields >= max(2, len(required))]
-    if len(tables) > 1:
-        raise BadInput(f"{name}: the sheets {', '.join(map(repr, tables))} all hold slabs: choose one with --sheet")
-    return sheets[max(known, key=known.__getitem__)]
+def slab_reader(
+    grid: Grid, mapped: list[Mapped], options: TableOptions, lenient: Collection[str], also: Collection[str] = ()
+) -> SlabReader:
+    """`also`: the columns to find beside those of slabs."""
+    either = [entry._replace(optional=True) for entry in mapped] if options.lookup else mapped
+    table = Table(grid, either, options, (*SLAB_FIELDS, *SOURCES, EXTRA, *also), lenient)
+    lookups = [Lookup(source, table, mapped, options) for source in options.lookup]
+    headers = [table.header, *(lookup.header for lookup in lookups)]
+    if lookups and (lost := [e for e in mapped if not e.optional and not any(places(h, e) for h in headers)]):
+        raise BadInput(f"--columns names the header {lost[0].header!r}, which is in none of the tables")
+    return SlabReader(table, lookups, _defaults(options))
 
 
-def _read_in_doubt(texts: dict[str, str], name: str, read: Callable[[str], list[Record]]) -> list[Record]:
-    """The code page need not be known if every one that makes a table of the file gives the same slabs."""
-    results, errors = {}, []
-    for encoding, text in texts.items():
-        try:
-            results[encoding] = read(text)
-        except BadInput as error:
-            errors.append(str(error))
-    if not results:
-        tried = ", ".join(texts)
-        fewest = min(errors, key=lambda message: message.count("\n"))
-        raise BadInput(f"{fewest}\n{name}: its encoding is in doubt (tried {tried}): name it with --encoding")
-    if len({len(records) for records in results.values()}) > 1:
-        raise which_encoding(name, {encoding: f"{len(records)} slabs" for encoding, records in results.items()})
-    for records in zip(*results.values(), strict=True):
-        for field in dict.fromkeys(field for record in records for field in record):
-            values = [str(record.get(field, "")) for record in records]
-            if len(set(values)) > 1:
-                raise which_encoding(f"{name}: {field}", dict(zip(results, values, strict=True)))
-    return next(iter(results.values()))
+def _defaults(options: TableOptions) -> Record:
+    """Each value is read as a cell would be, and may name any unit of its field."""
+    values = {}
+    for flag in options.default:
+        if "=" not in flag:
+            raise BadInput(f"--default: {flag!r} is not FIELD=VALUE, as in process_s=100")
+        for field, text in pairs_in(flag):
+            check_field("--default", field, _MAY_DEFAULT)
+            column, cell = Column(field, 0, field, unit_given(text, field)), tidy(text)
+            typed = replace(options, decimal=None if "," not in cell else options.decimal)
+            try:
+                values[field] = readers(Grid("", []), [column], [Row(0, [cell])], typed)[field](cell)
+            except ValueError as error:
+                raise BadInput(f"--default: {field}: {error}") from None
+    if faults := slab_faults(as_slab_fields(values)):
+        raise BadInput("\n".join(f"--default: {cause}" for _, cause in faults))
+    return values

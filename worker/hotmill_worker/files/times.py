@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from hotmill_schemas import limits
 from hotmill_worker.errors import BadInput
@@ -39,12 +39,13 @@ class TimeReader:
         for day in {_split(cell)[0] for cell in cells if isinstance(cell, str) and not _rfc3339(cell)}:
             self.orders &= set(dates.meanings(day) or dates.ORDERS)
 
-    def __call__(self, cell: Cell, in_utc: bool = False) -> str:
+    def __call__(self, cell: Cell, zone: str | None = None) -> str:
+        """`zone` is that which the column's header names."""
         moment = self._as_written(cell)
         if not limits.FIRST_YEAR <= moment.year <= limits.LAST_YEAR:
             raise ValueError(f"the year of {shown(cell)} is outside {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
         if moment.tzinfo is None:
-            moment = moment.replace(tzinfo=UTC) if in_utc else self._placed(cell, moment)
+            moment = self._placed(cell, moment, find_zone(zone) if zone else self.zone)
         return datetime.fromtimestamp(round(moment.timestamp()), UTC).isoformat().replace("+00:00", "Z")
 
     def _as_written(self, cell: Cell) -> datetime:
@@ -77,14 +78,14 @@ class TimeReader:
             f"give the order of day, month and year with {' or '.join(f'--date-order {o}' for o in possible)}",
         )
 
-    def _placed(self, cell: Cell, local: datetime) -> datetime:
-        if self.zone is None:
+    def _placed(self, cell: Cell, local: datetime, zone: tzinfo | None) -> datetime:
+        if zone is None:
             raise Doubt(f"{shown(cell)} has no time zone", "give the plant's, as in --timezone Europe/Berlin (or UTC)")
-        before, after = local.replace(tzinfo=self.zone, fold=0), local.replace(tzinfo=self.zone, fold=1)
+        before, after = local.replace(tzinfo=zone, fold=0), local.replace(tzinfo=zone, fold=1)
         if before.utcoffset() != after.utcoffset() and not self.options.clock_change:
             fate = "is ambiguous: it comes twice" if before.timestamp() < after.timestamp() else "does not exist"
             raise Doubt(
-                f"{shown(cell)} {fate} in --timezone {self.zone}, because the clocks change",
+                f"{shown(cell)} {fate} in --timezone {zone}, because the clocks change",
                 f"add its offset, or give --clock-change before (reads it as {before:%z}) or after ({after:%z})",
             )
         return after if self.options.clock_change == "after" else before

@@ -3,6 +3,8 @@
 import unicodedata
 from typing import NamedTuple
 
+from hotmill_worker.files.fields import ALL_FIELDS
+
 
 class Unit(NamedTuple):
     """So many of the base unit, counted from `zero`."""
@@ -27,7 +29,8 @@ _DURATION = _table(
     ("s sec secs second seconds", Unit(1)), ("min mins minute minutes", Unit(60)), ("h hr hour hours", Unit(3600))
 )
 _TEMPERATURE = _table(("c degc celsius", Unit(1)), ("f degf fahrenheit", Unit(5 / 9, 32)), ("k", Unit(1, 273.15)))
-_BY_SUFFIX = {"mm": _LENGTH, "m": _LENGTH, "s": _DURATION, "c": _TEMPERATURE}
+_WEIGHT = _table(("t tonne tonnes", Unit(1000)), ("kg", Unit(1)), ("lb lbs", Unit(0.45359237)))
+_BY_SUFFIX = {"t": _WEIGHT, "mm": _LENGTH, "m": _LENGTH, "s": _DURATION, "c": _TEMPERATURE}
 
 
 def squeezed(text: str) -> str:
@@ -38,7 +41,7 @@ def squeezed(text: str) -> str:
 
 def own_unit(field: str) -> str | None:
     suffix = field.rpartition("_")[2]
-    return suffix if suffix in _BY_SUFFIX else None
+    return suffix if suffix in _BY_SUFFIX and field in ALL_FIELDS else None
 
 
 def units_of(field: str) -> dict[str, Unit]:
@@ -54,4 +57,4 @@ def to_own_unit(value: float, unit: str | None, field: str) -> float:
     table = units_of(field)
     if unit is None or (given := table[unit]) == (own := table[own_unit(field) or ""]):
         return value
-    return round((value - given.zero) * given.size / own.size, 0 if table is _DURATION else 6)
+    return round((value - given.zero) * given.size / own.size, 6)

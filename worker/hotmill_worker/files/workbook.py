@@ -71,7 +71,7 @@ def _value(cell: Any, is_formula: bool) -> Cell:
         unsaved = is_formula and cell.data_type == "n"
         return Broken("the formula has no saved result: open the workbook and save it again") if unsaved else ""
     if isinstance(value, str):
-        return tidy(re.sub(r"_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), value))
+        return tidy(re.sub(r"_x(00[01][0-9A-F]|005F|FFF[EF])_", lambda code: chr(int(code[1], 16)), value))
     if cell.data_type == "n" and value % 1 == 0 and re.fullmatch("00+", cell.number_format):
         padded = Padded(value)
         padded.shown = str(int(value)).zfill(len(cell.number_format))
