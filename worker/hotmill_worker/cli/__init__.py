@@ -23,6 +23,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "worker": ("serve", "Run a Celery worker, which turns events into schedules."),
     "http": ("serve", "Serve the board, /metrics and /healthz."),
     "status": ("status", "Show the workers, and each mill's backlog and last solve."),
+    "planner": ("planner", "Say who may act from the board, or POST events."),
     # a live mill
     "send": ("send", "Send events, or a table of slabs, to a mill."),
     "show": ("show", "Print a mill's current schedule."),

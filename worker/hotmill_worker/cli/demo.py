@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from datetime import datetime
+from ipaddress import ip_address
 from itertools import count, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,12 +25,15 @@ from hotmill_worker.service.processes.supervisor import TEND_S, Supervisor
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import Store, keys
 from hotmill_worker.service.store.keys import Keys, position
+from hotmill_worker.service.web import accounts
 
 T = TypeVar("T")
 
 LONGEST_PAUSE_S = 2.0
 READ_BLOCK_MS = 1_000
 RETRY_PAUSE_S = 0.05
+PLANNER = "planner"
+PLANNER_SPEED = 10
 
 
 class Stopped(Exception):
@@ -61,7 +65,9 @@ def demo(
         settings = Settings.load(
             redis_url=redis_url or "", data_dir=folder, log_level="warning", log_format="text", **flags
         )
-        settings = settings.model_copy(update={"redis_port": None})
+        secret = accounts.new_secret() if _is_loopback(settings.host) else None
+        planners_file = _planners_file(stack, secret) if secret else settings.planners_file
+        settings = settings.model_copy(update={"redis_port": None, "planners_file": planners_file})
         logs.configure(settings)
         try:
             listening = stack.enter_context(ports.listen(settings.host, settings.port))
@@ -70,7 +76,22 @@ def demo(
         supervisor = Supervisor(settings, listening)
         store = stack.enter_context(supervisor.running())
         announce(store, listening)
+        if secret:
+            click.echo(f"Act:   sign in on the board as {PLANNER}, with the secret {secret}")
+            click.echo(f"       While you are signed in, the plant slows to {PLANNER_SPEED} times real time.")
         Plant(supervisor, store).play(islice(simulator.events(seed), events), speed)
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host).is_loopback
+    return host == "localhost"
+
+
+def _planners_file(stack: ExitStack, secret: str) -> Path:
+    path = Path(stack.enter_context(TemporaryDirectory(prefix="hotmill-planners-")), "planners")
+    accounts.write(path, {PLANNER: accounts.hashed(secret)})
+    return path
 
 
 class Plant:
@@ -89,9 +110,21 @@ class Plant:
         before = None
         for event in events:
             plant_time = datetime.fromisoformat(event["time"])
-            self.pause(min((plant_time - (before or plant_time)).total_seconds() / speed, LONGEST_PAUSE_S))
+            self.let_pass((plant_time - (before or plant_time)).total_seconds(), speed)
             before = plant_time
             self.send(event)
+
+    def let_pass(self, plant_s: float, speed: float) -> None:
+        """A planner needs time to think, which a plant at full speed does not leave."""
+        while plant_s > 0 and speed > PLANNER_SPEED and self.planner_is_in():
+            self.pause(min(plant_s / PLANNER_SPEED, 1))
+            plant_s -= PLANNER_SPEED
+        self.pause(min(plant_s / speed, LONGEST_PAUSE_S))
+
+    def planner_is_in(self) -> bool:
+        with suppress(RedisError):
+            return bool(self.store.redis.exists(keys.SESSIONS))
+        return False
 
     def send(self, event: dict[str, Any]) -> None:
         sent = time.monotonic()

@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import click
@@ -15,11 +16,17 @@ from hotmill_worker.service.processes.supervisor import HOTMILL, Supervisor
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.address import Address
+from hotmill_worker.service.web import accounts
 
 DEFAULTS = Settings.model_construct()
 
 host_option = click.option("--host", help=f"The address for HTTP. Default: {DEFAULTS.host}.")
 port_option = click.option("--port", type=int, help=f"The port for HTTP; 0 takes a free one. Default: {DEFAULTS.port}.")
+planners_option = click.option(
+    "--planners-file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Turn writing on, for the planners of this file: see `hotmill planner`. Default: HTTP is read-only.",
+)
 workers_option = click.option("--workers", type=int, help=f"Processes that solve. Default: {DEFAULTS.workers}.")
 quiet_time_option = click.option(
     "--quiet-time/--no-quiet-time", default=None, help="Go on improving the plan between events. Default: on."
@@ -32,6 +39,7 @@ quiet_time_option = click.option(
 @click.option("--redis-port", type=int, help="The embedded server's port. Default: the last one used, or a free one.")
 @host_option
 @port_option
+@planners_option
 @workers_option
 @quiet_time_option
 def serve(**flags: Any) -> None:
@@ -77,10 +85,11 @@ def worker(**flags: Any) -> None:
 @data_dir_option
 @host_option
 @port_option
+@planners_option
 @click.option("--socket", "descriptor", type=int, hidden=True)
 def http(descriptor: int | None, **flags: Any) -> None:
     """Serve the board, /metrics and /healthz."""
-    from hotmill_worker.service.processes import web
+    from hotmill_worker.service.web import app
 
     settings = _start(flags)
     store = Store.open(settings)
@@ -90,7 +99,7 @@ def http(descriptor: int | None, **flags: Any) -> None:
     else:
         listening = socket.socket(fileno=descriptor)
     with suppress(KeyboardInterrupt):
-        web.serve(store, listening)
+        app.serve(store, settings, listening)
 
 
 def announce(store: Store, listening: socket.socket) -> None:
@@ -102,5 +111,7 @@ def _start(flags: dict[str, Any]) -> Settings:
     if flags["redis_url"] and Address.parse(flags["redis_url"]).has_secret:
         # Anyone can read a command line, and forked children inherit it: start again with the flags as variables.
         os.execve(HOTMILL[0], [*HOTMILL, str(click.get_current_context().command.name)], settings.environment())
+    if "planners_file" in flags and settings.planners_file:
+        accounts.read(settings.planners_file)  # a mistake is reported now, and not at the first sign-in
     logs.configure(settings)
     return settings

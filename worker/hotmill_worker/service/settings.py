@@ -1,10 +1,12 @@
 """Every default of the service. A name ends in its unit: `_S` and `_s` are seconds."""
 
 import os
+import re
+from ipaddress import ip_network
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from hotmill_worker.errors import BadInput
@@ -48,11 +50,32 @@ KEEP_EVENTS = 10_000  # most entries kept once the cursor has reached the end
 KEEP_REJECTED = 10_000
 OVERSIZE_EVENT_BYTES = 64 * 1024  # how much of an event past the size limit is kept with its rejection
 
+# Writing over HTTP
+SESSION_S = 12 * 3600  # a long shift
+MOST_SESSIONS = 1_000
+GUESSES_OF_ONE_CLIENT = "5/minute"  # wrong secrets for one name from one address
+GUESSES_FROM_AN_ADDRESS = "20/minute"
+GUESSES_AT_A_NAME = "60/hour"
+OUTCOME_WAIT_S = 5  # how long a POST waits to say what became of its events, unless it asks otherwise
+LONGEST_WAIT_S = 60
+OUTCOME_POLL_S = 0.025
+
+# Previews
+PREVIEWS_OF_A_PLANNER = "60/minute"
+PREVIEWS_IN_LINE = 4  # the one being made included
+PREVIEW_NICENESS = 10  # on a core that a worker wants too, a tenth of the time
+PREVIEW_PATIENCE_S = 20.0
+
 # Processes
 STOP_S = 4.0  # from SIGTERM to SIGKILL
 FALSE_STARTS = 3  # `serve` gives up on a part that has only ever failed, this often
 SETTLED_S = 30.0  # a part that has once run this long is restarted for ever
 RESTART_S = 1.0  # least time between two starts of one part
+
+
+def listed(text: str | None) -> list[str]:
+    """The items of a setting that holds several, with commas between them."""
+    return (text or "").replace(",", " ").split()
 
 
 class Settings(BaseSettings):
@@ -72,6 +95,36 @@ class Settings(BaseSettings):
     keep_schedules: int = Field(default=1_000, ge=MIN_SCHEDULES, le=1_000_000)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
+    planners_file: Path | None = None
+    origins: str | None = None
+    trusted_proxies: str | None = None
+    user_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9-]+$")
+
+    @property
+    def writing(self) -> bool:
+        return bool(self.planners_file or self.user_header)
+
+    @field_validator("origins")
+    @classmethod
+    def _as_browsers_give_them(cls, text: str | None) -> str | None:
+        origins = [origin.lower().removesuffix("/") for origin in listed(text)]
+        if not all(re.fullmatch(r"https?://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d+)?", origin) for origin in origins):
+            raise ValueError("each is a scheme and a host with no path, such as https://board.plant.example")
+        return ",".join(re.sub(r"^(http:.*):80$|^(https:.*):443$", r"\1\2", origin) for origin in origins) or None
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _are_networks(cls, text: str | None) -> str | None:
+        if any(ip_network(network).prefixlen == 0 for network in listed(text)):
+            raise ValueError("name the proxy's own address: this would let anyone write under any name")
+        return text
+
+    @field_validator("user_header")
+    @classmethod
+    def _has_its_proxy(cls, header: str | None, info: ValidationInfo) -> str | None:
+        if header and not info.data.get("trusted_proxies"):
+            raise ValueError(f"it needs {PREFIX}TRUSTED_PROXIES, the addresses that may send it")
+        return header
 
     @classmethod
     def load(cls, **flags: Any) -> Self:
@@ -83,7 +136,7 @@ class Settings(BaseSettings):
             fault = error.errors()[0]
             name = str(fault["loc"][0])
             place = "--" + name.replace("_", "-") if name in given else PREFIX + name.upper()
-            raise BadInput(f"{place}: {fault['msg']}") from None
+            raise BadInput(f"{place}: {fault['msg'].removeprefix('Value error, ')}") from None
 
     def environment(self) -> dict[str, str]:
         """These settings for a child process: unlike its command line, only its owner can read its environment."""

@@ -10,6 +10,7 @@ MILLS = PREFIX + "mills"
 WAITING = PREFIX + "waiting"  # sorted set: the mills that need a worker, by when they began to wait
 WORKERS = PREFIX + "workers"  # sorted set: heartbeats
 LISTENERS = PREFIX + "listeners"
+SESSIONS = PREFIX + "sessions"  # hash: who is signed in at the board
 QUEUE = "tasks"  # Celery's queue; the broker adds the prefix
 
 EVENT_FIELD = b"event"

@@ -1,8 +1,9 @@
-"""HTTP: /healthz, /metrics and the planner's board."""
+"""The HTTP application, wired together."""
 
 import socket
 import time
 from contextlib import suppress
+from functools import partial
 
 import uvicorn
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
@@ -17,11 +18,15 @@ from hotmill_worker import board
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
 from hotmill_worker.service.monitoring.health import health
 from hotmill_worker.service.monitoring.metrics import StoreCollector
+from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import Keys
+from hotmill_worker.service.web.answers import REFUSALS
+from hotmill_worker.service.web.gate import Gate
+from hotmill_worker.service.web.posting import post_events
 
 
-def create_app(store: Store) -> Starlette:
+def create_app(store: Store, settings: Settings) -> Starlette:
     collector, started = StoreCollector(store), time.monotonic()
 
     def healthz(_: Request) -> Response:
@@ -52,13 +57,24 @@ def create_app(store: Store) -> Starlette:
             text = store.redis.get(Keys.of(name).schedule)
         return (None, PublishedSchedule.model_validate_json(text)) if text else None
 
-    return Starlette(
-        routes=[Route("/healthz", healthz), Route("/metrics", metrics), *board.routes(mills, version, view)]
-    )
+    gate = Gate(store, settings)
+    routes = [
+        Route("/healthz", healthz),
+        Route("/metrics", metrics),
+        *board.routes(mills, version, view),
+        *gate.routes(),
+        Route("/api/mills/{name}/events", partial(post_events, store, gate), methods=["POST"]),
+    ]
+    return Starlette(routes=routes, exception_handlers=REFUSALS)
 
 
-def serve(store: Store, listening: socket.socket) -> None:
+def serve(store: Store, settings: Settings, listening: socket.socket) -> None:
     config = uvicorn.Config(
-        create_app(store), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=1
+        create_app(store, settings),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,  # the gate must see who really connects
+        timeout_graceful_shutdown=1,
     )
     uvicorn.Server(config).run([listening])

@@ -1,0 +1,62 @@
+"""Events out of an HTTP request, in any of the three modes of CloudEvents' HTTP binding."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import unquote_to_bytes
+
+from pydantic_core import from_json
+
+from hotmill_worker.errors import BadInput
+from hotmill_worker.service.settings import BATCH_EVENTS
+from hotmill_worker.service.web.answers import Refused
+
+STRUCTURED, BATCHED, JSON = "application/cloudevents+json", "application/cloudevents-batch+json", "application/json"
+
+Document = dict[str, Any]
+
+
+def read_events(media_type: str, headers: Mapping[str, str], body: bytes) -> list[Document]:
+    """Only the wrapping is judged here. The mill judges the events, so that it has a rejected one on record."""
+    if media_type not in (STRUCTURED, BATCHED) and any(name.startswith("ce-") for name in headers):
+        return [_binary(media_type, headers, body)]
+    if media_type not in (STRUCTURED, BATCHED, JSON):
+        raise Refused(415, f"the Content-Type must be {STRUCTURED}, {BATCHED} or {JSON}")
+    parsed = _parsed(body)
+    events = parsed if media_type == BATCHED else [parsed]
+    if not isinstance(events, list) or not all(isinstance(event, dict) for event in events):
+        raise BadInput(f"an event is a JSON object; a list of them needs the Content-Type {BATCHED}")
+    if not 1 <= len(events) <= BATCH_EVENTS:
+        raise BadInput(f"a batch holds 1 to {BATCH_EVENTS} events")
+    return events
+
+
+def signed(event: Document, login: str) -> bytes:
+    """The event for the stream. Its `source` begins with the login, so that nobody can write in another's name."""
+    source = event.get("source")
+    return json.dumps(event | {"source": login if source in (None, "", login) else f"{login}/{source}"}).encode()
+
+
+def _binary(media_type: str, headers: Mapping[str, str], body: bytes) -> Document:
+    event: Document = {name[3:]: _attribute(name, value) for name, value in headers.items() if name.startswith("ce-")}
+    if not body:
+        return event
+    if media_type not in ("", JSON) and not media_type.endswith("+json"):
+        raise Refused(415, f"the data must be {JSON}")
+    return event | {"data": _parsed(body)}
+
+
+def _attribute(name: str, value: str) -> str:
+    if len(value) > 1 and value[0] == value[-1] == '"':
+        value = value[1:-1].replace('\\"', '"').replace("\\\\", "\\")
+    try:
+        return unquote_to_bytes(value.encode("latin-1")).decode()
+    except UnicodeDecodeError:
+        raise BadInput(f"the header {name} is not percent-encoded UTF-8") from None
+
+
+def _parsed(body: bytes) -> Any:
+    try:
+        return from_json(body.decode("utf-8-sig"))
+    except ValueError as error:
+        raise BadInput(f"the body is not JSON in UTF-8: {error}") from None
