@@ -23,8 +23,9 @@ _TABLES = {
     "finishing_temp_c": ("finishing_temp", "finishing_temp"),
     "coiling_temp_c": ("coiling_temp", "coiling_temp"),
 }
-_ROUGHING, _GROUPS, _ID = list(_TABLES).index("roughing_temp_c"), len(_TABLES), -1
-_measures = attrgetter(*_TABLES)
+MEASURES = tuple(_TABLES)
+_ROUGHING, _GROUPS, _ID = MEASURES.index("roughing_temp_c"), len(MEASURES), -1
+_measures = attrgetter(*MEASURES)
 _REMEMBERED_PAIRS = 32_768
 
 

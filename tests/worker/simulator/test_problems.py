@@ -5,8 +5,10 @@ import pytest
 from click.testing import CliRunner
 
 from hotmill_schemas import Problem
-from hotmill_solver import repair, solve
-from hotmill_worker.simulator import make_problem, plant
+from hotmill_solver import check, solve
+from hotmill_solver.checker.mill import Mill
+from hotmill_solver.checker.timing import time_sequence
+from hotmill_worker.simulator import make_history, make_problem, plant
 from hotmill_worker.simulator.__main__ import main
 
 
@@ -41,18 +43,36 @@ def test_the_plant_has_the_size_and_pace_of_a_real_line():
     assert len(slabs) / (heats[-1].rolled_at / 86_400) == pytest.approx(600, rel=0.05)
 
 
-@pytest.mark.parametrize(("slabs", "turn_slabs"), [(8, 4), (30, 10), (1200, 85)])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_order_in_which_slabs_are_made_obeys_every_rule(slabs, turn_slabs, seed):
-    turns, yard, ends = [], [], 0
-    for heat in plant.Caster(Random(seed), int(plant.START.timestamp()), turn_slabs).heats(slabs):
-        if heat.rolled_at - ends > plant.ROLL_CHANGE_S:
-            turns.append([])
-        turns[-1] += [slab["id"] for slab in heat.slabs]
-        yard += map(plant.as_json, heat.slabs)
-        ends = heat.rolled_at + sum(slab["process_s"] for slab in heat.slabs)
-    problem = Problem(start=plant.START, rules=plant.rules("full", turn_slabs), slabs=yard)
-    assert repair(problem, turns).sequence() == turns
+@pytest.mark.parametrize(("slabs", "turn_slabs"), [(8, 4), (30, 10), (120, 30), (1200, 85)])
+@pytest.mark.parametrize("rules", ["full", "coffin"])
+def test_the_order_in_which_slabs_are_made_obeys_every_rule(slabs, turn_slabs, rules):
+    for seed in range(max(3, 2000 // slabs // 4)):
+        turns, yard = [], []
+        caster = plant.Caster(Random(seed), int(plant.START.timestamp()), turn_slabs, coffin=rules == "coffin")
+        for heat in caster.heats(slabs):
+            turns += [[]] * heat.opens_turn
+            turns[-1] += [slab["id"] for slab in heat.slabs]
+            yard += map(plant.as_json, heat.slabs)
+        problem = Problem(start=plant.START, rules=plant.rules(rules, turn_slabs), slabs=yard)
+        assert check(problem, time_sequence(problem, turns)).faults == [], seed
+
+
+def test_the_coffin_plant_has_slabs_of_every_group_and_only_a_few_openers_for_each_turn():
+    problem = make_problem(20 * plant.TURN_SLABS, 1, rules="coffin")
+    groups = Mill(problem).groups
+    members = {name: sum(groups.has(name, slab) for slab in problem.slabs) for name in problem.rules.groups}
+    assert all(members.values()), members
+    assert 2 <= members["opener"] / 20 <= 5
+
+
+def test_the_history_keeps_the_coffin_rules_at_its_own_times_and_every_turn_widens_before_it_narrows():
+    history = make_history(12, 1)
+    problem = Problem(start=plant.START, rules=plant.rules("coffin"), slabs=[s for turn in history for s, _ in turn])
+    starts = {slab.id: start for turn in history for slab, start in turn}
+    schedule = time_sequence(problem, [[slab.id for slab, _ in turn] for turn in history], starts)
+    assert (len(history), check(problem, schedule).faults) == (12, [])
+    for widths in ([slab.width_mm for slab, _ in turn] for turn in history):
+        assert widths[0] < max(widths) > widths[-1]
 
 
 def test_the_module_writes_a_problem_that_solves():

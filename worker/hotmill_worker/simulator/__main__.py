@@ -19,7 +19,7 @@ def main() -> None:
 
 @main.command()
 @click.option("--slabs", type=click.IntRange(0, limits.MAX_SLABS_PER_MILL), default=600, show_default=True)
-@click.option("--rules", type=click.Choice(["open", "full"]), default="full", show_default=True)
+@click.option("--rules", type=click.Choice(["open", "full", "coffin"]), default="full", show_default=True)
 @click.option("--plant-floor", is_flag=True, help="Add due dates, hot heats, held slabs and downtime.")
 @seed_option
 def problem(slabs: int, rules: RuleSet, plant_floor: bool, seed: int) -> None:

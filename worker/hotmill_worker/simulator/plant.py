@@ -11,8 +11,10 @@ from itertools import count, islice
 from random import Random
 from typing import Any, Literal, NamedTuple
 
+from hotmill_worker.simulator.coffin import Coffin
+
 Json = dict[str, Any]
-RuleSet = Literal["open", "full"]
+RuleSet = Literal["open", "full", "coffin"]
 
 MINUTE, HOUR = 60, 3600
 START = datetime(2026, 3, 2, 6, tzinfo=UTC)
@@ -20,7 +22,7 @@ TURN_SLABS = 85
 ROLL_CHANGE_S, WARM_UP_S = 15 * MINUTE, 10 * MINUTE
 SLACK_S_PER_SLAB = 19  # brings a day down to about 600 slabs
 LONGEST_SLAB_M = 1150
-HOT_SHARE, DUE_SHARE = 0.12, 0.2
+HOT_SHARE, DUE_SHARE, EXPOSED_SHARE = 0.12, 0.2, 0.3
 STANDARD_WIDTHS_MM = (1500, 1400, 1300, 1275, 1250, 1220, 1100, 1050, 1000)
 
 
@@ -28,17 +30,20 @@ class Grade(NamedTuple):
     hardness: int
     roughing_temp_c: int
     finishing_temp_c: int
+    coiling_temp_c: int
+    grade: str
 
 
 # From soft drawing steel to line pipe. A turn moves between neighbours in this list.
 GRADES = (
-    Grade(1, 1050, 890),
-    Grade(2, 1055, 880),
-    Grade(3, 1060, 870),
-    Grade(4, 1065, 855),
-    Grade(5, 1075, 845),
-    Grade(6, 1080, 835),
+    Grade(1, 1050, 890, 680, "DD13"),
+    Grade(2, 1055, 880, 650, "DD11"),
+    Grade(3, 1060, 870, 630, "S235JR"),
+    Grade(4, 1065, 855, 600, "S355MC"),
+    Grade(5, 1075, 845, 580, "S500MC"),
+    Grade(6, 1080, 835, 550, "X65"),
 )
+MILD = 1  # the grade that warms new rolls up
 
 
 @dataclass
@@ -46,6 +51,7 @@ class Heat:
     slabs: list[Json]  # fields of the slab format; times in seconds since 1970
     rolled_at: int  # the start of its first slab, in the order in which they were made
     cast_at: int
+    opens_turn: bool = False
 
     def charge_hot(self) -> None:
         """Cast the heat just in time, so that it can go to the furnace still hot."""
@@ -55,7 +61,7 @@ class Heat:
 
 
 def rules(kind: RuleSet, turn_slabs: int = TURN_SLABS) -> Json:
-    """The open rules are those that a general routing solver can state."""
+    """The open rules are those that a general routing solver can state. The coffin rules add a practice to the full."""
     longest = _longest_turn_m(turn_slabs)
     chosen: Json = {
         "max_turn_m": longest,
@@ -72,9 +78,12 @@ def rules(kind: RuleSet, turn_slabs: int = TURN_SLABS) -> Json:
         },
         "costs": {"turn": 280, "unused_per_km": 4, "unscheduled": 1000},
     }
-    if kind == "full":
+    if kind != "open":
         chosen |= {"min_turn_m": 150 * turn_slabs, "max_same_width_m": _longest_at_one_width_m(turn_slabs)}
         chosen["costs"] |= {"idle_per_min": 0.8, "late_per_min": 0.5, "cooling_per_min": 0.05, "broken_link": 2}
+    if kind == "coffin":
+        chosen["steps"]["coiling_temp"] = [[30, 1], [60, 4], [130, 12]]
+        chosen |= Coffin(turn_slabs, longest).rules()
     return chosen
 
 
@@ -88,10 +97,16 @@ def as_json(slab: Json) -> Json:
 
 
 class Caster:
-    """With `soft_times`, some heats arrive hot and some orders have due dates."""
+    """With `soft_times`, some heats arrive hot and some orders have due dates.
 
-    def __init__(self, rng: Random, start: int, turn_slabs: int = TURN_SLABS, soft_times: bool = True) -> None:
+    With `coffin`, the slabs suit the coffin rules, and have grades, tags and coiling temperatures.
+    """
+
+    def __init__(
+        self, rng: Random, start: int, turn_slabs: int = TURN_SLABS, soft_times: bool = True, coffin: bool = False
+    ) -> None:
         self._rng, self._turn_slabs, self._soft_times = rng, turn_slabs, soft_times
+        self._coffin = Coffin(turn_slabs, _longest_turn_m(turn_slabs)) if coffin else None
         self._clock = start + WARM_UP_S
         self._slabs, self._orders, self._heats = count(1), count(1), count(1)
         # Short turns get short windows, or no window would bind.
@@ -106,42 +121,59 @@ class Caster:
                 if total < 1.6 * usual:  # leave no remnant too short for a turn
                     size = total if total <= 1.15 * usual else total // 2
                 total -= size
-            slabs = iter(self._turn(size))
+            slabs, began = iter(self._turn(size)), self._clock
             while batch := list(islice(slabs, self._rng.randint(5, 9))):
-                yield self._heat(batch)
+                yield self._heat(batch, opens_turn=self._clock == began)
             self._clock += ROLL_CHANGE_S + WARM_UP_S + SLACK_S_PER_SLAB * size
 
     def _turn(self, size: int) -> list[Json]:
-        rng, slabs = self._rng, list[Json]()
+        rng, coffin, slabs = self._rng, self._coffin, list[Json]()
         home = rng.randrange(len(GRADES) - 1)
-        widest = rng.randrange(1280, 1700, 5)
+        widest = rng.randrange(1400, 1750, 5) if coffin else rng.randrange(1280, 1700, 5)
         narrowest = max(950, widest - min(rng.randint(250, 550), 25 * size))
         width, thickness = widest, rng.choice((3.0, 3.5, 4.0, 4.5, 5.0))
-        at_width = in_turn = 0.0
+        if coffin:
+            for rising, thickness in coffin.warm_up(rng, widest)[:size]:
+                slabs.append(self._slab(self._order(GRADES[MILD], thickness, slabs), rising, slabs, size))
         while len(slabs) < size:
             aim = round(widest - (widest - narrowest) * len(slabs) / size)
             standard = [each for each in STANDARD_WIDTHS_MM if abs(each - aim) <= 35 and each <= width]
-            following = standard[0] if standard and rng.random() < 0.65 else min(width, aim)
-            at_width, width = at_width * (following == width), following
+            width = standard[0] if standard and rng.random() < 0.65 else min(width, aim)
             thickness = min(6.5, max(2.0, thickness + rng.choice((-1, -0.5, -0.5, 0, 0, 0.5, 0.5, 1))))
-            order = {"order": f"O{next(self._orders):04}", "thickness_mm": thickness}
-            order |= GRADES[home + (rng.random() < 0.3)]._asdict()
-            if self._soft_times and rng.random() < DUE_SHARE:
-                order["due"] = self._clock + 104 * len(slabs) + int(self._leeway_s * rng.uniform(0.2, 1))
+            if coffin:
+                width, thickness = coffin.allowed(slabs, width, thickness)
+            order = self._order(GRADES[home + (rng.random() < 0.3)], thickness, slabs)
+            if coffin and home <= MILD and coffin.may_be_exposed(slabs) and rng.random() < EXPOSED_SHARE:
+                order["tags"] = ["exposed"]
             for _ in range(min(size - len(slabs), rng.choice((1, 1, 2, 2, 3, 4, 6, 10)))):
-                share_left = (_longest_turn_m(self._turn_slabs) - in_turn) / (size - len(slabs))
-                length = int(min(rng.uniform(0.88, 1.12) * 2230 / thickness, LONGEST_SLAB_M, 1.2 * share_left))
-                length = min(length, int(share_left)) if size - len(slabs) < 4 else length
-                if at_width + length > _longest_at_one_width_m(self._turn_slabs):
-                    at_width, width = 0, width - 5
-                at_width, in_turn = at_width + length, in_turn + length
-                process_s = round(74 + length / 20 + rng.gauss(0, 7))
-                slabs.append(order | {"width_mm": width, "length_m": length, "process_s": process_s})
+                if coffin and coffin.allowed(slabs, width, thickness) != (width, thickness):
+                    break
+                slabs.append(self._slab(order, width, slabs, size))
+                width = slabs[-1]["width_mm"]
         return slabs
 
-    def _heat(self, slabs: list[Json]) -> Heat:
+    def _order(self, grade: Grade, thickness: float, ahead: list[Json]) -> Json:
+        order = {"order": f"O{next(self._orders):04}", "thickness_mm": thickness} | grade._asdict()
+        if not self._coffin:
+            del order["grade"], order["coiling_temp_c"]
+        if self._soft_times and self._rng.random() < DUE_SHARE:
+            order["due"] = self._clock + 104 * len(ahead) + int(self._leeway_s * self._rng.uniform(0.2, 1))
+        return order
+
+    def _slab(self, order: Json, width: int, ahead: list[Json], size: int) -> Json:
+        """Short enough for a turn of `size` slabs, and a little narrower if `width` has had its share of the turn."""
+        rng, to_come = self._rng, size - len(ahead)
+        share_left = (_longest_turn_m(self._turn_slabs) - sum(slab["length_m"] for slab in ahead)) / to_come
+        length = int(min(rng.uniform(0.88, 1.12) * 2230 / order["thickness_mm"], LONGEST_SLAB_M, 1.2 * share_left))
+        length = min(length, int(share_left)) if to_come < 4 else length
+        at_width = sum(slab["length_m"] for slab in ahead if slab["width_mm"] == width)
+        if at_width + length > _longest_at_one_width_m(self._turn_slabs):
+            width -= 5
+        return order | {"width_mm": width, "length_m": length, "process_s": round(74 + length / 20 + rng.gauss(0, 7))}
+
+    def _heat(self, slabs: list[Json], opens_turn: bool) -> Heat:
         rng, name = self._rng, f"H{next(self._heats):04}"
-        heat = Heat([], self._clock, self._clock - int(self._leeway_s * rng.uniform(1, 3.3)))
+        heat = Heat([], self._clock, self._clock - int(self._leeway_s * rng.uniform(1, 3.3)), opens_turn)
         for slab in slabs:
             closes = self._clock + int(self._leeway_s * rng.uniform(1.2, 3.5))
             window = {"heat": name, "earliest_start": heat.cast_at, "latest_start": closes}

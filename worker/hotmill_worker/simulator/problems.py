@@ -1,12 +1,14 @@
-"""A yard of simulated slabs, to be solved once."""
+"""A yard of simulated slabs, to be solved once, and the turns that the plant rolled before."""
 
+from datetime import datetime, timedelta
 from random import Random
 
-from hotmill_schemas import Problem
+from hotmill_schemas import Problem, Slab
 from hotmill_worker.simulator import plant
 from hotmill_worker.simulator.plant import MINUTE, START, TURN_SLABS, Caster, RuleSet
 
 HELD_SHARE = 0.01
+PAUSE_S = (20, 35)  # between two rolled slabs; enough for any set-up
 
 
 def make_problem(slabs: int, seed: int = 0, *, rules: RuleSet = "full", plant_floor: bool = False) -> Problem:
@@ -16,7 +18,7 @@ def make_problem(slabs: int, seed: int = 0, *, rules: RuleSet = "full", plant_fl
     """
     rng, start = Random(seed), int(START.timestamp())
     turn_slabs = min(TURN_SLABS, max(4, round(slabs / 3)))
-    heats = list(Caster(rng, start, turn_slabs, soft_times=plant_floor).heats(slabs))
+    heats = list(Caster(rng, start, turn_slabs, soft_times=plant_floor, coffin=rules == "coffin").heats(slabs))
     yard = [plant.as_json(slab) for heat in heats for slab in heat.slabs]
     rng.shuffle(yard)
     for number, slab in enumerate(yard, 1):
@@ -32,3 +34,20 @@ def make_problem(slabs: int, seed: int = 0, *, rules: RuleSet = "full", plant_fl
     return Problem.model_validate(
         {"start": START, "rules": plant.rules(rules, turn_slabs), "slabs": yard, "downtime": downtime}
     )
+
+
+def make_history(turns: int, seed: int = 0, *, start: datetime = START) -> list[list[tuple[Slab, datetime]]]:
+    """Turns as the plant rolled them from `start` on, each slab with its start. They keep the coffin rules."""
+    rng, clock = Random(seed), start
+    history: list[list[tuple[Slab, datetime]]] = []
+    for heat in Caster(rng, int(start.timestamp()), soft_times=False, coffin=True).heats():
+        if heat.opens_turn:
+            if len(history) == turns:
+                break
+            clock += timedelta(seconds=plant.WARM_UP_S + (plant.ROLL_CHANGE_S + rng.randint(0, 300) if history else 0))
+            history.append([])
+        for fields in heat.slabs:
+            slab = Slab.model_validate(fields | {"earliest_start": None, "latest_start": None})
+            history[-1].append((slab, clock))
+            clock += timedelta(seconds=slab.process_s + rng.randint(*PAUSE_S))
+    return history
