@@ -2,6 +2,7 @@
 
 import socket
 import threading
+import time
 from contextlib import suppress
 
 
@@ -12,6 +13,8 @@ class Proxy:
         self.url = f"redis://127.0.0.1:{self.listening.getsockname()[1]}"
         self.sockets, self.silent = [], set()
         self.lose_reply_to = None  # bytes: the next request that holds them arrives, but its connection is then cut
+        self.cut_requests_with = None  # bytes: no request that holds them arrives
+        self.bytes_per_s = None  # of each connection, in each direction
         self._doomed = None
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -27,6 +30,10 @@ class Proxy:
         """Every open connection swallows what it is sent, and never closes. New ones work."""
         self.silent.update(self.sockets)
 
+    def switch_to(self, server):
+        """As a virtual IP does: new connections reach `server`, and the open ones stay where they are."""
+        self.target = ("127.0.0.1", server.port)
+
     def _accept(self):
         with suppress(OSError):
             while True:
@@ -41,6 +48,11 @@ class Proxy:
             while (data := source.recv(1 << 16)) and source is not self._doomed:
                 if self.lose_reply_to and self.lose_reply_to in data:
                     self.lose_reply_to, self._doomed = None, sink
+                if self.cut_requests_with and self.cut_requests_with in data:
+                    _cut(source)
+                    break
+                if self.bytes_per_s:
+                    time.sleep(len(data) / self.bytes_per_s)
                 if source not in self.silent:
                     sink.sendall(data)
         if source not in self.silent:

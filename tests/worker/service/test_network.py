@@ -4,8 +4,11 @@ import time
 
 import pytest
 
-from tests.worker.service.plant import Plant
-from tests.worker.service.processes import Sentinel, Server, Service, is_gone, wait_for
+from hotmill_worker.service.settings import SOCKET_TIMEOUT_S
+from hotmill_worker.service.store.address import Address
+from tests.worker.cli.file_commands import run
+from tests.worker.service.plant import Plant, slab_ids
+from tests.worker.service.processes import Sentinel, Server, Service, free_port, is_gone, wait_for
 from tests.worker.service.proxy import Proxy
 
 
@@ -51,12 +54,89 @@ def test_a_primary_demoted_for_a_while_does_not_end_the_worker(site, plant, tmp_
     with Server(tmp_path, "--repl-diskless-sync-delay", "600") as silent:  # never sends its data
         server.redis.replicaof("127.0.0.1", silent.port)
         try:
-            service.wait_unhealthy("")
+            service.wait_unhealthy("Redis refuses writes: it is a replica")
         finally:
             server.redis.replicaof("no", "one")
     plant.covering(plant.release())
     assert not is_gone(worker)
     plant.assert_exactly_once()
+
+
+def test_too_few_replicas_are_named_as_the_cause_and_the_mill_goes_on_afterwards(site, plant):
+    server, proxy, service = site
+    server.redis.config_set("min-replicas-to-write", 1)
+    try:
+        service.wait_unhealthy("min-replicas-to-write")
+        wait_for(lambda: service.metric("hotmill_workers") == 0, every_s=0.5)  # its heartbeats are refused too
+        result = run("status", "--check", "--redis-url", proxy.url)
+    finally:
+        server.redis.config_set("min-replicas-to-write", 0)
+    assert result.exit_code == 1 and "min-replicas-to-write" in result.stdout and "alive" not in result.stdout
+    plant.covering(plant.release())
+    plant.assert_exactly_once()
+
+
+def test_a_write_may_take_longer_than_the_silence_that_breaks_a_connection(server):
+    with Proxy(server) as proxy:
+        proxy.bytes_per_s = 250_000
+        value = b"x" * round((SOCKET_TIMEOUT_S + 0.5) * proxy.bytes_per_s)
+        assert Address.parse(proxy.url).client().append("large", value) == len(value)
+
+
+@pytest.mark.soak
+def test_the_largest_event_commits_over_two_megabits_a_second(site, plant):
+    _, proxy, service = site
+    proxy.bytes_per_s = 250_000
+    try:
+        schedule = plant.covering(plant.release(10_000 - 5), seconds=90)
+    finally:
+        proxy.bytes_per_s = None
+        plant.redis.srem("hotmill:mills", plant.name)
+    assert len(slab_ids(schedule)) == 10_000
+    assert not service.records("a task lost Redis", mill=plant.name)
+
+
+def test_commits_that_a_bad_link_loses_bring_no_event_under_suspicion(site, plant):
+    _, proxy, service = site
+    proxy.cut_requests_with = b"keep_schedules"
+    try:
+        entry = plant.release(1, "N")
+        wait_for(lambda: len(service.records("a task lost Redis", mill=plant.name)) >= 3)
+    finally:
+        proxy.cut_requests_with = None
+    assert "N0" in slab_ids(plant.covering(entry))
+    assert not service.records("rehearsing a batch that cost workers", mill=plant.name)
+
+
+def test_the_service_follows_failovers_behind_one_address(tmp_path):
+    quick = ("--repl-diskless-sync-delay", "0")
+    with (
+        Server(tmp_path / "first", *quick) as first,
+        Server(tmp_path / "second", *quick, "--replicaof", "127.0.0.1", first.port) as second,
+        Proxy(first) as proxy,
+        Service(tmp_path, redis_url=proxy.url, workers=1) as service,
+    ):
+        service.wait_healthy()
+        plant = Plant(first.redis)
+        plant.open()
+        wait_for(lambda: second.redis.info("replication")["master_link_status"] == "up")
+
+        def goes_on_at(primary):
+            proxy.switch_to(primary)
+            plant.redis = primary.redis
+            plant.covering(plant.release(), seconds=10)
+            service.wait_healthy(10)
+
+        first.redis.execute_command("FAILOVER")
+        wait_for(lambda: second.redis.info("replication")["role"] == "master")
+        goes_on_at(second)
+
+        # This time the former primary never hears from the new one, so all that it can tell is out of date.
+        wait_for(lambda: first.redis.get(plant.key("schedule")) == second.redis.get(plant.key("schedule")))
+        first.redis.replicaof("no", "one")
+        second.redis.replicaof("127.0.0.1", free_port())
+        goes_on_at(first)
+        plant.assert_exactly_once()
 
 
 @pytest.mark.soak

@@ -58,3 +58,10 @@ def test_event_text_cannot_forge_a_log_line_or_drive_a_terminal(as_json):
     line = Formatter(as_json).format(logging.makeLogRecord({"msg": text, "levelname": "INFO", "event": text}))
     assert line.isprintable()
     assert json.loads(line)["event"] == text if as_json else "event=a\\nb" in line
+
+
+def test_the_variables_that_kubernetes_sets_for_services_are_not_taken_for_ports(monkeypatch):
+    monkeypatch.setenv("HOTMILL_PORT", "tcp://10.0.0.11:80")
+    monkeypatch.setenv("HOTMILL_REDIS_PORT", "tcp://10.0.0.12:6379")
+    assert (Settings.load().port, Settings.load().redis_port) == (8470, None)
+    assert Settings.load(port=81).port == 81

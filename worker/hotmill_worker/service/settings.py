@@ -15,6 +15,7 @@ PREFIX = "HOTMILL_"
 
 # Connections
 SOCKET_TIMEOUT_S = 2.0  # a silent connection counts as broken after this long
+SLOWEST_BYTES_PER_S = 32_000  # a write gets this much longer for its size: a link of 256 kbit/s
 RETRY_S = 0.25  # between attempts to reach Redis
 SWEEP_S = 0.25  # the listener looks for new mills, due schedules and lost tasks this often
 HEARTBEAT_S = 1.0
@@ -125,6 +126,13 @@ class Settings(BaseSettings):
         if header and not info.data.get("trusted_proxies"):
             raise ValueError(f"it needs {PREFIX}TRUSTED_PROXIES, the addresses that may send it")
         return header
+
+    @field_validator("port", "redis_port", mode="before")
+    @classmethod
+    def _pass_over_service_links(cls, value: Any, about: ValidationInfo) -> Any:
+        """Kubernetes sets HOTMILL_PORT=tcp://... for a service called hotmill, and likewise for hotmill-redis."""
+        is_link = isinstance(value, str) and value.startswith(("tcp://", "udp://", "sctp://"))
+        return cls.model_fields[str(about.field_name)].default if is_link else value
 
     @classmethod
     def load(cls, **flags: Any) -> Self:

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from redis import ResponseError
+from redis.exceptions import NoPermissionError
 
 from hotmill_worker.service.settings import ALIVE_S
 from hotmill_worker.service.store import Head, Store, keys
 from hotmill_worker.service.store.connection import pairs
 from hotmill_worker.service.store.keys import position
 from hotmill_worker.service.store.presence import alive
+from hotmill_worker.service.store.wire import WritesRefused
 
 
 @dataclass(frozen=True)
@@ -30,14 +32,12 @@ class MillStatus:
 
 
 def health(store: Store, heard_within_s: float = ALIVE_S) -> Health:
+    refusal = _refusal(store)  # first, since it takes us off a former primary
     since_ms = store.now_ms() - min(heard_within_s, ALIVE_S) * 1000
     workers, listeners = alive(store, keys.WORKERS, since_ms), alive(store, keys.LISTENERS, since_ms)
-    memory = _info(store, "memory")
-    faults = {
-        "Redis is out of memory": 0 < memory.get("maxmemory", 0) <= memory.get("used_memory", 0),
-        "no worker is alive": not workers,
-        "no listener is alive": not listeners,
-    }
+    if refusal:  # heartbeats are writes too, so their silence says nothing
+        return Health(workers, listeners, [refusal])
+    faults = {"no worker is alive": not workers, "no listener is alive": not listeners}
     return Health(workers, listeners, [fault for fault, found in faults.items() if found])
 
 
@@ -58,6 +58,20 @@ def unsafe_settings(store: Store) -> list[str]:
     if not _info(store, "persistence").get("aof_enabled", True):
         found.append("Redis loses events and state when it restarts: set appendonly to yes")
     return found
+
+
+def _refusal(store: Store) -> str | None:
+    """Why Redis takes no writes."""
+    try:
+        store.try_writing()
+    except NoPermissionError:  # a user that only watches cannot tell
+        pass
+    except WritesRefused as error:
+        return str(error)
+    except ResponseError as error:  # such as a full disk
+        return f"Redis refuses writes: {error}"
+    memory = _info(store, "memory")
+    return "Redis is out of memory" if 0 < memory.get("maxmemory", 0) <= memory.get("used_memory", 0) else None
 
 
 def _status(mill: str, reply: Any, now_ms: int) -> MillStatus:

@@ -46,4 +46,9 @@ def create_app(address: Address) -> Celery:
 
 def send_tasks(app: Celery, count: int) -> None:
     for _ in range(count):
-        app.send_task(TASK, ignore_result=True)
+        with app.producer_or_acquire() as producer:
+            try:
+                app.send_task(TASK, ignore_result=True, producer=producer)
+            except AWAY:
+                producer.connection.collect()  # or Celery would go on writing to a former primary
+                raise

@@ -42,14 +42,18 @@ def create_app(settings: Settings) -> Celery:
 
     @app.task(name=broker.TASK)
     def serve_next_mill() -> None:
+        lease = None
         try:
             # A mill that goes back in line is owed a task. Being that task here keeps a backlog where its mill is.
             deadline = time.monotonic() + TASK_S
             while (lease := Lease.next_in_line(store, settings)) and _visit(lease, memory):
                 if time.monotonic() > deadline:
                     return broker.send_tasks(app, 1)
+            if not lease:
+                store.try_writing()  # the line also looks empty on a former primary that has fallen behind
         except AWAY as error:  # the lease lapses, and the listener puts the mill in line again
-            log.warning("a task lost Redis", extra={"redis": store.address, "error": error})
+            about = {"mill": lease and lease.mill, "redis": store.address, "error": error}
+            log.warning("a task lost Redis", extra=about)
 
     signals.setup_logging.connect(lambda **_: logs.configure(settings), weak=False)
     signals.worker_init.connect(lambda **_: _warm_up(settings), weak=False)
@@ -67,6 +71,11 @@ def _visit(lease: Lease, memory: Memory) -> bool:
     except (NewerFormat, DamagedState, ResponseError) as error:
         if lease.refuse(str(error)):
             log.error("a mill is not served", extra={"mill": lease.mill, "reason": error})
+    except AWAY:
+        # No worker died of this batch, so a bad link must not bring it under suspicion. One retry is still counted.
+        with suppress(*AWAY):
+            lease.store.redis.set(lease.keys.attempts, max(lease.deaths, 1), xx=True, keepttl=True)
+        raise
     return lease.task_owed
 
 

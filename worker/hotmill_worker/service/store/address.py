@@ -12,6 +12,7 @@ from redis.retry import Retry
 
 from hotmill_worker.errors import BadInput
 from hotmill_worker.service.settings import SOCKET_TIMEOUT_S
+from hotmill_worker.service.store.wire import hardened
 
 SENTINEL_SCHEMES = ("sentinel", "redis+sentinel", "rediss+sentinel")
 TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
@@ -70,8 +71,8 @@ class Address:
         options = self._connection(self.login) | {"db": self.db, "retry": Retry(NoBackoff(), 1)}
         if self.master:
             sentinels = Sentinel(self.hosts, sentinel_kwargs=self._connection(self.sentinel_login))
-            return sentinels.master_for(self.master, **options)
-        return Redis(*self.hosts[0], **options)
+            return hardened(sentinels.master_for(self.master, **options))
+        return hardened(Redis(*self.hosts[0], **options))
 
     def broker(self) -> dict[str, Any]:
         """Celery settings that reach the same server."""

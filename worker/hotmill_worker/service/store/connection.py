@@ -17,7 +17,7 @@ from hotmill_worker.errors import Unavailable
 from hotmill_worker.service.settings import BATCH_BYTES, BATCH_EVENTS, READ_EVENTS, Settings
 from hotmill_worker.service.store import embedded
 from hotmill_worker.service.store.address import Address
-from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, START, WAITING, Keys, name_fault
+from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, PREFIX, START, WAITING, Keys, name_fault
 
 QUIET = 10**14  # added to the place in line of a mill that only wants quiet time, so that every event goes first
 
@@ -72,6 +72,10 @@ class Store:
         """Run one of the scripts in lua/ on a mill."""
         client = self.redis if on is None else on
         return _script(script)([WAITING, *Keys.of(mill)], [mill, json.dumps(args), *values], client)
+
+    def try_writing(self) -> None:
+        """Raises what a write would, and changes nothing. A connection to a former primary is replaced on the way."""
+        self.redis.delete(PREFIX + "never-written")
 
     def now_ms(self) -> int:
         """Redis's clock, which stamps the entries, is the wall clock of every machine."""
