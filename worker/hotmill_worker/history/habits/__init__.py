@@ -1,0 +1,17 @@
+"""The kinds of rule that are looked for, one module for each."""
+
+from hotmill_worker.history.columns import Columns
+from hotmill_worker.history.findings import Habit
+from hotmill_worker.history.habits import gauges, grades, lengths, opening, steps, zones
+
+
+def find_habits(turns: Columns) -> list[Habit]:
+    by_grade = list(grades.habits(turns))
+    openings = [*by_grade, *opening.habits(turns, by_hardness=not by_grade)]
+    return [
+        *lengths.habits(turns),
+        *openings,
+        *zones.habits(turns, settled_places=max((habit.places for habit in openings), default=0)),
+        *steps.habits(turns),
+        *gauges.habits(turns),
+    ]

@@ -1,0 +1,146 @@
+"""Step tables: how far neighbours may differ, at a price that rises as the jump gets rarer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hotmill_worker.history.columns import JUMPS, WIDTH_RISE, Array, Columns, Jump
+from hotmill_worker.history.edges import Edge, is_whole, plain, step_for, two_figures, upper_edge
+from hotmill_worker.history.findings import (
+    DEAREST_SEEN_STEP,
+    UNSEEN_STEP,
+    Box,
+    Finding,
+    Habit,
+    Scatter,
+    first_slabs,
+)
+from hotmill_worker.history.habits.chance import LEAST_TURNS, TRIAL_MARGIN, Chance
+
+STEP_QUANTILES = (0.4, 0.75, 0.92, 0.98)  # of the jumps that were made
+LARGE_RISES = (0.5, 0.75, 0.95)  # as shares of a turn's typical largest, tried in turn
+LONGEST_WARM_UP = 1 / 3  # of a turn's slabs
+WARM_UP_SHARE = 0.9  # of the turns with a large rise must be done with them by then
+SHOWN_PLACES = 50
+
+Table = list[list[float]]
+
+
+def habits(turns: Columns) -> Iterator[Habit]:
+    for jump in JUMPS:
+        if jump.measure in turns.measures and not np.isnan(turns.jumps(jump)).all():
+            depth = _warm_up_depth(turns) if jump == WIDTH_RISE else 0
+            yield _warm_up(turns, depth) if depth else _table(turns, jump)
+
+
+def largest(turns: Columns, jump: Jump, among: Array | bool = True) -> Edge:
+    """The edge of each turn's largest jump into those slabs."""
+    whole = is_whole(turns.measures[jump.measure])
+    spare = turns.spare // 3  # rare material makes rare jumps, and a plant will roll it again
+    return upper_edge(turns.most(turns.jumps(jump), among), turns.grain(jump.measure), spare, whole=whole)
+
+
+def odd_jumps(jump: Jump, edge: Edge, where: str = "") -> dict[int, str]:
+    return {turn: f"has a {jump.word} of {jump.measure.amount(size)}{where}" for turn, size in edge.odd.items()}
+
+
+def limit(edge: Edge, margin: float) -> float:
+    return edge.limit(margin) if edge.seen else 0  # what was never done at all gets no margin
+
+
+def with_margin(table: Table, edge: Edge, margin: float) -> Table:
+    return [*table, [edge.limit(margin), UNSEEN_STEP]] if limit(edge, margin) > edge.limit(0) else table
+
+
+def margin_words(jump: Jump, edge: Edge, margin: float) -> str:
+    usual, most = edge.limit(0), limit(edge, margin)
+    return f"from {usual:,g} to {jump.measure.amount(most)} it costs {UNSEEN_STEP}" if most > usual else "none"
+
+
+def beyond(edge: Edge, margin: float, left: float = -np.inf, right: float = np.inf) -> list[Box]:
+    most = limit(edge, margin)
+    return [Box("priced", left, right, edge.limit(0), most), Box("forbidden", left, right, most)]
+
+
+def _priced(sizes: Array, edge: Edge) -> Table:
+    """A step costs N if one link in N reaches it."""
+    links = sizes[sizes <= edge.seen]
+    if not links.any():
+        return []
+    inner = {two_figures(size) for size in np.quantile(links[links > 0], STEP_QUANTILES, method="higher")}
+    table: Table = []
+    for up_to in sorted({size for size in inner if size < edge.seen} | {edge.limit(0)}):
+        price = min(DEAREST_SEEN_STEP, two_figures(round(1 / np.mean(links > (table[-1][0] if table else 0)))))
+        if table and table[-1][1] == price:
+            table.pop()
+        table.append([plain(up_to), price])
+    return table
+
+
+def _table(turns: Columns, jump: Jump) -> Habit:
+    sizes, edge = turns.jumps(jump), largest(turns, jump)
+    priced, amount = _priced(sizes, edge), jump.measure.amount
+    made = f"{np.sum(sizes > 0):,} of {np.sum(sizes >= 0):,} links had one"
+    evidence = f"{made}, the largest {amount(edge.seen)}" if edge.seen else made
+
+    def finding(rule: str, margin: str, table: Table, boxes: list[Box]) -> Finding:
+        chart = Scatter("km into the turn", turns.before_m / 1000, jump.label, sizes, boxes)
+        return Finding("Steps", rule, evidence, margin, {"steps": {jump.table: table}}, chart)
+
+    def limited(margin: float) -> Finding:
+        rule = f"A {jump.word} is at most {amount(limit(edge, margin))}" if edge.seen else f"No {jump.word}"
+        return finding(rule, margin_words(jump, edge, margin), with_margin(priced, edge, margin), beyond(edge, margin))
+
+    def unlimited(margin: float) -> Finding:
+        any_jump = plain(10 * step_for(np.nanmax(np.abs(turns.measures[jump.measure])) * 2))
+        return finding(
+            f"A {jump.word} of over {amount(edge.limit(0))} costs {UNSEEN_STEP}",
+            "no hard limit, as the slabs of a turn seldom differed enough to show one",
+            [*priced, [any_jump, UNSEEN_STEP]],
+            [Box("priced", bottom=edge.limit(0))],
+        )
+
+    if Chance(turns, turns.shuffled).tells(turns.shuffled.jumps(jump) > limit(edge, TRIAL_MARGIN)):
+        return Habit(limited, odd_jumps(jump, edge))
+    return Habit(unlimited)
+
+
+def _warm_up_depth(turns: Columns) -> int:
+    """The place of the last large rise in width, if that is early in the turn. Otherwise 0."""
+    rises = turns.jumps(WIDTH_RISE)
+    typical = np.nanquantile(turns.most(rises), 0.75)
+    for large in (rises > share * typical for share in LARGE_RISES):
+        if turns.holding(large).sum() >= LEAST_TURNS:
+            last_places = np.sort(turns.most(turns.place, large)[turns.holding(large)])
+            early = last_places[last_places <= np.median(turns.sizes) * LONGEST_WARM_UP]
+            if len(early) >= WARM_UP_SHARE * len(last_places):
+                return int(early[-1])
+    return 0
+
+
+def _warm_up(turns: Columns, depth: int) -> Habit:
+    rises, head, amount = turns.jumps(WIDTH_RISE), turns.place <= depth, WIDTH_RISE.measure.amount
+    early, late = largest(turns, WIDTH_RISE, head), largest(turns, WIDTH_RISE, ~head)
+    last_large = upper_edge(turns.most(turns.place, head & (rises > late.seen)), 0.5, 0, whole=True)
+    early_steps, late_steps = _priced(rises[head], early), _priced(rises[~head], late)
+
+    def finding(margin: float) -> Finding:
+        slabs = max(depth, last_large.limit(margin / 2))  # a rise must pass two margins to be refused here
+        later = f"by up to {amount(limit(late, margin))}" if late.seen else "not at all"
+        shown = np.where(turns.place <= max(SHOWN_PLACES, 2 * slabs), turns.place, np.nan)
+        boxes = beyond(early, margin, right=slabs + 0.5) + beyond(late, margin, left=slabs + 0.5)
+        return Finding(
+            "Opening a turn",
+            f"Warm-up: {first_slabs(slabs)} widen by up to {amount(early.limit(margin))} a step, later ones {later}",
+            f"{turns.holding(head & (rises > late.seen)).sum():,} of {turns.turns:,} turns widened by more than "
+            f"{amount(late.seen)} in {first_slabs(depth)}, at most by {amount(early.seen)}; "
+            f"0 of {np.sum(~head):,} later slabs did",
+            f"{slabs - depth:g} more places; a rise beyond those seen costs {UNSEEN_STEP}",
+            {
+                "warm_up": {"slabs": slabs, "steps": {WIDTH_RISE.table: with_margin(early_steps, early, margin)}},
+                "steps": {WIDTH_RISE.table: with_margin(late_steps, late, margin)},
+            },
+            Scatter("place in the turn", shown, WIDTH_RISE.label, rises, boxes),
+        )
+
+    return Habit(finding, odd_jumps(WIDTH_RISE, early) | odd_jumps(WIDTH_RISE, late, f" after slab {depth}"))

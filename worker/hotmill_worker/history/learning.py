@@ -1,0 +1,124 @@
+"""From a history to rules: find the habits, set odd turns aside, and choose the margin on held-out turns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hotmill_schemas import Rules, limits
+from hotmill_worker.files.history import RolledTurn
+from hotmill_worker.history.columns import Columns
+from hotmill_worker.history.findings import COSTS, Box, Finding, Habit, Scatter, joined
+from hotmill_worker.history.habits import find_habits
+from hotmill_worker.history.judging import SPOILERS, faults
+
+FEWEST_TURNS = 3
+ENOUGH_TURNS = 20  # with fewer, even a clean record cannot show that 19 in 20 are admitted
+MARGINS = (1, 1.5, 2, 2.5, 3, 4)
+REFUSED_SHARE = 0.05
+FOLDS = 8
+MOST_JUDGED = 50  # held-out turns of one fold
+SPARE_SHARE = 0.1
+QUICK_ROLL_CHANGE = 0.1  # the quantile: many roll changes wait on something else
+
+
+class Trial(NamedTuple):
+    """How the rules of one margin judged turns from which they were not learnt."""
+
+    margin: float
+    turns: int
+    refused: list[str]  # the first fault of each
+    caught: dict[str, int]  # by spoiler, how many of the spoiled turns were refused
+
+    @property
+    def admitted(self) -> int:
+        return self.turns - len(self.refused)
+
+
+@dataclass(frozen=True)
+class Lesson:
+    turns: Sequence[RolledTurn]
+    findings: list[Finding]
+    odd: list[str]  # each turn that was set aside, and why
+    trials: list[Trial]
+    chosen: Trial
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        return joined([*(finding.part for finding in self.findings), {"costs": COSTS}])
+
+
+def learn(turns: Sequence[RolledTurn], margin: float | None = None) -> Lesson:
+    """Needs FEWEST_TURNS turns, in the order of rolling. Without a `margin`, the held-out turns choose one."""
+    columns = Columns.of(turns)
+    trials = _cross_validate(turns, columns, MARGINS if margin is None else [margin])
+    chosen = _choose(trials)
+    habits, odd = _study(columns)
+    findings = _findings(habits, chosen.margin)
+    findings.insert(1, _roll_change(turns))
+    return Lesson(turns, findings, [f"{turns[number].id} {odd[number]}" for number in sorted(odd)], trials, chosen)
+
+
+def _study(columns: Columns) -> tuple[list[Habit], dict[int, str]]:
+    """An odd turn is set aside whole: one that the file cuts short, or two run together, mislead in many ways."""
+    habits = find_habits(replace(columns, spare=int(SPARE_SHARE * columns.turns)))
+    odd = {number: why for habit in reversed(habits) for number, why in habit.odd.items()}
+    if odd:
+        habits = find_habits(columns.only(~np.isin(np.arange(columns.turns), list(odd))))
+    return habits, odd
+
+
+def _findings(habits: list[Habit], margin: float) -> list[Finding]:
+    return [habit.finding(margin) for habit in habits]
+
+
+def _cross_validate(turns: Sequence[RolledTurn], columns: Columns, margins: Sequence[float]) -> list[Trial]:
+    """Each fold is a run of turns, as neighbours share orders and would vouch for one another."""
+    refused: dict[float, list[str]] = {margin: [] for margin in margins}
+    caught = {margin: dict.fromkeys(SPOILERS, 0) for margin in margins}
+    numbers, judged = np.arange(len(turns)), 0
+    for fold in np.array_split(numbers, min(FOLDS, len(turns))):
+        habits, _ = _study(columns.only(~np.isin(numbers, fold)))
+        held_out = [turns[number] for number in fold[:: -(-len(fold) // MOST_JUDGED)]]
+        judged += len(held_out)
+        for margin in margins:
+            rules = Rules.model_validate(joined(finding.part for finding in _findings(habits, margin)))
+            for turn in held_out:
+                if broken := faults(turn, rules):
+                    refused[margin].append(f"{turn.id}: {broken[0]}")
+                for name, spoil in SPOILERS.items():
+                    caught[margin][name] += bool(faults(turn._replace(slabs=spoil(turn.slabs)), rules))
+    return [Trial(margin, judged, refused[margin], caught[margin]) for margin in margins]
+
+
+def _choose(trials: list[Trial]) -> Trial:
+    """The narrowest margin that admits 19 turns in 20. Failing that, the one that best tells real from spoiled."""
+    for trial in trials:
+        if len(trial.refused) + 1 <= REFUSED_SHARE * (trial.turns + 1):  # the next turn may be one more
+            return trial
+    return max(trials, key=lambda trial: trial.admitted + sum(trial.caught.values()) / len(trial.caught))
+
+
+def _roll_change(turns: Sequence[RolledTurn]) -> Finding:
+    gaps = np.array(
+        [
+            (after.starts[0] - turn.starts[-1]).total_seconds() - turn.slabs[-1].process_s
+            for turn, after in pairwise(turns)
+        ]
+    ).clip(0)
+    quick, usual = np.quantile(gaps, [QUICK_ROLL_CHANGE, 0.5])
+    seconds = min(int(quick // 10 * 10), limits.MAX_DURATION_S)
+    shown = np.where(gaps <= 4 * usual, gaps / 60, np.nan)
+    return Finding(
+        "Turns",
+        f"A roll change takes {seconds / 60:.3g} minutes",
+        f"{np.sum(gaps >= seconds):,} of {len(gaps):,} gaps between turns were as long, "
+        f"with a median of {usual / 60:.3g} minutes",
+        "none: longer gaps are taken to include other stops",
+        {"roll_change_s": seconds},
+        Scatter(
+            "turn", np.arange(2, len(turns) + 1), "gap before it, minutes", shown, [Box("forbidden", top=seconds / 60)]
+        ),
+    )
