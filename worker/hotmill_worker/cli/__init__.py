@@ -13,6 +13,8 @@ from hotmill_worker.text import printable
 COMMANDS: dict[str, tuple[str, str]] = {
     # files
     "init": ("init", "Write an example table of slabs and its rules."),
+    "learn": ("learn", "Write a plant's rules from the turns that it rolled."),
+    "compare": ("compare", "Show a plant's turns beside a fresh plan of the same slabs."),
     "solve": ("solve", "Schedule the slabs of a file."),
     "check": ("check", "Price a sequence, and list the rules that it breaks."),
     "schema": ("schema", "Print the JSON Schema of a format."),

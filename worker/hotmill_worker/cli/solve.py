@@ -1,7 +1,6 @@
 """`solve`: one problem from a file, one schedule out."""
 
 import math
-import os
 import signal
 import sys
 import threading
@@ -19,6 +18,7 @@ from hotmill_worker.board import standalone_html
 from hotmill_worker.cli.problem_flags import problem_options, read_problem
 from hotmill_worker.cli.report import counted, print_json, print_lines, schedule_lines, tell
 from hotmill_worker.cli.sequences import read_sequence
+from hotmill_worker.cli.targets import check_targets
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions, write_rolling_list
 from hotmill_worker.files.options import find_zone
@@ -83,7 +83,9 @@ def solve(
     zone = find_zone(table.timezone or "UTC")
     problem = read_problem(problem_file, rules_file, start, table)
     previous = _warm_start(from_file, problem, table.encoding) if from_file else None
-    _check_targets(html, out, [Path(name) for name in (problem_file, rules_file, from_file) if name])
+    if out and out.suffix.lower().lstrip(".") not in FORMATS:
+        raise BadInput(f"--out {out}: a rolling list is written as .csv or .xlsx")
+    check_targets({"--out": out, "--html": html}, [problem_file, rules_file, from_file, *table.lookup])
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT_S
 
@@ -120,21 +122,6 @@ def _warm_start(path: str, problem: Problem, encoding: str | None) -> list[list[
     if strangers := given.drop_strangers(problem):
         tell(f"{path}: passing over {counted(len(strangers), 'id')} that the problem lacks, such as {strangers[0]!r}")
     return sequence  # with its strangers: the slabs on either side of one were not neighbours
-
-
-def _check_targets(html: Path | None, out: Path | None, sources: list[Path]) -> None:
-    """Refuse now what would otherwise fail, or do harm, after the search."""
-    if out and out.suffix.lower().lstrip(".") not in FORMATS:
-        raise BadInput(f"--out {out}: a rolling list is written as .csv or .xlsx")
-    taken = {source.resolve() for source in sources}
-    for flag, target in (("--out", out), ("--html", html)):
-        if target is None:
-            continue
-        if target.resolve() in taken:
-            raise BadInput(f"{flag} {target}: this command also reads or writes that file: choose another name")
-        if os.path.isdir(target) or not os.path.isdir(target.parent):
-            raise BadInput(f"{flag} {target}: name a file in a folder that exists")
-        taken.add(target.resolve())
 
 
 def _write(path: Path, text: str) -> None:

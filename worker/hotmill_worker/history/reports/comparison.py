@@ -72,7 +72,7 @@ def _measured(side: Side) -> dict[str, float]:
         figures |= {"km per turn": turns.turn_m.mean() / 1000, "longest turn, km": turns.turn_m.max() / 1000}
         for jump in (jump for jump in JUMPS if jump.measure in turns.measures):
             sizes = np.nan_to_num(turns.jumps(jump))
-            figures |= {f"{jump.word}s": np.count_nonzero(sizes), f"largest {jump.label}": sizes.max()}
+            figures |= {f"{jump.word}s": int(np.count_nonzero(sizes)), f"largest {jump.label}": sizes.max()}
     parts = [part for part in Cost.model_fields if part != "total"]
     return figures | {f"cost of {part}": getattr(side.cost, part) for part in parts} | {"total cost": side.cost.total}
 

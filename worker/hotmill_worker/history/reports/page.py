@@ -39,8 +39,8 @@ def _html(block: Block) -> str:
         case Findings(findings):
             return f'{_KEY}<div class="cards">{"".join(map(_card, findings))}</div>'
         case Profiles(title, profiles):
-            caption, rows = profile_rows(profiles)
-            return _tag("h2", title) + _tag("p", caption) + "".join(f"<figure>{row}</figure>" for row in rows)
+            caption, figures = profile_rows(profiles)
+            return _tag("h2", title) + _tag("p", caption) + "".join(f"<figure>{svg}</figure>" for svg in figures)
 
 
 def _card(finding: Finding) -> str:
