@@ -16,7 +16,10 @@ def test_every_format_has_a_schema_that_stands_alone(name):
 
 
 def test_the_event_schema_offers_every_type():
-    assert json_schema("event")["discriminator"]["mapping"].keys() == EVENT_TYPES.keys()
+    schema = json_schema("event")
+    offered = [schema["$defs"][choice["$ref"].rpartition("/")[2]] for choice in schema["oneOf"]]
+    assert [event["properties"]["type"]["const"] for event in offered] == list(EVENT_TYPES)
+    assert "discriminator" not in schema
 
 
 def test_schemas_use_the_names_on_the_wire_and_forbid_others():
@@ -25,7 +28,7 @@ def test_schemas_use_the_names_on_the_wire_and_forbid_others():
 
 
 def test_bounds_are_stated_in_json_schemas_own_words():
-    seconds = json_schema("slab")["properties"]["process_s"]
+    seconds = json_schema("slab")["properties"]["process_s"]["anyOf"][0]
     assert (seconds["minimum"], seconds["type"]) == (0, "integer")
 
 
