@@ -10,7 +10,18 @@ from hotmill_schemas.problem import Pin
 
 Status = Literal["rolled", "frozen", "planned"]
 Reason = Literal[
-    "held", "window_closed", "window_in_downtime", "too_long", "no_neighbour", "mill_full", "too_dear", "no_place_found"
+    "held",
+    "window_closed",
+    "window_in_downtime",
+    "too_long",
+    "no_neighbour",
+    "mill_full",
+    "too_dear",
+    "no_place_found",
+    # Only under rules that have zones, limits or `apart`, or with pins.
+    "no_warm_up",
+    "no_allowed_place",
+    "pinned",
 ]
 
 
@@ -66,6 +77,11 @@ class Schedule(BaseModel):
     cost: Cost
     solve: SolveInfo = SolveInfo()
     warnings: list[str] = []
+    turns_in_reserve: int | None = Field(
+        default=None,
+        exclude_if=lambda turns: turns is None,
+        description="The most further turns that the spare warm-up slabs could open. Only if zones ask for such slabs.",
+    )
 
     def sequence(self) -> list[list[str]]:
         """The slab ids of each turn."""

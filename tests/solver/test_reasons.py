@@ -12,6 +12,8 @@ from hotmill_solver.reasons import explain
 from tests.oracle import Oracle, Plan
 from tests.small_problems import START, at, small_problem, sound_front
 
+PLAIN_SEEDS = 400
+
 
 class Claim(NamedTuple):
     seed: int
@@ -36,11 +38,11 @@ class Claim(NamedTuple):
 
 
 @cache
-def claims(seeds=range(700)):
+def claims(seeds=range(1100)):
     """Every reason given for the best plan and for random other plans of small problems."""
     found = defaultdict(list)
     for seed in seeds:
-        problem = small_problem(seed, slabs=2 + seed % 4)
+        problem = small_problem(seed, slabs=2 + seed % 4, practice=seed >= PLAIN_SEEDS)
         oracle = Oracle(problem, sound_front(problem))
         plans = sorted(oracle.plans(), key=oracle.cost)
         for plan, optimal in [(plans[0], True), *((plan, False) for plan in Random(seed).choices(plans, k=2))]:
@@ -50,12 +52,19 @@ def claims(seeds=range(700)):
     return found
 
 
+def lax(problem, pins=(), **rules):
+    """Without zones, limits, `apart` and pins."""
+    rules = problem.rules.model_copy(update={"zones": [], "limits": [], "apart": []} | rules)
+    return problem.model_copy(update={"rules": rules, "pins": pins})
+
+
 def can_roll_with(claim, **changes):
-    """Whether the slab alone can be rolled in an empty mill that has no least turn, after `changes` to the problem."""
+    """Whether the slab alone can be rolled in an empty mill with no least turn and no practice, after `changes`."""
     problem = claim.oracle.problem
-    running = problem.running and problem.running.model_copy(update={"head": [], "rolled": {}, "rolls_out_at": None})
-    rules = problem.rules.model_copy(update={"min_turn_m": 0})
-    alone = problem.model_copy(update={"slabs": [claim.slab], "rules": rules, "running": running} | changes)
+    running = problem.running and problem.running.model_copy(
+        update={"head": [], "rolled": {}, "firm": [], "rolls_out_at": None}
+    )
+    alone = lax(problem, min_turn_m=0).model_copy(update={"slabs": [claim.slab], "running": running} | changes)
     return Oracle(alone).follow([[claim.slab.id]]) is not None
 
 
@@ -64,7 +73,9 @@ def test_the_random_problems_call_for_every_reason(reason):
     assert len(claims()[reason]) >= 20
 
 
-@pytest.mark.parametrize("reason", ["held", "too_long", "window_closed", "window_in_downtime", "no_neighbour"])
+@pytest.mark.parametrize(
+    "reason", ["held", "too_long", "window_closed", "window_in_downtime", "no_neighbour", "pinned"]
+)
 def test_a_slab_said_to_be_impossible_is_in_no_valid_schedule(reason):
     assert [claim.seed for claim in claims()[reason] if claim.rolling_it()] == []
 
@@ -96,9 +107,8 @@ def test_a_slab_without_a_neighbour_lacks_only_length():
 
 def test_a_full_mill_has_no_place_even_without_a_least_turn():
     for claim in claims()["mill_full"]:
-        problem = claim.oracle.problem
-        lax = problem.model_copy(update={"rules": problem.rules.model_copy(update={"min_turn_m": 0})})
-        assert can_roll_with(claim) and not claim.insertions(Oracle(lax, claim.oracle.front)), claim.seed
+        oracle = Oracle(lax(claim.oracle.problem, min_turn_m=0), claim.oracle.front)
+        assert can_roll_with(claim) and not claim.insertions(oracle), claim.seed
         assert "this schedule" in claim.detail or not claim.rolling_it(), claim.seed
 
 
@@ -107,6 +117,33 @@ def test_a_slab_that_is_too_dear_can_be_rolled_but_not_more_cheaply():
         rivals = claim.rolling_it() if claim.optimal else claim.insertions()
         assert rivals, claim.seed
         assert min(map(claim.oracle.cost, rivals)) >= claim.oracle.cost(claim.plan) - 1e-6, claim.seed
+
+
+def test_the_reasons_of_practice_and_pins_never_arise_without_them():
+    for reason in ("no_warm_up", "no_allowed_place", "pinned"):
+        assert min(claim.seed for claim in claims()[reason]) >= PLAIN_SEEDS
+
+
+def test_a_slab_with_no_allowed_place_has_none_and_the_rules_of_practice_are_the_cause():
+    for claim in claims()["no_allowed_place"]:
+        problem = claim.oracle.problem
+        if "this schedule" in claim.detail:
+            without = Oracle(lax(problem, problem.pins), claim.oracle.front)
+            assert claim.insertions(without) and not claim.insertions(), claim.seed
+        else:
+            assert not claim.rolling_it(), claim.seed
+
+
+def test_a_slab_that_lacks_warm_up_slabs_is_in_no_further_turn_behind_the_planned_ones():
+    for claim in claims()["no_warm_up"]:
+        turns = claim.plan.turns
+        further = [plan for plan in claim.rolling_it() if plan.turns[: len(turns)] == turns]
+        assert not further, claim.seed
+
+
+def test_a_higher_priority_is_not_advised_for_a_slab_that_a_proved_optimum_shows_to_be_impossible():
+    advised = [claim for some in claims().values() for claim in some if "unscheduled_cost" in claim.detail]
+    assert [claim.seed for claim in advised if claim.optimal and not claim.rolling_it()] == []
 
 
 def test_a_proved_optimum_leaves_no_slab_that_could_be_rolled_unexplained():

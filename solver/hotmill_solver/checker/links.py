@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 
 from hotmill_schemas import Pair, Rules, Slab, Transition
 from hotmill_solver.checker.groups import Groups
-from hotmill_solver.checker.words import figure, named, pair_sides
+from hotmill_solver.checker.words import figure, pair_rule
 
 Table = Sequence[tuple[float, float]] | None
 Profile = tuple[Any, ...]  # the measures, the groups that `pairs` asks about, and the id if transitions are listed
@@ -88,7 +88,7 @@ class Links:
         elif (before.id, after.id) not in self._listed:
             causes.append("the pair is not among the transitions")
         for pair in self._pairs(old, new):
-            rule = f"{named(pair.name, 'the rule')} for {pair_sides(pair)}"
+            rule = pair_rule(pair)
             if pair.forbidden:
                 causes.append(f"{rule} forbids it")
             causes += _too_far(_jumps(old, new), pair.steps.given(), lambda _, rule=rule: rule)

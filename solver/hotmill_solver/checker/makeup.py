@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from hotmill_schemas import Limit, Rules, Slab, Zone
 from hotmill_solver.checker.groups import Groups
-from hotmill_solver.checker.words import distance, figure, limit_rule, named, zone_rule
+from hotmill_solver.checker.words import distance, figure, limit_rule, zone_rule
 
 _rounded = partial(round, ndigits=3)
 
@@ -20,6 +20,7 @@ class Breach(NamedTuple):
 
     indexes: list[int]
     words: Callable[[int, str], str]  # from one of those indexes, and the turn's name
+    rule: str = ""  # in words, if it is a zone, a limit or `apart`
 
 
 class Makeup:
@@ -63,11 +64,11 @@ class Makeup:
     def _zones(self) -> Iterator[Breach]:
         def words(zone: Zone, index: int, turn: str) -> str:
             place = f"slab {index + 1} of {turn}" + (f" after {distance(self._metres[index])}" if index else "")
-            return f"{self._slabs[index].id}, {place}, breaks {named(zone.name, 'a zone')}: {zone_rule(zone)}"
+            return f"{self._slabs[index].id}, {place}, breaks a zone: {zone_rule(zone)}"
 
         for zone in self._rules.zones:
             if zone.cost is None:
-                yield from (Breach([index], partial(words, zone)) for index in self._trespassers(zone))
+                yield from (Breach([i], partial(words, zone), zone_rule(zone)) for i in self._trespassers(zone))
 
     def _trespassers(self, zone: Zone) -> list[int]:
         count, bit, groups = len(self._slabs), self._bit[zone.group], self._groups
@@ -83,7 +84,7 @@ class Makeup:
 
     def _limits(self) -> Iterator[Breach]:
         def words(limit: Limit, index: int, turn: str) -> str:
-            return f"{self._slabs[index].id}, in {turn}, passes {named(limit.name, 'a limit')}: {limit_rule(limit)}"
+            return f"{self._slabs[index].id}, in {turn}, passes a limit: {limit_rule(limit)}"
 
         for limit in self._rules.limits:
             members = self._members(limit.group)
@@ -92,18 +93,18 @@ class Makeup:
                 if limit.max_m is not None:
                     over = max(over, self._past(run, limit.max_m), key=len)
                 if over:
-                    yield Breach(over, partial(words, limit))
+                    yield Breach(over, partial(words, limit), limit_rule(limit))
 
     def _apart(self) -> Iterator[Breach]:
-        def words(name: str, other_name: str, other: int, index: int, turn: str) -> str:
-            meeting = f"{self._slabs[index].id} shares {turn} with {self._slabs[other].id}"
-            return f"{meeting}, and {name} must be kept apart from {other_name}"
+        def words(rule: str, other: int, index: int, turn: str) -> str:
+            return f"{self._slabs[index].id} shares {turn} with {self._slabs[other].id}, and {rule}"
 
         for names in self._rules.apart:
             for name, other_name in dict.fromkeys([names, names[::-1]]):
                 others = self._members(other_name)
                 if others and (later := [index for index in self._members(name) if index > others[0]]):
-                    yield Breach(later, partial(words, name, other_name, others[0]))
+                    rule = f"{names[0]} must be kept apart from {names[1]}"
+                    yield Breach(later, partial(words, rule, others[0]), rule)
 
     def _members(self, name: str) -> list[int]:
         bit = self._bit[name]

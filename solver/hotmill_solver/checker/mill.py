@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 
-from hotmill_schemas import Problem, Rules, Running, ScheduledSlab, Slab, Turn
+from hotmill_schemas import Pin, Problem, Rules, Running, ScheduledSlab, Slab, Turn
 from hotmill_schemas.schedule import Status
 from hotmill_solver.checker.groups import Groups
 from hotmill_solver.checker.links import Links
@@ -45,7 +45,6 @@ class Mill:
         self.slabs = {slab.id: slab for slab in problem.slabs}
         self.groups, links = _rulebook(_RulesKey(self.rules.model_dump_json(), self.rules))
         self.links = links if problem.transitions is None else links.listing(problem.transitions)
-        self.pins = problem.pins
         self.stops = Stops(problem.downtime)
         self.start = problem.start.timestamp()
         self.now = running.now.timestamp()
@@ -53,6 +52,8 @@ class Mill:
         self.head, self.upset, self.published = running.head, running.upset, running.published
         self.rolled = {name: start.timestamp() for name, start in running.rolled.items()}
         self.in_head = {name for turn in self.head for name in turn}
+        # A pin that has reached the furnace does not bind: hard rules may have left no way to finish it.
+        self.pins = [pin for pin in problem.pins if self.in_head.isdisjoint(pin.slabs)]
         # For each firm slab, the time before which it is not heated.
         self.firm = {
             name: running.heated_at.get(name, running.now).timestamp()
@@ -62,6 +63,10 @@ class Mill:
         self.facts = self.rolled.keys() | self.firm.keys()  # they stand, whatever rule they break
         self.rolls_out = running.rolls_out_at is not None
         self._change_from = (running.rolls_out_at or running.now).timestamp() if problem.running else -math.inf
+
+    @cached_property
+    def pin_of(self) -> dict[str, Pin]:
+        return {name: pin for pin in self.pins for name in pin.slabs}
 
     def turn_ready(self, last_end: float | None) -> float:
         """When a turn is warmed up, given when the turn before it ends; None for the first turn."""

@@ -19,6 +19,4 @@ def keeps_pin(pin: Pin, sequence: Sequence[Sequence[str]]) -> bool:
 
 
 def pin_faults(mill: Mill, sequence: Sequence[Sequence[str]]) -> list[str]:
-    """A pin that has reached the furnace is never a fault: hard rules may have left no way to finish it."""
-    binding = (pin for pin in mill.pins if mill.in_head.isdisjoint(pin.slabs))
-    return [f"a pin is not kept: {pin_rule(pin)}" for pin in binding if not keeps_pin(pin, sequence)]
+    return [f"a pin is not kept: {pin_rule(pin)}" for pin in mill.pins if not keeps_pin(pin, sequence)]

@@ -1,6 +1,7 @@
 """Times, measures and rules as a planner reads them."""
 
 import time
+from collections.abc import Sequence
 
 from hotmill_schemas import Limit, Pair, Pin, Zone
 
@@ -27,8 +28,12 @@ def slab_count(count: int) -> str:
     return "1 slab" if count == 1 else f"{count:,} slabs"
 
 
-def named(name: str | None, otherwise: str) -> str:
-    return f'the rule "{name}"' if name else otherwise
+def _titled(name: str | None, rule: str) -> str:
+    return f'{rule} ("{name}")' if name else rule
+
+
+def some_of(names: Sequence[str]) -> str:
+    return ", ".join(names if len(names) <= 6 else [*names[:4], "...", names[-1]])
 
 
 def zone_rule(zone: Zone) -> str:
@@ -44,21 +49,21 @@ def zone_rule(zone: Zone) -> str:
     if zone.after_m is not None:
         stretches.append(f"after {distance(zone.after_m)}")
     who = f"only {zone.only} may" if zone.only else f"{zone.never} may not"
-    return f"{who} be rolled {' or '.join(stretches)}"
+    return _titled(zone.name, f"{who} be rolled {' or '.join(stretches)}")
 
 
 def limit_rule(limit: Limit) -> str:
     bounds = [] if limit.max_slabs is None else [slab_count(limit.max_slabs)]
     bounds += [] if limit.max_m is None else [distance(limit.max_m)]
-    return f"at most {' and '.join(bounds)} of {limit.group} {'in a row' if limit.in_a_row else 'in a turn'}"
+    where = "in a row" if limit.in_a_row else "in a turn"
+    return _titled(limit.name, f"at most {' and '.join(bounds)} of {limit.group} may be rolled {where}")
 
 
-def pair_sides(pair: Pair) -> str:
-    return f"{pair.after or 'any slab'} after {pair.before or 'any slab'}"
+def pair_rule(pair: Pair) -> str:
+    return _titled(pair.name, f"the rule for {pair.after or 'any slab'} after {pair.before or 'any slab'}")
 
 
 def pin_rule(pin: Pin) -> str:
     duties = ["be neighbours in this order"] if len(pin.slabs) > 1 else []
     duties += [duty for duty, asked in (("open a turn", pin.opens), ("close a turn", pin.closes)) if asked]
-    names = ", ".join(pin.slabs if len(pin.slabs) <= 6 else [*pin.slabs[:4], "...", pin.slabs[-1]])
-    return f"{names} must {' and '.join(duties) or 'be rolled'}, or be left out"
+    return f"{some_of(pin.slabs)} must {' and '.join(duties) or 'be rolled'}, or be left out"

@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from enum import IntEnum
+from itertools import pairwise
 
 from hotmill_schemas import Slab
-from hotmill_solver.checker.links import Profile
+from hotmill_solver.checker.links import Link, Profile
 from hotmill_solver.checker.makeup import lengths_by_width
 from hotmill_solver.checker.mill import Mill, closes
+from hotmill_solver.checker.pins import keeps_pin
 from hotmill_solver.reasons.effort import Effort
 from hotmill_solver.reasons.front import Front
 
@@ -20,6 +23,12 @@ def _available(mill: Mill, front: Front) -> list[Slab]:
         for slab in mill.slabs.values()
         if not slab.held and slab.id not in front.ids and closes(slab) >= front.free
     ]
+
+
+def _may_link(mill: Mill, before: Profile, after: Profile) -> Link | None:
+    """The link at some place in a turn. Its set-up is the same at every place that allows it."""
+    links = mill.links
+    return links.price(before, after, False) or (links.price(before, after, True) if links.warm_up_slabs else None)
 
 
 class Families:
@@ -45,7 +54,7 @@ class Families:
         for member in self._connected(profile):
             members.append(member)
             count, length = count + len(self._lengths[member]), length + sum(self._lengths[member])
-            joins = self._last_fixed is not None and self._mill.links.price(self._last_fixed, member, False)
+            joins = self._last_fixed is not None and _may_link(self._mill, self._last_fixed, member)
             # A short family is always known whole, so a member that is known already belongs to one that is not short.
             if joins or member in self._known or not self._mill.too_short(length):
                 self._known |= dict.fromkeys(members)
@@ -53,16 +62,24 @@ class Families:
         self._known |= dict.fromkeys(members, (count, length))
 
     def _connected(self, profile: Profile) -> Iterator[Profile]:
-        price, found, frontier = self._mill.links.price, {profile}, [profile]
+        mill, found, frontier = self._mill, {profile}, [profile]
         yield profile
         while frontier:
             member = frontier.pop()
             for other in self._lengths:
                 self._effort.spend()
-                if other not in found and (price(member, other, False) or price(other, member, False)):
+                if other not in found and (_may_link(mill, member, other) or _may_link(mill, other, member)):
                     found.add(other)
                     frontier.append(other)
                     yield other
+
+
+class Heed(IntEnum):
+    """How many of the rules a turn must keep. Each level includes those before it."""
+
+    STEPS = 0  # with lengths and windows
+    PRACTICE = 1  # zones, limits and `apart`
+    PINS = 2
 
 
 class Chains:
@@ -71,30 +88,54 @@ class Chains:
     def __init__(self, mill: Mill, front: Front) -> None:
         self._mill, self._front, self._effort = mill, front, Effort(_SLABS_TRIED)
         self._slabs = _available(mill, front)
+        self._heeded: dict[str, Heed | None] = {}
 
-    def can_roll(self, slab: Slab) -> bool:
-        """Whether some valid schedule with this front rolls the slab."""
+    def best_turn(self, slab: Slab) -> Heed | None:
+        """The most that a turn with this slab can keep. At `Heed.PINS`, some valid schedule rolls the slab."""
+        if slab.id not in self._heeded:
+            best = None
+            for heeded in self._turns(slab):
+                best = max(heeded, best or heeded)
+                if best == Heed.PINS:
+                    break
+            self._heeded[slab.id] = best
+        return self._heeded[slab.id]
+
+    def _turns(self, slab: Slab) -> Iterator[Heed]:
         mill, front = self._mill, self._front
         chains = [([slab], True)]
         while chains:
             chain, grows_ahead = chains.pop()
             if not self._fits(chain, front.free, []):
                 continue
-            if self._follows_front(chain) or self._makes_turn(chain):
-                return True
+            if self._follows_front(chain):
+                yield from self._judge(front.open_end, chain)
+            if self._makes_turn(chain):
+                yield from self._judge([], chain)
             self._effort.spend(len(self._slabs))
             used = {member.id for member in chain}
             for other in (other for other in self._slabs if other.id not in used):
                 # Growing ahead first and behind afterwards reaches each chain once.
-                if grows_ahead and mill.links.between(other, chain[0], 2):
+                if grows_ahead and _link(mill, other, chain[0]):
                     chains.append(([other, *chain], True))
-                if mill.links.between(chain[-1], other, 2):
+                if _link(mill, chain[-1], other):
                     chains.append(([*chain, other], False))
-        return False
+
+    def _judge(self, ahead: list[Slab], chain: list[Slab]) -> Iterator[Heed]:
+        """The rules that depend on a slab's place, which is not known while a chain may still grow."""
+        mill, turn = self._mill, ahead + chain
+        links = enumerate(pairwise(turn), 2)
+        if not all(mill.links.between(*pair, place) for place, pair in links if place > len(ahead)):
+            return
+        if any(breach.indexes[-1] >= len(ahead) for breach in mill.makeup(turn).breaches()):
+            yield Heed.STEPS
+        else:
+            names = [[slab.id for slab in turn]]
+            yield Heed.PINS if all(keeps_pin(pin, names) for pin in mill.pins) else Heed.PRACTICE
 
     def _follows_front(self, chain: list[Slab]) -> bool:
         front = self._front
-        link = self._mill.links.between(front.open_end[-1], chain[0], 2) if front.open_end else None
+        link = _link(self._mill, front.open_end[-1], chain[0]) if front.open_end else None
         return link is not None and self._fits(chain, front.free + link.setup_s, front.open_end)
 
     def _makes_turn(self, chain: list[Slab]) -> bool:
@@ -105,9 +146,14 @@ class Chains:
         mill, before = self._mill, None
         self._effort.spend(len(chain))
         for slab in chain:
-            start = mill.first_start(slab, ready + (mill.setup_s(before, slab, 2) if before else 0))
+            link = _link(mill, before, slab) if before else None
+            start = mill.first_start(slab, ready + (link.setup_s if link else 0))
             if start > closes(slab):
                 return False
             before, ready = slab, start + slab.process_s
         lengths = lengths_by_width(ahead + chain)
         return not mill.too_long(sum(lengths.values())) and not any(mill.grooves(lengths[s.width_mm]) for s in chain)
+
+
+def _link(mill: Mill, before: Slab, after: Slab) -> Link | None:
+    return _may_link(mill, mill.links.profile(before), mill.links.profile(after))
