@@ -93,6 +93,7 @@ class Cause(BaseModel):
 
     id: str
     type: str
+    passed_over: bool = Field(default=False, exclude_if=not_, description="It changed nothing; a warning says why.")
 
 
 class Changes(BaseModel):
