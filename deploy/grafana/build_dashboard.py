@@ -150,6 +150,37 @@ def schedules() -> list:
     ]
 
 
+def shifts() -> list:
+    def each(name: str, factor: str = "") -> dict[str, str]:
+        return {"{{mill}}, {{shift}}": f"max by (mill, shift) (hotmill_shift_{name}{{{MILL}}}){factor}"}
+
+    return [
+        chart("Slabs rolled", "In the running shift so far, and in the one before.", each("slabs")),
+        chart("Length rolled", "In the shift.", each("rolled_meters", " / 1000"), "suffix: km"),
+        chart(
+            "Length of a turn",
+            "The mean of those that ended in the shift.",
+            each("turn_meters", " / 1000"),
+            "suffix: km",
+        ),
+        chart("Idle time", "Neither rolling nor changing rolls.", each("idle_seconds"), "s"),
+        chart("Late slabs", "They ended after their `due`.", each("late_slabs")),
+        chart(
+            "Rolled as planned",
+            "Slabs that followed the one planned before them.",
+            each("as_planned_ratio"),
+            "percentunit",
+        ),
+    ]
+
+
+def attention() -> list:
+    entries = {"{{kind}}": f"sum by (kind) (max by (mill, kind) (hotmill_attention_entries{{{MILL}}}))"}
+    return [
+        chart("Attention list", "Entries that no planner has acknowledged.", entries, span=12),
+    ]
+
+
 def build() -> str:
     mill = (
         dashboard.QueryVariable("mill")
@@ -171,7 +202,15 @@ def build() -> str:
         .tooltip(DashboardCursorSync.CROSSHAIR)
         .with_variable(mill)
     )
-    for title, panels in {"Service": service, "Events": events, "Solver": solves, "Schedules": schedules}.items():
+    rows = {
+        "Service": service,
+        "Attention": attention,
+        "Shifts": shifts,
+        "Events": events,
+        "Solver": solves,
+        "Schedules": schedules,
+    }
+    for title, panels in rows.items():
         board.with_row(dashboard.Row(title))
         for panel in panels():
             board.with_panel(panel)

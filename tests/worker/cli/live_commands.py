@@ -24,7 +24,9 @@ class LiveMill(Plant):
 
     def contents(self):
         """All that is stored, but for the workers' caches and the name of the last commit."""
-        hashes = {part: self.redis.hgetall(self.key(part)) for part in ("state", "head", "counts")}
+        hashes = {part: self.redis.hgetall(self.key(part)) for part in ("state", "head", "counts", "journal", "rolled")}
         hashes["head"].pop(b"commit", None)
         streams = {part: self.redis.xrange(self.key(part)) for part in ("events", "schedules", "rejected")}
-        return hashes | streams | {"history": self.redis.lrange(self.key("history"), 0, -1), "schedule": self.newest()}
+        lists = {part: self.redis.lrange(self.key(part), 0, -1) for part in ("history", "decisions")}
+        starts = self.redis.zrange(self.key("rolled_at"), 0, -1, withscores=True)
+        return hashes | streams | lists | {"rolled_at": starts, "schedule": self.newest()}

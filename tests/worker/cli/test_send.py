@@ -26,8 +26,8 @@ def test_events_reach_the_stream_in_order_from_a_file_or_standard_input(unserved
 
 
 def test_a_new_name_registers_a_mill_and_the_only_mill_needs_no_name(server, tmp_path):
-    tick = lines({"id": "1", "type": "clock.ticked", "time": "2026-03-02T06:00:00Z"})
-    send = ("send", write(tmp_path, "tick.jsonl", tick), "--redis-url", server.url)
+    first = lines({"id": "1", "type": "mill.configured", "time": "2026-03-02T06:00:00Z", "data": {"rules": RULES}})
+    send = ("send", write(tmp_path, "first.jsonl", first), "--redis-url", server.url)
     assert_refused(run(*send), "--mill", "no mill yet")
     assert_refused(run(*send, "--mill", "a}b"), "--mill", "name")
     assert "the new mill north" in run(*send, "--mill", "north").stdout

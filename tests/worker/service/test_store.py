@@ -58,10 +58,12 @@ def test_of_two_workers_on_one_mill_only_the_first_publishes(store):
     assert contents(store) == once
 
 
-@pytest.mark.parametrize("key", [KEYS.schedules, KEYS.rejected, KEYS.state, KEYS.history, KEYS.counts])
+@pytest.mark.parametrize(
+    "key", ["schedules", "rejected", "state", "history", "counts", "journal", "rolled", "rolled_at", "decisions"]
+)
 def test_a_commit_that_cannot_finish_writes_nothing(store, key):
     entry, lease = add(store), take(store)
-    store.redis.sadd(key, "of the wrong type")
+    store.redis.sadd(getattr(KEYS, key), "of the wrong type")
     before = contents(store)
     with pytest.raises(ResponseError, match="must be a"):
         commit(lease, entry)

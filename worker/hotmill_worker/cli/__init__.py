@@ -24,16 +24,19 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "listener": ("serve", "Run a listener, which wakes the workers."),
     "worker": ("serve", "Run a Celery worker, which turns events into schedules."),
     "http": ("serve", "Serve the board, /metrics and /healthz."),
-    "status": ("status", "Show the workers, and each mill's backlog and last solve."),
+    "status": ("status", "Show the workers, and each mill's backlog and attention list."),
     "planner": ("planner", "Say who may act from the board, or POST events."),
     # a live mill
     "send": ("send", "Send events, or a table of slabs, to a mill."),
     "show": ("show", "Print a mill's current schedule."),
     "what-if": ("what_if", "Print what events would change."),
     "rejected": ("rejected", "List rejected events, or send one again."),
+    "acknowledge": ("history", "Take entries off a mill's attention list."),
+    "history": ("history", "Write what a mill has rolled, or its shifts or decisions."),
     "export": ("transfer", "Write a mill as a problem that `solve` reads."),
     "backup": ("transfer", "Write a whole mill to a file, for `restore`."),
     "restore": ("transfer", "Put a mill from `backup` on a server."),
+    "remove": ("transfer", "Delete a mill, after asking."),
 }
 
 

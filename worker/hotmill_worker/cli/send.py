@@ -6,6 +6,7 @@ from hotmill_schemas import Rules
 from hotmill_worker.cli.delivery import deliver, wait_options
 from hotmill_worker.cli.event_files import event_options, new_event, read_events, table_events
 from hotmill_worker.cli.live import load_mill, mill_time, take_backlog, wall_time
+from hotmill_worker.cli.new_mill import refuse_empty_mill
 from hotmill_worker.cli.problem_flags import validated
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
 from hotmill_worker.errors import BadInput
@@ -34,7 +35,7 @@ def send(
     """Send events, or a table of slabs, to a mill.
 
     FILE (default: standard input) holds events as JSON lines or a JSON array, or slabs as CSV, TSV or xlsx. If any of
-    it is malformed, nothing is sent. A new name for --mill makes a new mill.
+    it is malformed, nothing is sent. A new name for --mill makes a new mill, if it is given rules.
     """
     # A named mill is not looked up, since a producer's ACL may not list the mills.
     name = mill if mill and not name_fault(mill) else choose_mill(store, mill)
@@ -44,6 +45,7 @@ def send(
         raise BadInput("--rules goes with a table of slabs: among events, send a mill.configured")
     else:
         events = read_events(path, table.encoding)
+    refuse_empty_mill(store, name, events)
     deliver(store, name, events, wait, timeout)
 
 

@@ -21,23 +21,28 @@ from hotmill_worker.files.options import find_zone
 from hotmill_worker.service.settings import RETRY_S
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import SCHEDULE_FIELD, START, Keys, position
-from hotmill_worker.service.store.streams import last_id, read_on
+from hotmill_worker.service.store.streams import find_version, last_id, read_on, version_of
 
 
 @click.command()
 @store_options
 @mill_option
+@click.option("--version", type=click.IntRange(min=1), metavar="N", help="Print this earlier version, if it is kept.")
 @click.option("--follow", "-f", is_flag=True, help="Go on with a line for each new version, until Ctrl-C.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON; with --follow, a whole schedule to a line.")
 @click.option("--out", type=Path, metavar="FILE", help="Also write the rolling list, as .csv or .xlsx.")
 @click.option("--timezone", default="UTC", metavar="ZONE", help="For the table and the rolling list. Default: UTC.")
-def show(store: Store, mill: str | None, follow: bool, as_json: bool, out: Path | None, timezone: str) -> None:
-    """Print a mill's current schedule."""
+def show(
+    store: Store, mill: str | None, version: int | None, follow: bool, as_json: bool, out: Path | None, timezone: str
+) -> None:
+    """Print a mill's current schedule, or an earlier one."""
+    if follow and version:
+        raise BadInput("give either --follow or --version")
     name, zone = choose_mill(store, mill, must_exist=not follow), find_zone(timezone)
     with suppress(KeyboardInterrupt):
-        for number, text in enumerate(_each_version(store, name) if follow else [_newest(store, name)]):
+        for number, text in enumerate(_each_version(store, name) if follow else [_one(store, name, version)]):
             schedule = PublishedSchedule.model_validate_json(text)
-            problem = _problem(store, name) if out or not (as_json or number) else None
+            problem = _problem(store, name, schedule) if out or not (as_json or number) else None
             if out:
                 write_rolling_list(out, problem, schedule, timezone)
             if as_json and follow:
@@ -50,10 +55,21 @@ def show(store: Store, mill: str | None, follow: bool, as_json: bool, out: Path 
                 print_lines([*schedule_lines(schedule, problem, zone), headline(schedule, zone)])
 
 
-def _newest(store: Store, name: str) -> bytes:
-    if text := store.redis.get(Keys.of(name).schedule):
-        return text
-    raise Unavailable(f"the mill {name!r} has no schedule yet: see `hotmill status`, or wait with --follow")
+def _one(store: Store, name: str, version: int | None) -> bytes:
+    if not (newest := store.redis.get(Keys.of(name).schedule)):
+        raise Unavailable(f"the mill {name!r} has no schedule yet: see `hotmill status`, or wait with --follow")
+    if version is None:
+        return newest
+    stream = Keys.of(name).schedules
+    if found := find_version(store, stream, version):
+        return found
+    kept = [
+        version_of(fields)
+        for read in (store.redis.xrange, store.redis.xrevrange)
+        for _, fields in read(stream, count=1)
+    ]
+    span = f"versions {kept[0]} to {kept[-1]}" if kept else "no earlier version"
+    raise BadInput(f"--version: the mill {name!r} keeps {span}, not {version}")
 
 
 def _each_version(store: Store, name: str) -> Iterator[bytes]:
@@ -80,12 +96,15 @@ def _each_version(store: Store, name: str) -> Iterator[bytes]:
             time.sleep(RETRY_S)
 
 
-def _problem(store: Store, name: str) -> Problem | None:
+def _problem(store: Store, name: str, schedule: PublishedSchedule) -> Problem | None:
     """For the slabs' sizes. The schedule is shown without them where the mill's state cannot be read."""
     from hotmill_worker.cli.live import load_mill  # slow to import, and --json does without
+    from hotmill_worker.service.store.lookback import Lookback
 
     with suppress(RedisError, Unavailable, BadInput):
-        return load_mill(store, name).problem()
+        problem = load_mill(store, name).problem()
+        gone = {row.id for turn in schedule.turns for row in turn.slabs} - {slab.id for slab in problem.slabs}
+        return problem.model_copy(update={"slabs": [*problem.slabs, *Lookback(store).slabs(name, sorted(gone))]})
     return None
 
 

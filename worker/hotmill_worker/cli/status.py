@@ -1,6 +1,7 @@
-"""`status`: workers, backlog and last solve."""
+"""`status`: workers, backlog, last solve and what needs attention."""
 
 import json
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
@@ -10,11 +11,14 @@ from rich.console import Console
 from rich.table import Table
 
 from hotmill_worker.cli.redis_flags import choose_mill, store_options
+from hotmill_worker.cli.report import print_lines
 from hotmill_worker.service.monitoring.health import MillStatus, health, survey, unsafe_settings
 from hotmill_worker.service.store import Store
+from hotmill_worker.service.store.lookback import Json, Lookback
 from hotmill_worker.text import printable
 
 SHOWN_NAME_CHARS = 80
+SHOWN_DETAILS = 3  # of an entry; --json has them all
 
 
 @click.command()
@@ -23,9 +27,11 @@ SHOWN_NAME_CHARS = 80
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--check", is_flag=True, help="End with status 1 unless the service is healthy.")
 def status(store: Store, mill: str | None, as_json: bool, check: bool) -> None:
-    """Show the workers, and each mill's backlog and last solve."""
+    """Show the workers, and each mill's backlog, last solve and attention list."""
     service, (names, refused) = health(store), store.roster()
     mills = survey(store, [choose_mill(store, mill)] if mill else names)
+    lookback = Lookback(store)
+    attention = {each.name: lookback.attention(each.name) for each in mills}
     warnings = [
         *(f"mill {each.name}: {each.trouble}" for each in mills if each.trouble),
         *(f"mill {name[:SHOWN_NAME_CHARS]!r} is refused: {reason}" for name, reason in refused.items()),
@@ -33,7 +39,7 @@ def status(store: Store, mill: str | None, as_json: bool, check: bool) -> None:
     ]
     if as_json:
         about = {"redis": str(store.address), "healthy": not service.faults, **vars(service), "warnings": warnings}
-        click.echo(json.dumps(about | {"mills": list(map(_as_json, mills))}, indent=2))
+        click.echo(json.dumps(about | {"mills": [_as_json(each, attention[each.name]) for each in mills]}, indent=2))
     else:
         workers = ", ".join(f"{processes} at {name}" for name, processes in service.workers.items())
         lines = [
@@ -45,11 +51,14 @@ def status(store: Store, mill: str | None, as_json: bool, check: bool) -> None:
         ]
         click.echo("\n".join(map(printable, lines)))
         Console(width=200, markup=False, emoji=False, highlight=False).print(_table(mills, store.now_ms()))
+        for name, entries in attention.items():
+            if entries:
+                print_lines(_attention_lines(name, entries))
     if check and service.faults:
         raise SystemExit(1)
 
 
-def _as_json(mill: MillStatus) -> dict[str, Any]:
+def _as_json(mill: MillStatus, attention: list[Json]) -> dict[str, Any]:
     published_ms = mill.head.published_ms
     return {
         "name": mill.name,
@@ -58,7 +67,15 @@ def _as_json(mill: MillStatus) -> dict[str, Any]:
         "published": published_ms and datetime.fromtimestamp(published_ms // 1000, UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         **mill.head.model_dump(include={"version", "cursor", "solve_s", "cost", "unscheduled", "pool_turns"}),
         "trouble": mill.trouble or None,
+        "attention": attention,
     }
+
+
+def _attention_lines(mill: str, entries: list[Json]) -> Iterator[str]:
+    yield f"Attention, {mill} (`hotmill acknowledge ID` clears an entry):"
+    for entry in entries:
+        yield f"  {entry['title']}  [{entry['id']}]"
+        yield from (f"    {detail['at']}  {detail['text']}" for detail in entry["details"][:SHOWN_DETAILS])
 
 
 def _table(mills: list[MillStatus], now_ms: int) -> Table | str:

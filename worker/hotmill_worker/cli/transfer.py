@@ -1,4 +1,4 @@
-"""`export`, `backup` and `restore`: a live mill to and from a file."""
+"""`export`, `backup`, `restore` and `remove`: a live mill to a file, back from one, and gone."""
 
 import json
 
@@ -13,8 +13,9 @@ from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.new_file import write_new
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
 from hotmill_worker.service.store import Store, backup_file
-from hotmill_worker.service.store.backup import Snapshot, put, take
-from hotmill_worker.service.store.keys import position
+from hotmill_worker.service.store.backup import Snapshot, erase, put, take
+from hotmill_worker.service.store.keys import MILLS, Keys, position
+from hotmill_worker.text import printable
 
 file_argument = click.argument("path", metavar="[FILE]", default="-")
 overwrite_option = click.option("--force", is_flag=True, help="Replace FILE if it exists.")
@@ -60,8 +61,9 @@ def backup(store: Store, mill: str | None, force: bool, path: str) -> None:
 @store_options
 @click.option("--mill", metavar="NAME", help="Default: the name in the backup.")
 @click.option("--force", is_flag=True, help="Replace a mill of that name, and its unread events.")
+@click.option("--keep-events", is_flag=True, help="Replace a mill of that name, which then takes in the events since.")
 @file_argument
-def restore(store: Store, mill: str | None, force: bool, path: str) -> None:
+def restore(store: Store, mill: str | None, force: bool, keep_events: bool, path: str) -> None:
     """Put a mill from `backup` on a server.
 
     Workers there carry on with its next version. FILE defaults to standard input.
@@ -70,8 +72,39 @@ def restore(store: Store, mill: str | None, force: bool, path: str) -> None:
     if fault := _fault(snapshot):
         raise BadInput(f"{name_of(path)}: {fault}")
     target = choose_mill(store, mill or name, must_exist=False)
-    put(store, target, snapshot if target == name else snapshot.renamed(target), force)
+    put(store, target, snapshot if target == name else snapshot.renamed(target), force or keep_events, keep_events)
     print_lines([f"Restored {target} on {store.address}: {_contents(snapshot)}"])
+    if keep_events:
+        print_lines(["The events since the backup were kept, and will be taken in again"])
+
+
+@click.command()
+@store_options
+@click.option("--mill", metavar="NAME", required=True, help="It must be named, even if it is the only one.")
+@click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+def remove(store: Store, mill: str, yes: bool) -> None:
+    """Delete a mill, with its events, schedules and history.
+
+    This cannot be undone, except from a `backup`. Stop the mill's producers first.
+    """
+    keys = Keys.of(mill)
+    # A name that is refused, or no longer listed, can be removed too.
+    if not store.redis.sismember(MILLS, mill) and not store.redis.exists(*keys):
+        choose_mill(store, mill)
+    pipe = store.redis.pipeline().xlen(keys.events).xlen(keys.schedules).zcard(keys.rolled_at)
+    sizes = ", ".join(map(counted, pipe.execute(), ("event", "schedule", "rolled slab")))
+    if not yes and not _confirmed(f"Delete the mill {printable(mill)} on {store.address} for good, with {sizes}?"):
+        raise Unavailable("nothing was removed; in a script, add --yes")
+    erase(store, mill)
+    print_lines([f"Removed {mill} from {store.address}: {sizes}"])
+
+
+def _confirmed(question: str) -> bool:
+    try:
+        return click.confirm(question, err=True)
+    except click.Abort:  # Ctrl-C, or nobody to ask
+        click.echo(err=True)
+        return False
 
 
 def _fault(snapshot: Snapshot) -> str | None:
@@ -88,4 +121,5 @@ def _contents(snapshot: Snapshot) -> str:
     return (
         f"version {int(snapshot.head.get(b'version', 0))}, {counted(len(snapshot.schedules), 'schedule')}, "
         f"{counted(len(snapshot.events), 'event')} ({unread:,} unread), {counted(len(snapshot.rejected), 'rejection')}"
+        f", {counted(len(snapshot.rolled), 'rolled slab')}"
     )

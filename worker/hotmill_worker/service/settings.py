@@ -67,6 +67,10 @@ PREVIEWS_IN_LINE = 4  # the one being made included
 PREVIEW_NICENESS = 10  # on a core that a worker wants too, a tenth of the time
 PREVIEW_PATIENCE_S = 20.0
 
+# The journal, whatever `retain_s` is
+KEEP_ROLLED = 100_000  # slabs: about five months of a real line
+KEEP_DECISIONS = 10_000
+
 # Processes
 STOP_S = 4.0  # from SIGTERM to SIGKILL
 FALSE_STARTS = 3  # `serve` gives up on a part that has only ever failed, this often

@@ -11,6 +11,7 @@ from redis import RedisError
 
 from hotmill_schemas.events import EVENT_TYPES
 from hotmill_worker.service.monitoring.health import MillStatus, health, survey
+from hotmill_worker.service.monitoring.journal_gauges import JournalGauges
 from hotmill_worker.service.store import Store, counts
 from hotmill_worker.service.store.counts import Series
 
@@ -42,6 +43,7 @@ MILL_GAUGES: dict[str, tuple[str, Callable[[MillStatus], float | None]]] = {
 class StoreCollector(Collector):
     def __init__(self, store: Store) -> None:
         self.store = store
+        self.journals = JournalGauges(store)
 
     def render(self) -> bytes:
         return generate_latest(self)
@@ -64,6 +66,7 @@ class StoreCollector(Collector):
                 if (value := read(mill)) is not None:
                     gauge.add_metric([mill.name], value)
             yield gauge
+        yield from self.journals.collect(mills)
         for series in (counts.EVENTS, counts.SCHEDULES, counts.FALLBACKS, counts.POOL_TURNS, counts.RETRIES):
             yield _counter(series, mills)
         for series in (counts.SOLVE, counts.LATENCY):

@@ -1,4 +1,4 @@
-"""One mill's keys, copied out of one server and into another."""
+"""One mill's keys, copied out of one server, put into another, or erased."""
 
 import json
 import uuid
@@ -11,10 +11,11 @@ from redis import RedisError, WatchError
 
 from hotmill_worker.errors import BadInput, Unavailable
 from hotmill_worker.service.store.connection import Store
-from hotmill_worker.service.store.keys import MILLS, SCHEDULE_FIELD, START, Keys, position
+from hotmill_worker.service.store.keys import MILLS, SCHEDULE_FIELD, START, WAITING, Keys, position
 from hotmill_worker.service.store.streams import PAGE, StreamEntry, read_back
 
 DRAFT_S = 3600  # the keys of a restore that was killed last this long
+BULK = 50  # small rows to a command
 
 
 class Snapshot(NamedTuple):
@@ -28,6 +29,10 @@ class Snapshot(NamedTuple):
     head: dict[bytes, bytes]
     counts: dict[bytes, bytes]
     history: list[bytes]
+    journal: dict[bytes, bytes]
+    rolled: dict[bytes, bytes]
+    rolled_at: list[tuple[bytes, float]]
+    decisions: list[bytes]
 
     @property
     def cursor(self) -> str:
@@ -51,6 +56,8 @@ def take(store: Store, mill: str) -> Snapshot:
     keys = Keys.of(mill)
     pipe = store.redis.pipeline().xrange(keys.events).xrevrange(keys.schedules, count=1).xrange(keys.rejected)
     pipe.get(keys.schedule).hgetall(keys.state).hgetall(keys.head).hgetall(keys.counts).lrange(keys.history, 0, -1)
+    pipe.hgetall(keys.journal).hgetall(keys.rolled).zrange(keys.rolled_at, 0, -1, withscores=True)
+    pipe.lrange(keys.decisions, 0, -1)
     snapshot = Snapshot(*pipe.execute())
     if not snapshot.schedules:
         return snapshot
@@ -59,8 +66,11 @@ def take(store: Store, mill: str) -> Snapshot:
     return snapshot._replace(schedules=earlier[::-1] + snapshot.schedules)
 
 
-def put(store: Store, mill: str, snapshot: Snapshot, replace: bool) -> None:
-    """Written under other names and then renamed at one stroke: a failure leaves the server as it was."""
+def put(store: Store, mill: str, snapshot: Snapshot, replace: bool, keep_events: bool = False) -> None:
+    """Written under other names and then renamed at one stroke: a failure leaves the server as it was.
+
+    With `keep_events` the server's events stream stays, and what it holds past the snapshot's cursor is unread again.
+    """
     keys = Keys.of(mill)
     name = uuid.uuid4().hex
     drafts = Keys(*(f"{key}:restoring:{name}" for key in keys))
@@ -68,12 +78,17 @@ def put(store: Store, mill: str, snapshot: Snapshot, replace: bool) -> None:
         snapshot = snapshot._replace(head=snapshot.head | {b"commit": name.encode()})
     try:
         _refuse_to_overwrite(store, mill, replace)
-        written = {part for part, commands in _commands(snapshot) if _write(store, getattr(drafts, part), commands)}
+        parts = [part for part in Keys._fields if part != "events" or not keep_events]
+        commands = dict(_commands(snapshot))
+        written = [part for part in parts if _write(store, getattr(drafts, part), commands.get(part, []))]
         with store.redis.pipeline() as pipe:
             pipe.watch(*drafts, *(() if replace else keys))
             _refuse_to_overwrite(store, mill, replace)
+            if keep_events:
+                pipe.watch(keys.history)  # it changes with each commit, and only a commit trims the events
+                _refuse_a_gap(store, mill, snapshot.cursor)
             pipe.multi()
-            pipe.sadd(MILLS, mill).unlink(*keys)
+            pipe.sadd(MILLS, mill).unlink(*(getattr(keys, part) for part in parts))
             for part in written:
                 pipe.rename(getattr(drafts, part), getattr(keys, part)).persist(getattr(keys, part))
             pipe.execute()
@@ -84,11 +99,24 @@ def put(store: Store, mill: str, snapshot: Snapshot, replace: bool) -> None:
             store.redis.unlink(*drafts)
 
 
+def erase(store: Store, mill: str) -> None:
+    """At one stroke. A worker that is busy with the mill then has its commit refused."""
+    store.redis.pipeline().srem(MILLS, mill).zrem(WAITING, mill).unlink(*Keys.of(mill)).execute()
+
+
 def _refuse_to_overwrite(store: Store, mill: str, replace: bool) -> None:
     if not replace and store.redis.exists(*Keys.of(mill)):
         raise BadInput(
             f"{store.address} already has a mill {mill!r}, so nothing was restored. Give another name with --mill, "
             "or add --force to replace it and its unread events"
+        )
+
+
+def _refuse_a_gap(store: Store, mill: str, cursor: str) -> None:
+    if not store.redis.xrange(Keys.of(mill).events, cursor, cursor):
+        raise BadInput(
+            f"--keep-events: the events of {mill!r} on {store.address} do not reach back to the backup's last one, "
+            f"{cursor}, so nothing was restored. Take a later backup, or use --force and have the events sent again"
         )
 
 
@@ -101,10 +129,17 @@ def _commands(snapshot: Snapshot) -> Iterator[tuple[str, list[tuple[Any, ...]]]]
             # The stream must remember this id, or on a slower clock new entries would fall behind the cursor.
             commands += [("XADD", snapshot.cursor, "", ""), ("XDEL", snapshot.cursor)]
         yield part, commands
-    for part in ("state", "head", "counts"):
+    for part in ("state", "head", "counts", "journal"):
         yield part, [("HSET", *pair) for pair in getattr(snapshot, part).items()]
-    yield "history", [("RPUSH", line) for line in snapshot.history]
+    yield "rolled", _in_bulk("HSET", list(snapshot.rolled.items()))
+    yield "rolled_at", _in_bulk("ZADD", [(start, slab) for slab, start in snapshot.rolled_at])
+    for part in ("history", "decisions"):
+        yield part, _in_bulk("RPUSH", [(line,) for line in getattr(snapshot, part)])
     yield "schedule", [("SET", snapshot.schedule)] if snapshot.schedule else []
+
+
+def _in_bulk(command: str, rows: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    return [(command, *chain.from_iterable(rows[first : first + BULK])) for first in range(0, len(rows), BULK)]
 
 
 def _write(store: Store, key: str, commands: list[tuple[Any, ...]]) -> bool:

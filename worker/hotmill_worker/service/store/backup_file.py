@@ -9,7 +9,8 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.service.store.backup import Snapshot
 
 KIND = "hotmill-backup"
-FORMAT = 1
+FORMAT = 2
+ADDED_IN_2: dict[str, Any] = {"journal": {}, "rolled": {}, "rolled_at": [], "decisions": []}  # empty in format 1
 
 
 def encode(mill: str, snapshot: Snapshot, taken: datetime) -> str:
@@ -30,7 +31,8 @@ def decode(document: object, file: str) -> tuple[str, Snapshot]:
     content: dict[str, Any] = {"mill": document.get("mill"), "keys": document.get("keys")}
     if document.get("sha256") != _digest(content):
         raise BadInput(f"{file}: the backup is damaged or was edited: its checksum does not match")
-    return content["mill"], Snapshot(**{part: _recoded(value) for part, value in content["keys"].items()})
+    keys = content["keys"] if document["format"] >= 2 else ADDED_IN_2 | content["keys"]
+    return content["mill"], Snapshot(**{part: _recoded(value) for part, value in keys.items()})
 
 
 def _recoded(value: Any) -> Any:

@@ -33,6 +33,10 @@ class Keys(NamedTuple):
     lease: str
     attempts: str  # how often workers have taken the mill without giving it back
     trouble: str  # why no worker can serve the mill
+    journal: str  # hash: the attention list, and what else each commit reads to write the next three
+    rolled: str  # hash: a row for each rolled slab, by its id
+    rolled_at: str  # sorted set: the same ids, by their starts
+    decisions: str  # list, oldest first
 
     @classmethod
     def of(cls, mill: str) -> Self:

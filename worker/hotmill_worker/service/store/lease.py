@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 
 from redis import RedisError, ResponseError
 
+from hotmill_worker.journal.notes import Additions
 from hotmill_worker.service import settings as defaults
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store.connection import QUIET, Head, Store
@@ -37,6 +38,7 @@ class Commit(NamedTuple):
     counts: Mapping[str, float]
     mill_time_s: int
     retain_s: int
+    journal: Additions = Additions()
 
 
 @dataclass
@@ -99,8 +101,17 @@ class Lease:
         """Whether this mill has an unread entry, or another is in line for more than quiet time."""
         return bool(self.entry_after(self.head.cursor) or self.store.redis.zcount(WAITING, 0, QUIET))
 
+    def stored_journal(self, slabs: Sequence[str]) -> tuple[dict[bytes, bytes], list[bytes]]:
+        """The journal's fields, and those of these slabs' rows that it has. Only a commit changes them."""
+        fields = self.store.redis.hgetall(self.keys.journal)
+        return fields, list(filter(None, self.store.redis.hmget(self.keys.rolled, slabs))) if slabs else []
+
     def commit(self, commit: Commit) -> bool:
         """Publish and give the mill back. False, with nothing written, if another worker published first."""
+        journal = commit.journal
+        rolled = (
+            (row.slab.id, int(row.start.timestamp()), row.model_dump_json(exclude_none=True)) for row in journal.rolled
+        )
         committed, self.task_owed = self.store.run(
             "commit",
             self.mill,
@@ -108,11 +119,19 @@ class Lease:
             *chain.from_iterable(commit.fields.items()),
             *commit.deleted,
             *chain.from_iterable(commit.rejections),
+            *chain.from_iterable(journal.fields.items()),
+            *journal.unrolled,
+            *chain.from_iterable(rolled),
+            *(f"{decision.at.timestamp():.0f} {decision.model_dump_json()}" for decision in journal.decisions),
             token=self.token,
             parent=self.head.commit,
             fields=len(commit.fields),
             deleted=len(commit.deleted),
             rejections=len(commit.rejections),
+            journal=len(journal.fields),
+            unrolled=len(journal.unrolled),
+            rolled=len(journal.rolled),
+            decisions=len(journal.decisions),
             entries=commit.entries,
             head=_as_text(commit.head),
             counts=_as_text(commit.counts),
@@ -122,6 +141,8 @@ class Lease:
             keep_schedules=self.settings.keep_schedules,
             keep_events=defaults.KEEP_EVENTS,
             keep_rejected=defaults.KEEP_REJECTED,
+            keep_rolled=defaults.KEEP_ROLLED,
+            keep_decisions=defaults.KEEP_DECISIONS,
         )
         return bool(committed)
 
@@ -141,8 +162,7 @@ class Lease:
 
     def save_pool(self, data: bytes, version: int) -> None:
         with suppress(ResponseError):  # with Redis full, a cache is the first thing to go without
-            pipe = self.store.redis.pipeline().delete(self.keys.pool)
-            pipe.hset(self.keys.pool, mapping={"data": data, "version": version}).execute()
+            self.store.run("save_pool", self.mill, data, version=version)
 
 
 def _as_text(values: Mapping[str, object]) -> dict[str, str]:

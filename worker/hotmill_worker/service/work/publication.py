@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from hotmill_schemas import PublishedSchedule
 from hotmill_schemas.limits import MAX_EVENT_BYTES, MAX_RETAIN_S
+from hotmill_worker.journal.notes import Additions, note
+from hotmill_worker.journal.step import Step
 from hotmill_worker.mill import Mill, Outcome, Replanned
 from hotmill_worker.service.logs import log
 from hotmill_worker.service.settings import DUE_GAP_S, OVERSIZE_EVENT_BYTES, QUIET_AFTER_S
@@ -18,6 +21,7 @@ LOGGED_EVENTS = 20  # per schedule
 class Publication(NamedTuple):
     result: Replanned
     cause: counts.Cause
+    before: PublishedSchedule | None
     taken: Sequence[tuple[Entry, Outcome]] = ()
 
     @property
@@ -29,6 +33,7 @@ class Publication(NamedTuple):
         mill, schedule = held.mill, self.result.schedule
         fields, deleted = mill.take_changes()
         rejections = [_rejection(*pair) for pair in self.taken if pair[1].outcome == "rejected"]
+        retain_s = mill.settings.retain_s if mill.settings else MAX_RETAIN_S
         commit = Commit(
             schedule=mill.schedule_json or b"",
             fields=fields,
@@ -38,7 +43,8 @@ class Publication(NamedTuple):
             head=self._head(lease, held),
             counts=self._counts(lease, held).fields,
             mill_time_s=int(schedule.now.timestamp()),
-            retain_s=mill.settings.retain_s if mill.settings else MAX_RETAIN_S,
+            retain_s=retain_s,
+            journal=self._journal(lease, mill, retain_s),
         )
         about = {"mill": lease.mill, "version": schedule.version}
         if not lease.commit(commit):
@@ -47,6 +53,16 @@ class Publication(NamedTuple):
         held.commit = lease.token
         self._log(about, rejections)
         return True
+
+    def _journal(self, lease: Lease, mill: Mill, retain_s: int) -> Additions:
+        rejected = [outcome for _, outcome in self.taken if outcome.outcome == "rejected"]
+        step = Step(self.before, self.result.schedule, rejected, self.result.news, retain_s)
+        fields, rows = lease.stored_journal([row.id for row in step.news.rolled])
+        try:
+            return note(step if fields else step.with_running_turn(mill), fields, rows)
+        except Exception:  # a gap in the journal is better than a mill with no schedule
+            log.exception("a schedule is missing from the journal", extra={"mill": mill.name, "version": mill.version})
+            return Additions()
 
     def _head(self, lease: Lease, held: Held) -> dict[str, object]:
         schedule, now_ms, due = self.result.schedule, lease.now_ms(), held.mill.next_due()

@@ -28,6 +28,7 @@ STDERR = 2
 class Visit:
     def __init__(self, lease: Lease, held: Held) -> None:
         self.lease, self.held, self.mill = lease, held, held.mill
+        self.before = held.mill.schedule
         self.next_poll = 0.0
         self.interrupted = False
 
@@ -72,7 +73,7 @@ class Visit:
             result = mill.replan(wall, pool=self.held.pool, time_limit=limit, search=batch.search)
         if result.fallback:
             self.held.drop_pool()
-        return Publication(result, "events" if taken else "clock", taken)
+        return Publication(result, "events" if taken else "clock", self.before, taken)
 
     def made_safe(self, entries: Sequence[Entry]) -> SafeBatch:
         deaths = self.lease.deaths
@@ -119,7 +120,7 @@ class Visit:
             log.exception("the search failed in quiet time", extra={"mill": lease.mill, "version": self.mill.version})
             self.held.drop_pool()
             return None
-        return Publication(result, "quiet") if result else None
+        return Publication(result, "quiet", self.before) if result else None
 
     def should_stop(self) -> bool:
         if not self.interrupted and time.monotonic() >= self.next_poll:

@@ -1,10 +1,12 @@
--- State, cursor, schedule, rejections and counters: all or nothing. Returns {committed, send a task}.
--- ARGV goes on with the schedule, the state's fields and values to set, its fields to delete, and the rejections.
+-- State, cursor, schedule, rejections, journal and counters: all or nothing. Returns {committed, send a task}.
+-- ARGV goes on with the schedule, the state's fields and values to set, its fields to delete, the rejections,
+-- and the journal's fields, slabs no longer rolled, rolled slabs and decisions.
 
 -- A script that fails keeps its earlier writes, so whatever can fail comes before the first.
 for key, kind in pairs({
   [events] = 'stream', [schedules] = 'stream', [rejected] = 'stream', [history] = 'list',
   [state] = 'hash', [head] = 'hash', [counts] = 'hash', [lease] = 'string', [waiting] = 'zset',
+  [journal] = 'hash', [rolled] = 'hash', [rolled_at] = 'zset', [decisions] = 'list',
 }) do
   local found = redis.call('TYPE', key).ok
   if found ~= 'none' and found ~= kind then
@@ -16,6 +18,11 @@ end
 local parent = redis.call('HGET', head, 'commit') or ''
 if parent ~= args.parent then
   return {parent == args.token and 1 or 0, give_back()}
+end
+
+-- A first commit has no parent to miss, so it must see for itself that the mill was removed meanwhile.
+if parent == '' and redis.call('EXISTS', events) == 0 then
+  return {0, give_back()}
 end
 
 local taken = 2
@@ -38,6 +45,24 @@ for _ = 1, args.rejections do
   redis.call('XADD', rejected, 'MAXLEN', args.keep_rejected, '*',
     'entry', argument(), 'reason', argument(), 'event', argument())
 end
+local function unroll(slab)
+  redis.call('HDEL', rolled, slab)
+  redis.call('ZREM', rolled_at, slab)
+end
+for _ = 1, args.journal do
+  redis.call('HSET', journal, argument(), argument())
+end
+for _ = 1, args.unrolled do
+  unroll(argument())
+end
+for _ = 1, args.rolled do
+  local slab, start, row = argument(), argument(), argument()
+  redis.call('HSET', rolled, slab, row)
+  redis.call('ZADD', rolled_at, start, slab)
+end
+for _ = 1, args.decisions do
+  redis.call('RPUSH', decisions, argument())
+end
 for field, value in pairs(args.head) do
   redis.call('HSET', head, field, value)
 end
@@ -47,12 +72,27 @@ for field, amount in pairs(args.counts) do
 end
 redis.call('DEL', trouble)
 
+-- Forget what is too old or too much. A shorter retain_s is caught up with over several commits, lest Redis stand still.
+local forget_before, most_forgotten = args.mill_time_s - args.retain_s, args.rolled + 1000
+local too_old = redis.call('ZCOUNT', rolled_at, '-inf', '(' .. forget_before)
+local too_many = redis.call('ZCARD', rolled_at) - args.keep_rolled
+local forgotten = math.min(math.max(too_old, too_many), most_forgotten)
+if forgotten > 0 then
+  for _, slab in ipairs(redis.call('ZRANGE', rolled_at, 0, forgotten - 1)) do
+    unroll(slab)
+  end
+end
+redis.call('LTRIM', decisions, -args.keep_decisions, -1)
+while (tonumber(string.match(redis.call('LINDEX', decisions, 0) or '', '^%d+') or '') or math.huge) < forget_before do
+  redis.call('LPOP', decisions)
+end
+
 -- Trim both streams to the oldest schedule that is kept, and so never past the cursor.
 local length = redis.call('RPUSH', history, args.mill_time_s .. ' ' .. entry .. ' ' .. args.head.cursor)
 local mill_time, oldest_schedule, oldest_cursor
 while true do
   mill_time, oldest_schedule, oldest_cursor = string.match(redis.call('LINDEX', history, 0), '(%S+) (%S+) (%S+)')
-  local expired = tonumber(mill_time) < args.mill_time_s - args.retain_s
+  local expired = tonumber(mill_time) < forget_before
   if length <= (expired and args.min_schedules or args.keep_schedules) then
     break
   end

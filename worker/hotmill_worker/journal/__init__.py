@@ -1,0 +1,1 @@
+"""What a mill's schedules leave behind: the slabs rolled, the decisions taken and what needs attention. No Redis."""

@@ -1,0 +1,133 @@
+"""Reading a mill's journal: what needs attention, what was rolled, the shifts' figures and the decisions."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta, tzinfo
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from hotmill_schemas import Slab
+from hotmill_schemas.errors import describe
+from hotmill_schemas.events import Settings
+from hotmill_worker.errors import Unavailable
+from hotmill_worker.files.history import RolledTurn, render_history
+from hotmill_worker.journal import rolled, shifts
+from hotmill_worker.journal.decisions import Decision
+from hotmill_worker.journal.notes import ATTENTION, NOW, read_attention
+from hotmill_worker.journal.rolled import Row
+from hotmill_worker.service.store.connection import Store
+from hotmill_worker.service.store.keys import Keys
+
+PAGE = 500  # rows to a read, so that no reply holds Redis up
+LONGEST_TURN = 1_000  # slabs to go back in search of a roll change
+
+Json = dict[str, Any]
+
+
+class _Time(NamedTuple):
+    settings: Settings
+    now: datetime
+
+    @property
+    def oldest(self) -> datetime:
+        """An idle mill commits nothing, and so may still have older rows."""
+        return self.now - timedelta(seconds=self.settings.retain_s)
+
+
+class Lookback:
+    """Each call raises Unavailable while Redis is away. A mill with no journal has nothing to show."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._redis = store, store.redis
+
+    def attention(self, mill: str) -> list[Json]:
+        """Newest first, with like things in one entry."""
+        key = Keys.of(mill).journal
+        with self._reading(mill):  # a key of another type is the mill's trouble, which `status` must still show
+            text = self._redis.hget(key, ATTENTION) if self._redis.type(key) == b"hash" else None
+        return read_attention(text).entries()
+
+    def decisions(self, mill: str, since: datetime | None = None, limit: int = 200) -> list[Json]:
+        """Newest first."""
+        with self._reading(mill):
+            if not (time := self._time(mill)):
+                return []
+            lines = self._redis.lrange(Keys.of(mill).decisions, -limit, -1)
+            found = [Decision.model_validate_json(line.partition(b" ")[2]) for line in reversed(lines)]
+        oldest = max(since or time.oldest, time.oldest)
+        return [decision.as_json() for decision in found if decision.at >= oldest]
+
+    def rolled(self, mill: str, since: datetime | None = None, until: datetime | None = None) -> list[Json]:
+        """The slabs that started in this time, oldest first."""
+        rows = self._rows(mill, since, until)
+        return [entry for row, entry in zip(rows, rolled.as_json(rows), strict=True) if not since or row.start >= since]
+
+    def turns(self, mill: str, since: datetime | None = None, until: datetime | None = None) -> list[RolledTurn]:
+        """The same slabs, as the history table takes them."""
+        turns = []
+        for name, whole in rolled.turns_of(self._rows(mill, since, until)).items():
+            if rows := [row for row in whole if not since or row.start >= since]:
+                turns.append(RolledTurn(name, [row.slab for row in rows], [row.start for row in rows]))
+        return turns
+
+    def history_file(
+        self, mill: str, kind: str, zone: tzinfo = UTC, since: datetime | None = None, until: datetime | None = None
+    ) -> bytes:
+        return render_history(self.turns(mill, since, until), kind, zone)
+
+    def shifts(self, mill: str, count: int = 9, since: datetime | None = None) -> list[Json]:
+        """The running shift and those before it, as far back as the history goes."""
+        with self._reading(mill):
+            time = self._time(mill)
+            first = self._redis.zrange(Keys.of(mill).rolled_at, 0, 0, withscores=True)
+        if not time:
+            return []
+        began = max(time.oldest, datetime.fromtimestamp(first[0][1], UTC)) if first else time.now
+        running, *earlier = shifts.spans(time.settings, time.now, count)
+        spans = [running, *(span for span in earlier if span[1] > max(began, since or began))]
+        figures = shifts.figures(self._rows(mill, spans[-1][0], None), spans, time.settings, time.now)
+        return [shift.as_json() for shift in figures]
+
+    def slabs(self, mill: str, names: Sequence[str]) -> list[Slab]:
+        """Those of these slabs that have been rolled."""
+        with self._reading(mill):
+            return [row.slab for row in self._read(mill, names)]
+
+    @contextmanager
+    def _reading(self, mill: str) -> Iterator[None]:
+        try:
+            with self._store.reachable():
+                yield
+        except ValidationError as error:
+            cause = describe(error)[0]
+            raise Unavailable(f"mill {mill}: its history is damaged, or from a later release ({cause})") from None
+
+    def _time(self, mill: str) -> _Time | None:
+        keys, pipe = Keys.of(mill), self._redis.pipeline(transaction=False)
+        text, noted, (wall, _) = pipe.hget(keys.state, "settings").hget(keys.journal, NOW).time().execute()
+        if not text or not noted:
+            return None
+        settings = Settings.model_validate_json(text)
+        return _Time(settings, datetime.fromtimestamp(wall if settings.clock == "wall" else int(noted), UTC))
+
+    def _rows(self, mill: str, since: datetime | None, until: datetime | None) -> list[Row]:
+        """From the roll change before `since`: a turn is named after its first slab, and judged whole."""
+        index = Keys.of(mill).rolled_at
+        with self._reading(mill):
+            if not (time := self._time(mill)):
+                return []
+            oldest = time.oldest.timestamp()
+            first, last = max(oldest, since.timestamp() if since else 0), f"({until.timestamp()}" if until else "+inf"
+            rows = self._read(mill, self._redis.zrange(index, first, last, byscore=True))
+            before = self._redis.zrange(index, f"({first}", oldest, desc=True, byscore=True, offset=0, num=LONGEST_TURN)
+            for skip in range(0, len(before), PAGE // 5):
+                rows += (page := self._read(mill, before[skip : skip + PAGE // 5]))
+                if any(row.opens for row in page):
+                    break
+        return rolled.in_order({row.slab.id: row for row in rows}.values())  # a correction meanwhile can move a slab
+
+    def _read(self, mill: str, slabs: Sequence[bytes | str]) -> list[Row]:
+        key = Keys.of(mill).rolled
+        pages = (self._redis.hmget(key, slabs[skip : skip + PAGE]) for skip in range(0, len(slabs), PAGE))
+        return [Row.model_validate_json(text) for page in pages for text in page if text]
