@@ -33,7 +33,15 @@ class Makeup:
         self.length_m = self._metres[-1]
 
     def zone_cost(self) -> float:
-        return sum(zone.cost * len(self._trespassers(zone)) for zone in self._rules.zones if zone.cost)
+        return sum(self.zone_costs())
+
+    def zone_costs(self) -> list[float]:
+        """Each slab's share of `zone_cost`."""
+        costs = [0.0] * len(self._slabs)
+        for zone in self._rules.zones:
+            for index in self._trespassers(zone) if zone.cost else ():
+                costs[index] += zone.cost or 0
+        return costs
 
     def breaches(self) -> Iterator[Breach]:
         return chain(self._length(), self._grooves(), self._zones(), self._limits(), self._apart())

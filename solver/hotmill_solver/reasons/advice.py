@@ -94,7 +94,7 @@ def _unfilled_zones(mill: Mill) -> Iterator[str]:
         unfilled = [zone for zone in heads if all(zone in zones.barring(slab) for slab in mill.slabs.values())]
         yield f"none of these slabs may open a turn: {in_words(unfilled or heads)}"
     for slab in mill.slabs.values():
-        if rule := zones.shut_out(slab):
+        if not mill.too_long(slab.length_m) and (rule := zones.shut_out(slab)):
             shut_out[rule].append(slab.id)
     for rule, names in shut_out.items():
         yield f"{slab_count(len(names))} ({some_of(names)}) can have no place in any turn: {rule}"

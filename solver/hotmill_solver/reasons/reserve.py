@@ -1,7 +1,7 @@
 """Whether the yard has the warm-up slabs to open further turns. Steps are ignored, so a count may be too high."""
 
 import math
-from collections import defaultdict
+from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ class Gap(NamedTuple):
     until: float = math.inf
 
     def suits(self, slab: Slab) -> bool:
-        return max(self.since, opens(slab)) <= min(self.until, closes(slab))
+        first, last = opens(slab), closes(slab)
+        return self.since <= last and first <= self.until and first <= last
 
 
 class Supply(NamedTuple):
@@ -84,12 +85,13 @@ class Reserve:
     def _supply(self, gap: Gap, places: int) -> Supply:
         """The scarcest kind of slab for a turn's first `places`."""
         if (gap, places) not in self._supplies:
+            first_place, place = self._zones.first_place, self._place
+            spans = Counter((first_place(slab), place.get(slab.id, math.inf)) for slab in self._free if gap.suits(slab))
             supplies = []
             for length, zone in self._heads:
                 needed = min(length, places)
-                admitted = (slabs for first, slabs in self._by_first_place.items() if first <= needed)
-                spare = (slab for slabs in admitted for slab in slabs if self._place.get(slab.id, math.inf) > needed)
-                supplies.append(Supply(zone, needed, sum(map(gap.suits, spare))))
+                spare = sum(count for (first, planned), count in spans.items() if first <= needed < planned)
+                supplies.append(Supply(zone, needed, spare))
             self._supplies[gap, places] = min(supplies, key=lambda supply: supply.turns)
         return self._supplies[gap, places]
 
@@ -100,13 +102,6 @@ class Reserve:
     @cached_property
     def _free(self) -> list[Slab]:
         return [slab for name, slab in self._mill.slabs.items() if not slab.held and name not in self._front.ids]
-
-    @cached_property
-    def _by_first_place(self) -> dict[int, list[Slab]]:
-        by_place = defaultdict(list)
-        for slab in self._free:
-            by_place[self._zones.first_place(slab)].append(slab)
-        return by_place
 
     @cached_property
     def _place(self) -> dict[str, int]:

@@ -40,6 +40,7 @@ class Zones:
         # By a slab's set of groups.
         self._barring: dict[int, list[Zone]] = {}
         self._first_place: dict[int, int] = {}
+        self._has_place: dict[int, bool] = {}  # even if it is as long as the longest
 
     def barring(self, slab: Slab) -> list[Zone]:
         """The hard zones in which it may not stand."""
@@ -66,14 +67,18 @@ class Zones:
 
     def shut_out(self, slab: Slab) -> str | None:
         """The rules that leave it no place in any turn, if there are such."""
+        groups = self._mill.groups.of(slab)
+        if groups not in self._has_place:
+            self._has_place[groups] = not self._shut_out(slab, self._lengths[1])
+        return None if self._has_place[groups] else self._shut_out(slab, slab.length_m)
+
+    def _shut_out(self, slab: Slab, length_m: float) -> str | None:
         rules = self._mill.rules
         for limit in rules.limits:
-            too_long = limit.max_m is not None and round(slab.length_m, 3) > limit.max_m
+            too_long = limit.max_m is not None and round(length_m, 3) > limit.max_m
             if (too_long or limit.max_slabs == 0) and self._mill.groups.has(limit.group, slab):
                 return limit_rule(limit)
-        if barring := self.barring(slab):
-            return in_words(leave_no_place(barring, rules.max_turn_m - slab.length_m, self._lengths[0])) or None
-        return None
+        return in_words(leave_no_place(self.barring(slab), rules.max_turn_m - length_m, self._lengths[0])) or None
 
     def _slabs_for(self, metres: float) -> int:
         # Less a millimetre, to which lengths are rounded.
