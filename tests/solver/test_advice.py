@@ -2,10 +2,14 @@
 
 import pytest
 
+from hotmill_schemas import Problem
 from hotmill_solver.reasons import SHORT_OF_WARM_UP, explain, outlook, rule_warnings
 from hotmill_worker.simulator import make_problem
+from tests.manual import examples
+from tests.oracle import Oracle
 from tests.small_problems import at
-from tests.solver.coffins import GROUPS, OPENER_FIRST, in_furnace, laid_out, yard
+from tests.solver.coffins import GROUPS, OPENER_FIRST, in_furnace, judged, laid_out, yard
+from tests.solver.yards import changed
 
 THREE_A_TURN = {"zones": [OPENER_FIRST], "min_turn_m": 3000, "max_turn_m": 3000}
 
@@ -119,3 +123,14 @@ def test_a_rule_that_these_slabs_cannot_keep_is_warned_of_in_the_schedule(names,
 def test_the_simulated_plants_rules_get_no_warning():
     problem = make_problem(1200, 1, rules="coffin")
     assert rule_warnings(problem.rules, problem.slabs) == []
+
+
+def test_the_manuals_coffin_is_the_best_schedule_and_gets_the_messages_shown():
+    problem = Problem.model_validate_json(examples("practice.md", "json")[0])
+    fault, warning = (text.strip() for text in examples("practice.md", "text"))
+    oracle = Oracle(problem)
+    assert (oracle.best().ids, oracle.cost(oracle.best())) == (list("ABCDEF"), 114)
+    assert judged(problem, "A B C D F E").faults == [fault]
+    held = changed(problem, "A", held=True)
+    assert outlook(held, []) == (0, [warning])
+    assert [why.reason for why in reasons(held, "").values()] == ["held"] + ["no_warm_up"] * 5
