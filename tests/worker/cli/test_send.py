@@ -116,3 +116,20 @@ def test_a_table_with_rules_starts_a_mill_and_is_split_at_the_limit(site, tmp_pa
     assert_refused(mill.run("send", table, "--rules", write(tmp_path, "r.json", {})), "r.json", "max_turn_m")
     result = mill.run("send", table, "--rules", write(tmp_path, "r.json", RULES), "--wait")
     assert "3 applied" in result.stdout and slab_ids(mill.newest()) == {"A", "B", "C"}
+
+
+def test_rules_need_no_table(unserved, tmp_path):
+    rules = write(tmp_path, "r.json", RULES)
+    assert unserved.run("send", "--rules", rules).exit_code == 0
+    assert [(event["type"], event["data"]) for event in unserved.sent()] == [("mill.configured", {"rules": RULES})]
+    assert_refused(unserved.run("send", "--rules", rules, "-", input=lines(unserved.ticked())), "among events")
+
+
+def test_a_plants_flags_fill_only_new_slabs_and_never_replace_the_rules(mill, tmp_path):
+    flags = write(tmp_path, "plant.toml", 'rules = "absent.json"\ndefault = {process_s = 77, length_m = 500}')
+    result = mill.run("send", write(tmp_path, "t.csv", "id,width_mm\nS1,1300\nN,1200"), "--flags", flags)
+    assert mill.sent()[-1]["data"]["slabs"] == [
+        {"id": "S1", "width_mm": 1300},
+        {"id": "N", "width_mm": 1200, "length_m": 500, "process_s": 77},
+    ]
+    assert "the order of its rows is ignored; --sequence" in result.stderr

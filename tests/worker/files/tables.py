@@ -47,10 +47,15 @@ def one_column(field, *cells, separator=";"):
 class Reader:
     def __init__(self, folder):
         self.path = folder / "slabs.csv"
+        self.notices = []
 
-    def __call__(self, content, partial=False, **options):
+    def __call__(self, content, partial=False, rules=None, known=None, **options):
         self.path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_slabs(self.path, TableOptions(**options), partial)
+        self.notices = []
+        return read_slabs(self.path, TableOptions(**options, notify=self._hear), partial, rules=rules, known=known)
+
+    def _hear(self, notice):
+        self.notices.append(notice.replace(str(self.path), "FILE"))
 
     def values(self, field, *cells, separator=";", **options):
         return [slab.get(field) for slab in self(one_column(field, *cells, separator=separator), **options)]

@@ -84,3 +84,18 @@ def test_a_table_is_known_by_its_suffix_and_a_txt_file_by_its_content(tmp_path):
     (tmp_path / "events.txt").write_text('{"id": "e1"}', encoding="utf-16")
     names = ["a.CSV", "a.tsv", "a.xlsx", "slabs.txt", "events.txt", "a.json"]
     assert [is_table(tmp_path / name) for name in names] == [True, True, True, True, False, False]
+
+
+CHINESE = "板坯,宽度,长度,时间\n1\nS1,1300,500,100\n2\nS2,{},500,100\n"
+CHINESE_COLUMNS = ["id=板坯,width_mm=宽度,length_m=长度,process_s=时间"]
+
+
+def test_a_fault_in_the_rows_is_not_blamed_on_headers_in_a_code_page(read):
+    assert len(read(CHINESE.format(1250).encode("gbk"), columns=CHINESE_COLUMNS)) == 2
+    refusal = read.refusal(CHINESE.format("x").encode("gbk"), columns=CHINESE_COLUMNS)
+    assert refusal == "FILE: row 5: width_mm (column '宽度'): 'x' is not a number"
+
+
+def test_unknown_headers_in_a_code_page_are_shown_as_each_one_reads_them(read):
+    refusal = read.refusal(CHINESE.format(1250).encode("gbk"))
+    assert "--encoding gbk reads '板坯, 宽度, 长度, 时间'" in refusal and "--columns 'id=HEADER'" in refusal

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from hotmill_schemas import Slab
 from hotmill_worker.errors import BadInput
-from tests.worker.files.tables import CLEAN, ROWS, SLABS, one_column
+from tests.worker.files.tables import CLEAN, ROWS, SLABS, one_column, workbook
 
 HEADER, FIRST, SECOND = CLEAN.splitlines()
 FORMS = {
@@ -156,3 +156,35 @@ def test_a_damaged_table_gives_valid_slabs_or_a_message(read, at, cut, noise):
         assert "slabs.csv" in str(error)
     else:
         assert len({Slab.model_validate(slab).id for slab in slabs}) == len(slabs)
+
+
+@pytest.mark.parametrize("title", ["1", "Turn 7", "Turn 7,,,,,,,", ",,Week 10,,,,,", "12,,,,,,,"])
+def test_rows_with_only_a_number_or_title_are_passed_over_with_a_notice(read, title):
+    table = f"{HEADER}\n{title}\n{FIRST}\n{title}\n{SECOND}\nPrinted on Monday"
+    assert read(table) == read(table, partial=True) == SLABS
+    assert len(read.notices) == 1 and "passing over 3 rows with only a number or a title" in read.notices[0]
+
+
+def test_section_numbers_are_told_from_ids_that_are_numbers(read):
+    rows = [ROWS[0][:4], [1], [1, 1500, 800, 100], [2], [2, 1400, 800, 100]]
+    assert [slab["id"] for slab in read(workbook(rows))] == ["1", "2"]
+
+
+@pytest.mark.parametrize("rest", [f"S3,,,,,,,\n{SECOND}", f"{SECOND}\nS3", f"{SECOND}\nS"])
+def test_a_slab_that_has_only_its_id_is_no_title(read, rest):
+    assert "row" in read.refusal(f"{HEADER}\n{FIRST}\n{rest}")
+
+
+def test_a_flood_of_faults_is_grouped_by_cause(read):
+    assert read.refusal(one_column("width_mm", *(f"w{n}" for n in range(3000)), "-1")).splitlines() == [
+        "FILE: row 2: width_mm: 'w0' is not a number",
+        "FILE: row 3: width_mm: 'w1' is not a number",
+        "FILE: row 4: width_mm: 'w2' is not a number. Likewise 2,997 more, to row 3001",
+        "FILE: row 3002: width_mm: Input should be greater than 0 (got -1)",
+    ]
+
+
+def test_faults_of_many_causes_are_capped(read):
+    header = "id,width_mm,length_m,process_s,thickness_mm,hardness,due,held,latest_start"
+    lines = read.refusal("\n".join([header, *(f"S{n}" + ",?" * 8 for n in range(100))])).splitlines()
+    assert (len(lines), lines[-1]) == (21, "FILE: and 392 more, from row 4")

@@ -70,3 +70,8 @@ def test_an_optional_number_may_be_marked_as_absent(read):
 def test_ids_are_never_taken_for_numbers(read):
     ids = ["007", "7", "7.0", "1e3", "NA", "007".translate(PERSIAN)]
     assert read.values("id", *ids) == ids
+
+
+def test_a_fraction_of_a_second_is_rounded(read):
+    assert read.values("process_s", "101.5", "98,4", "0:01:41.6") == [102, 98, 102]
+    assert "greater than or equal to 0" in read.refusal(one_column("process_s", "-5"))

@@ -1,4 +1,5 @@
 import csv
+import zipfile
 from datetime import datetime
 
 import openpyxl
@@ -8,7 +9,7 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.files import read_slabs, write_rolling_list
 from tests.worker.board.scenes import scene
 
-AWKWARD = ["=1+1", "+A1", "-2", "@SUM(A1)", "'=1", "007", "تختال", 'a,"b"', "bell\x07"]
+AWKWARD = ["=1+1", "+A1", "-2", "@SUM(A1)", "'=1", "007", "تختال", 'a,"b"', "bell\x07", "A_x0041_B"]
 
 
 @pytest.fixture
@@ -54,3 +55,8 @@ def test_a_list_reads_back_with_the_same_ids(written, name):
 def test_a_list_that_cannot_be_written_says_why(written, name, cause):
     with pytest.raises(BadInput, match=cause):
         written(name)
+
+
+def test_text_that_looks_like_an_escape_is_escaped_for_excel(written):
+    with zipfile.ZipFile(written("list.xlsx", ["A_x0041_B"])) as book:
+        assert any(b">A_x005F_x0041_B<" in book.read(name) for name in book.namelist())

@@ -71,6 +71,6 @@ def test_the_sheet_of_slabs_is_found_and_a_second_is_asked_about(read):
     assert "give --sheet one of 'Sheet', 'Sheet Copy'" in read.refusal(twice, sheet="Monday")
 
 
-def test_a_damaged_or_old_workbook_says_what_to_do(read):
+def test_a_damaged_workbook_says_what_to_do(read):
     assert "not a whole xlsx workbook" in read.refusal(workbook(ROWS)[:900])
     assert "save it as plain .xlsx" in read.refusal(b"\xd0\xcf\x11\xe0" + bytes(500))

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from hotmill_schemas import Problem
 from hotmill_schemas.limits import MAX_SLABS_PER_EVENT
 from hotmill_worker.cli.table_flags import table_options
 from hotmill_worker.errors import BadInput
@@ -32,8 +33,10 @@ def read_events(path: str, encoding: str | None, default_time: datetime | None =
     return checked([_completed(event, default_time) for event in events] if default_time else events)
 
 
-def table_events(path: str, table: TableOptions, time: datetime) -> list[Document]:
-    slabs = read_slabs(path, table, partial=True)
+def table_events(path: str, table: TableOptions, time: datetime, mill: Problem | None = None) -> list[Document]:
+    """`mill` tells which slabs are new, and so may be filled up, and which fields its rules depend on."""
+    rules, known = (mill.rules, {slab.id for slab in mill.slabs}) if mill else (None, None)
+    slabs = read_slabs(path, table, partial=True, rules=rules, known=known)
     parts = (slabs[first : first + MAX_SLABS_PER_EVENT] for first in range(0, len(slabs), MAX_SLABS_PER_EVENT))
     if not slabs:
         raise BadInput(f"{name_of(path)}: it holds no slab")

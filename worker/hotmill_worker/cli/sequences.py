@@ -1,4 +1,4 @@
-"""A planner's own sequence, read from a schedule or from bare lists of ids."""
+"""A planner's own sequence, read from a rolling list, a schedule or bare lists of ids."""
 
 from datetime import datetime
 from typing import Annotated, Any
@@ -9,8 +9,9 @@ from hotmill_schemas import Cost, Problem
 from hotmill_schemas.base import Id, Input, Time
 from hotmill_worker.cli.problem_flags import validated
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files import is_table, read_json
+from hotmill_worker.files import TableOptions, is_table, read_json
 from hotmill_worker.files.decoding import name_of
+from hotmill_worker.files.sequence_table import read_turns
 
 
 class _Row(Input):
@@ -46,14 +47,15 @@ class GivenSequence(BaseModel):
         return strangers
 
 
-def read_sequence(path: str, encoding: str | None) -> GivenSequence:
-    content = None if is_table(path) else read_json(path, encoding)
+def read_sequence(path: str, table: TableOptions, timed: bool = False) -> GivenSequence:
+    """`timed`: the starts in a rolling list are wanted."""
+    content = {"turns": read_turns(path, table, timed)} if is_table(path) else read_json(path, table.encoding)
     if isinstance(content, list):
         one_turn = content and all(isinstance(name, str) for name in content)
         content = {"turns": [content] if one_turn else content}
     if not isinstance(content, dict) or "turns" not in content:
         raise BadInput(
             f"{name_of(path)}: a sequence is JSON: a schedule with `turns`, or the ids of each turn, "
-            'as in [["S1", "S2"], ["S3"]]'
+            'as in [["S1", "S2"], ["S3"]]. Or it is a rolling list, in a file named .csv or .xlsx'
         )
     return validated(GivenSequence, content, path)

@@ -56,7 +56,7 @@ def finite(context: click.Context, flag: click.Parameter, value: float | None) -
 )
 @seed_option
 @click.option("--threads", type=click.IntRange(1, MAX_THREADS), default=1, metavar="N", help="Searches to run at once.")
-@click.option("--from", "from_file", metavar="SCHEDULE", help="Start from this schedule, or these lists of ids.")
+@click.option("--from", "from_file", metavar="SCHEDULE", help="Start from this schedule, rolling list or list of ids.")
 @click.option("--json", "as_json", is_flag=True, help="Print the schedule as JSON.")
 @click.option("--html", type=Path, metavar="FILE", help="Also write the planner's board, as one self-contained page.")
 @click.option("--out", type=Path, metavar="FILE", help="Also write the rolling list, as .csv or .xlsx.")
@@ -77,12 +77,12 @@ def solve(
 ) -> None:
     """Schedule the slabs of a file.
 
-    PROBLEM is a JSON problem ("-" for standard input), or a CSV, TSV or xlsx table of slabs with --rules and --start.
+    PROBLEM is a JSON problem ("-" for standard input), or a CSV file or workbook of slabs with --rules and --start.
     Ctrl-C ends the search early and gives the best schedule so far.
     """
     zone = find_zone(table.timezone or "UTC")
     problem = read_problem(problem_file, rules_file, start, table)
-    previous = _warm_start(from_file, problem, table.encoding) if from_file else None
+    previous = _warm_start(from_file, problem, table) if from_file else None
     if out and out.suffix.lower().lstrip(".") not in FORMATS:
         raise BadInput(f"--out {out}: a rolling list is written as .csv or .xlsx")
     check_targets({"--out": out, "--html": html}, [problem_file, rules_file, from_file, *table.lookup])
@@ -116,8 +116,8 @@ def solve(
             print_lines([*schedule_lines(schedule, problem, zone), f"Solved in {schedule.solve.seconds:.2f} s{proof}"])
 
 
-def _warm_start(path: str, problem: Problem, encoding: str | None) -> list[list[str]]:
-    given = read_sequence(path, encoding)
+def _warm_start(path: str, problem: Problem, table: TableOptions) -> list[list[str]]:
+    given = read_sequence(path, table)
     sequence = given.ids()
     if strangers := given.drop_strangers(problem):
         tell(f"{path}: passing over {counted(len(strangers), 'id')} that the problem lacks, such as {strangers[0]!r}")

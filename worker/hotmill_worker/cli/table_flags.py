@@ -7,10 +7,12 @@ from typing import Any
 
 import click
 
+from hotmill_worker.cli.flags_file import flags_option, with_those_of_file
 from hotmill_worker.cli.report import tell
 from hotmill_worker.files import TableOptions
 
 _FLAGS = (
+    flags_option,
     click.option(
         "--columns",
         multiple=True,
@@ -44,7 +46,7 @@ def table_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(command)
     def gathered(*args: Any, **flags: Any) -> Any:
         given = {field.name: flags.pop(field.name) for field in fields(TableOptions) if field.name in flags}
-        table = TableOptions(**given, notify=tell)
+        table = TableOptions(**with_those_of_file(given), notify=tell)
         return command(*args, table=table, **flags)
 
     for flag in reversed(_FLAGS):

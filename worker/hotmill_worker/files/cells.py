@@ -6,7 +6,9 @@ import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+DAY_ZERO = datetime(1899, 12, 30)  # from which spreadsheets count their dates
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,12 @@ class Padded(int):
     """A whole number that its workbook shows with leading zeros or letters."""
 
     shown: str
+
+    @classmethod
+    def showing(cls, number: int, shown: str) -> Self:
+        padded = cls(number)
+        padded.shown = shown
+        return padded
 
 
 Cell = str | bool | int | float | date | time | timedelta | Broken
@@ -39,7 +47,7 @@ class Grid(NamedTuple):
     place: str
     rows: list[Row]
     separator: str | None = None
-    day_zero: datetime = datetime(1899, 12, 30)
+    day_zero: datetime = DAY_ZERO
 
 
 class Doubt(ValueError):

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -12,11 +13,14 @@ from hotmill_worker.files.header import Fitness
 
 _SEPARATORS = ",;\t|\u061b"
 _SAMPLE_CHARS = 20_000
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta)\b", re.IGNORECASE)
 
 
 def split_text(text: str, name: str, fitness: Callable[[list[Row]], Fitness]) -> Grid:
     """Split at the separator that gives the fittest header."""
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS programs
+    if _MARKUP.match(text):  # some systems export these under the name .xls
+        raise BadInput(f"{name}: this is a web page or XML: open it in a spreadsheet, and save it as .xlsx or as CSV")
 
     def trial(separator: str) -> Fitness:
         with suppress(BadInput):

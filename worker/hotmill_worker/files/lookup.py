@@ -45,7 +45,7 @@ class Lookup:
         joined = f"{self.name}: gives {', '.join(self.fields)} by {' and '.join(self._joined_by)}"
         if self._unmatched:
             example = self.shown_key(self._unmatched[0])
-            joined += f", but has no row for {counted(len(self._unmatched), 'slab')}, such as that of {example}"
+            joined += f", but has no row for {counted(len(self._unmatched), 'slab')}, such as {example}"
         return [*self._notices, joined]
 
     def _read(self, grid: Grid, mapped: list[Mapped], options: TableOptions) -> Content:
@@ -59,7 +59,7 @@ class Lookup:
             )
         records: dict[Key, tuple[Row, Record]] = {}
         for row in table.rows:
-            record = {field: value for field in fields if (value := table.value(row, field)) is not None}
+            record = table.checked(row, {field: table.value(row, field) for field in fields})
             first, earlier = records.setdefault(_key(table, row, joined_by), (row, record))
             if earlier != record:
                 table.faults.add(row.number, f"row {first.number} has the same {joined_by[0]}, and other values")

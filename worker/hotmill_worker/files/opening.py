@@ -42,14 +42,16 @@ def read_table(
     read: Callable[[Grid], Content],
     least: int = len(REQUIRED),
     loose: Collection[str] = (),
+    any_sheet: bool = False,
 ) -> Content:
     """What `read` makes of the file's table. A sheet with `least` known columns may be that table.
 
-    A `loose` field is left out where it depends on an encoding that is in doubt.
+    A `loose` field is left out where it depends on an encoding that is in doubt. With `any_sheet`, --sheet may
+    be meant for another file.
     """
     data, name = read_bytes(path), name_of(path)
     if is_workbook(data):
-        return read(_sheet_of_slabs(read_sheets(data, name, options.sheet), name, mapped, least))
+        return read(_sheet_of_slabs(read_sheets(data, name, options.sheet, any_sheet), name, mapped, least))
     texts = readings(data, name, options.encoding)
 
     def grid(encoding: str) -> Grid:

@@ -3,21 +3,15 @@
 from collections.abc import Container, Sequence
 from datetime import datetime
 
-from pydantic import ValidationError
-
-from hotmill_schemas import Slab
-from hotmill_schemas.errors import describe
 from hotmill_worker.files.cells import Row
 from hotmill_worker.files.fields import EXTRA, REQUIRED, SLAB_FIELDS
 from hotmill_worker.files.lookup import Lookup
 from hotmill_worker.files.numbers import clock_seconds
-from hotmill_worker.files.table import Record, Table
+from hotmill_worker.files.table import Record, Table, as_slab_fields
 from hotmill_worker.text import counted
 
 STEEL_T_PER_M3 = 7.85
 
-# They stand in for what a row lacks, so that the rest of it can still be checked.
-_STAND_INS = {"id": "?", "width_mm": 1, "length_m": 1, "process_s": 0}
 _WORKED_OUT_FROM = {"length_m": ("weight_t", "width_mm", "thickness_mm"), "process_s": ("start", "end")}
 _OTHER_WAY = {
     "length_m": "--columns 'weight_t=HEADER:t' (or kg), to work it out from weight, width and thickness",
@@ -76,7 +70,7 @@ class SlabReader:
         for field in required:
             if field not in given and table.is_blank(row, field):
                 table.needed(row, field, self._hint(row, field))
-        return self._checked(row, {field: value for field, value in given.items() if value is not None})
+        return as_slab_fields(table.checked(row, given))
 
     def _hint(self, row: Row, field: str) -> str:
         for lookup in self.lookups:
@@ -117,30 +111,9 @@ class SlabReader:
             return None
         return seconds
 
-    def _checked(self, row: Row, given: Record) -> Record:
-        record = as_slab_fields(given)
-        for field, cause in slab_faults(record):
-            (self.table.passed_over if field in self.table.lenient else self.table.faults).add(row.number, cause)
-            record.pop(field, None)
-        return record
-
 
 def how_to_supply(field: str) -> str:
     ways = [f"name its column with --columns '{field}=HEADER'"]
     if field in REQUIRED[1:]:
         ways += [f"give all slabs one with --default {field}=VALUE", "take it from another table with --lookup FILE"]
     return "; or ".join(ways + ([f"give {_OTHER_WAY[field]}"] if field in _OTHER_WAY else []))
-
-
-def as_slab_fields(given: Record) -> Record:
-    extra = {field.removeprefix(EXTRA): value for field, value in given.items() if field.startswith(EXTRA)}
-    return {field: given[field] for field in SLAB_FIELDS if field in given} | ({"extra": extra} if extra else {})
-
-
-def slab_faults(record: Record) -> list[tuple[str, str]]:
-    """Each with the field at fault."""
-    try:
-        Slab.model_validate(_STAND_INS | record)
-    except ValidationError as error:
-        return list(zip((str(fault["loc"][0]) for fault in error.errors()), describe(error), strict=False))
-    return []

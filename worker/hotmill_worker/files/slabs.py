@@ -14,8 +14,8 @@ from hotmill_worker.files.lookup import Lookup
 from hotmill_worker.files.numbers import unit_given
 from hotmill_worker.files.opening import Content, read_table
 from hotmill_worker.files.options import TableOptions
-from hotmill_worker.files.records import SlabReader, as_slab_fields, slab_faults
-from hotmill_worker.files.table import Record, Table, readers
+from hotmill_worker.files.records import SlabReader
+from hotmill_worker.files.table import Record, Table, as_slab_fields, readers, slab_faults
 
 _MAY_DEFAULT = (*(field for field in SLAB_FIELDS if field != "id"), "weight_t")
 

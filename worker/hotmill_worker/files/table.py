@@ -5,6 +5,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from pydantic import ValidationError
+
+from hotmill_schemas import Slab
+from hotmill_schemas.errors import describe
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import rows
 from hotmill_worker.files.cells import (
@@ -22,7 +26,7 @@ from hotmill_worker.files.cells import (
 )
 from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.faults import Faults
-from hotmill_worker.files.fields import EXTRA, REQUIRED, SOURCES, TEXTS, TIMES, is_number
+from hotmill_worker.files.fields import EXTRA, REQUIRED, SLAB_FIELDS, SOURCES, TEXTS, TIMES, is_number
 from hotmill_worker.files.header import Column, find_columns
 from hotmill_worker.files.numbers import NumberReader, marks_shown
 from hotmill_worker.files.options import TableOptions
@@ -33,6 +37,8 @@ from hotmill_worker.text import counted
 Record = dict[str, Any]
 Reader = Callable[[Cell], object]
 
+# They stand in for what a row lacks, so that the rest of it can still be checked.
+_STAND_INS = {"id": "?", "width_mm": 1, "length_m": 1, "process_s": 0}
 _NO_VALUE = {"-", "\u2013", "\u2014", "n/a", "na", "null", "none", "\\n"}
 
 
@@ -95,6 +101,14 @@ class Table:
             self.fault(row, field, error)
             return None
 
+    def checked(self, row: Row, values: Record) -> Record:
+        """Those of a row's values that a slab may have. The others are noted as faults."""
+        record = {field: value for field, value in values.items() if value is not None}
+        for field, cause in slab_faults(as_slab_fields(record)):
+            self._faults_in(field).add(row.number, cause)
+            record.pop(field, None)
+        return record
+
     def likeness(self, row: Row, name: str) -> object:
         """What a row has in the column of `names`, in a form that is the same in any table."""
         cell = row.cell(self.names[name])
@@ -112,12 +126,15 @@ class Table:
     def fault(self, row: Row, field: str, error: ValueError | str) -> None:
         header = self.columns[field].header if field in self.columns else field
         label = field if header == field else f"{field} (column {header!r})"
-        (self.passed_over if field in self.lenient else self.faults).add(row.number, error, label)
+        self._faults_in(field).add(row.number, error, label)
 
     def finish(self) -> list[str]:
         """Raise the faults, or give the notices."""
         self.faults.raise_any()
         return self.notices + [f"{line} (passed over: no rule depends on it)" for line in self.passed_over.lines()]
+
+    def _faults_in(self, field: str) -> Faults:
+        return self.passed_over if field in self.lenient else self.faults
 
     def _data_rows(self, body: list[Row]) -> list[Row]:
         id_at = self.columns["id"].at if "id" in self.columns else None
@@ -160,3 +177,17 @@ def readers(grid: Grid, columns: list[Column], body: list[Row], options: TableOp
         return partial({"grade": as_name, "tags": as_tags}.get(field, as_text), escaped=escaped)
 
     return {column.field: reader(column) for column in columns}
+
+
+def as_slab_fields(given: Record) -> Record:
+    extra = {field.removeprefix(EXTRA): value for field, value in given.items() if field.startswith(EXTRA)}
+    return {field: given[field] for field in SLAB_FIELDS if field in given} | ({"extra": extra} if extra else {})
+
+
+def slab_faults(record: Record) -> list[tuple[str, str]]:
+    """Each with the field at fault."""
+    try:
+        Slab.model_validate(_STAND_INS | record)
+    except ValidationError as error:
+        return list(zip((str(fault["loc"][0]) for fault in error.errors()), describe(error), strict=False))
+    return []

@@ -1,0 +1,59 @@
+"""Grades, tags and a plant's own fields."""
+
+import pytest
+
+from hotmill_schemas import Rules
+from tests.worker.files.tables import one_column, workbook
+
+BARE = {"id": "S1", "width_mm": 1500, "length_m": 800, "process_s": 100}
+USING_ALL = Rules.model_validate(
+    {"max_turn_m": 1, "groups": {"g": {"grade": ["A"], "tags": ["b"]}}, "steps": {"coiling_temp": [[30, 1]]}}
+)
+
+
+def test_grade_tags_coiling_temperature_and_rush_are_read(read):
+    table = "id,Steel grade,Tags,Coiling Temp (F),late_per_min\nA,DD11,hot; exposed,1112,2.5"
+    assert read(table, partial=True) == [
+        {"id": "A", "grade": "DD11", "tags": ["hot", "exposed"], "coiling_temp_c": 600, "late_per_min": 2.5}
+    ]
+
+
+def test_a_steel_number_that_a_spreadsheet_holds_as_a_number_keeps_its_four_decimals(read):
+    book = workbook([["id", "grade"], ["A", 1.033], ["B", 1008]])
+    assert [slab["grade"] for slab in read(book, partial=True)] == ["1.0330", "1008"]
+
+
+def test_a_plants_own_columns_are_kept_only_when_asked_for(read):
+    table = "id,Kunde,Bay,Note,extra.coil\nA,Acme,007,x,C1"
+    assert read(table, partial=True, columns=["extra.customer=Kunde,extra=Bay"]) == [
+        {"id": "A", "extra": {"customer": "Acme", "Bay": "007", "coil": "C1"}}
+    ]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Coiling temp", "600"), ("coiling_temp_c", "hot"), ("Tag", "Mo"), ("grade", "#N/A"), ("grade", "x" * 200)],
+)
+def test_a_doubt_about_a_descriptive_column_stops_only_rules_that_depend_on_it(read, header, cell):
+    assert read(one_column(header, cell), rules=Rules(max_turn_m=1)) == [BARE]
+    assert len(read.notices) == 1 and "passed over" in read.notices[0]
+    assert header in read.refusal(one_column(header, cell), rules=USING_ALL)
+
+
+def test_a_grade_in_an_unknown_code_page_stops_only_rules_that_depend_on_it(read):
+    data = one_column("grade", "Güte").encode("windows-1252")
+    assert read(data) == [BARE] and "--encoding" in read.notices[0]
+    assert "--encoding windows-1252 reads 'Güte'" in read.refusal(data, rules=USING_ALL)
+
+
+@pytest.mark.parametrize("header", ["Weight", "weight_t", "Start", "End", "Turn", "Status", "Position"])
+def test_columns_that_are_not_needed_are_not_judged(read, header):
+    assert (read(one_column(header, "#N/A")), read.notices) == ([BARE], [])
+
+
+def test_a_header_that_is_also_a_column_of_the_rolling_list_may_be_mapped_either_way(read):
+    table = "id,start,grade\nA,2026-03-04T06:00:00Z,3"
+    for columns in ("start=earliest_start,grade=hardness", "earliest_start=start,hardness=grade"):
+        assert read(table, partial=True, columns=[columns]) == [
+            {"id": "A", "earliest_start": "2026-03-04T06:00:00Z", "hardness": 3}
+        ]
