@@ -1,6 +1,9 @@
 """The `hotmill` command."""
 
+import gc
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import click
@@ -40,6 +43,18 @@ COMMANDS: dict[str, tuple[str, str]] = {
 }
 
 
+def _import(name: str) -> ModuleType:
+    """What is imported stays to the end, so the garbage collector need not walk it: not now, later or at exit."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return sys.modules[name]
+
+
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -48,7 +63,7 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         module, _ = COMMANDS[cmd_name]
-        return getattr(import_module(f"{__name__}.{module}"), cmd_name.replace("-", "_"))
+        return getattr(_import(f"{__name__}.{module}"), cmd_name.replace("-", "_"))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
