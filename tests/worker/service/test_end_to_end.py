@@ -1,11 +1,16 @@
 """Events through a real server and real prefork workers; schedules, metrics and logs back."""
 
 import json
+import subprocess
 import time
+from collections import Counter
 from datetime import UTC, datetime
+
+from prometheus_client.parser import text_string_to_metric_families
 
 from hotmill_schemas.limits import MAX_EVENT_BYTES, MAX_MILL_NAME_CHARS
 from hotmill_worker.service.store.keys import Keys
+from tests.programs import needs
 from tests.worker.service.plant import Plant, rows, slab_ids
 from tests.worker.service.processes import hotmill, wait_for
 
@@ -127,3 +132,21 @@ def test_status_finds_the_embedded_server_through_its_folder(service, plant):
 def test_a_busy_port_is_reported_in_words(service, tmp_path):
     busy = hotmill("serve", "--port", service.port, cwd=tmp_path)
     assert busy.returncode == 1 and "--port" in busy.stderr and "Traceback" not in busy.stderr
+
+
+def test_the_two_metrics_whose_families_share_a_name_each_have_a_second_one(service, plant):
+    plant.open(yard=40)
+    families = Counter(family.name for family in text_string_to_metric_families(service.get("/metrics")[1]))
+    assert [name for name, count in families.items() if count > 1] == ["hotmill_pool_turns"]
+    for first, second in (("pool_turns", "pool_size"), ("pool_turns_total", "pool_fates_total")):
+        assert (
+            service.metric(f"hotmill_{first}", mill=plant.name)
+            == service.metric(f"hotmill_{second}", mill=plant.name)
+            > 0
+        )
+
+
+@needs("promtool")
+def test_promtool_finds_no_fault_in_the_metrics(service, plant):
+    plant.open()
+    subprocess.run(["promtool", "check", "metrics"], input=service.get("/metrics")[1], text=True, check=True)

@@ -1,6 +1,8 @@
 """The `hotmill` command."""
 
 import gc
+import io
+import os
 import sys
 from importlib import import_module
 from types import ModuleType
@@ -41,6 +43,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "restore": ("transfer", "Put a mill from `backup` on a server."),
     "remove": ("transfer", "Delete a mill, after asking."),
 }
+SERVICE_MODULES = ("demo", "serve")  # their processes fork, which Windows cannot
 
 
 def _import(name: str) -> ModuleType:
@@ -63,6 +66,8 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         module, _ = COMMANDS[cmd_name]
+        if module in SERVICE_MODULES and not hasattr(os, "fork"):
+            raise Unavailable(f"`{cmd_name}` needs Linux or macOS: run the service there, or under WSL")
         return getattr(_import(f"{__name__}.{module}"), cmd_name.replace("-", "_"))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -70,6 +75,8 @@ class Commands(click.Group):
             formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows a pipe takes only the local code page
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except (BadInput, Unavailable) as error:

@@ -29,6 +29,7 @@ MILL_GAUGES: dict[str, tuple[str, Callable[[MillStatus], float | None]]] = {
     "overdue_seconds": ("How long an entry or the wall clock has waited for a schedule.", lambda mill: mill.overdue_s),
     "mill_trouble": ("1 while no worker can serve the mill; see `hotmill status`.", lambda mill: bool(mill.trouble)),
     "pool_turns": ("Turns in the pool.", lambda mill: mill.head.pool_turns),
+    "pool_size": ("The same as hotmill_pool_turns.", lambda mill: mill.head.pool_turns),
     "schedule_version": ("The newest schedule's version.", lambda mill: mill.head.version),
     "schedule_cost": ("The newest schedule's total cost.", lambda mill: mill.head.cost),
     "unscheduled_slabs": ("Slabs that the newest schedule leaves out.", lambda mill: mill.head.unscheduled),
@@ -69,12 +70,14 @@ class StoreCollector(Collector):
         yield from self.journals.collect(mills)
         for series in (counts.EVENTS, counts.SCHEDULES, counts.FALLBACKS, counts.POOL_TURNS, counts.RETRIES):
             yield _counter(series, mills)
+        # Scrapers that strip `_total` take hotmill_pool_turns and its counter for one, so each has a second name.
+        yield _counter(counts.POOL_TURNS, mills, name="hotmill_pool_fates_total")
         for series in (counts.SOLVE, counts.LATENCY):
             yield _histogram(series, mills)
 
 
-def _counter(series: Series, mills: list[MillStatus]) -> Metric:
-    family = CounterMetricFamily(series.name, series.help, labels=["mill", *series.labels])
+def _counter(series: Series, mills: list[MillStatus], name: str | None = None) -> Metric:
+    family = CounterMetricFamily(name or series.name, series.help, labels=["mill", *series.labels])
     for mill, labels in product(mills, _label_sets(series)):
         family.add_metric([mill.name, *labels], _count(mill, series, *labels))
     return family

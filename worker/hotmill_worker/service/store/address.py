@@ -1,5 +1,6 @@
 """One Redis URL, turned into a client for the store and into settings for the Celery broker."""
 
+import os
 import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -111,11 +112,21 @@ def _tls(scheme: str, options: dict[str, str]) -> dict[str, Any]:
     for name, allowed in TLS_CHECKS.items():
         if options.get(name, allowed[0]).lower() not in allowed:
             raise _bad(f"{name}: certificates are always verified; name your own authority with ssl_ca_certs=FILE")
-    files = {name: options[name] for name in TLS_FILES if name in options}
-    for name, path in files.items():
-        if not Path(path).is_file():
-            raise _bad(f"{name}: there is no file {path}")
+    files = {name: _readable(name, options[name]) for name in TLS_FILES if name in options}
     return {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True, **files}
+
+
+def _readable(option: str, name: str) -> str:
+    """Under systemd a bare name is a credential, which is how a unit's own user gets to read a private key."""
+    credential = Path(os.getenv("CREDENTIALS_DIRECTORY", ""), name)
+    path = credential if os.path.exists(credential) else Path(name)
+    try:
+        path.open("rb").close()
+    except (FileNotFoundError, IsADirectoryError):
+        raise _bad(f"{option}: there is no file {name}") from None
+    except OSError as error:
+        raise _bad(f"{option}: {name} cannot be read: {error.strerror}") from None
+    return str(path)
 
 
 def _bad(cause: str) -> BadInput:

@@ -41,6 +41,7 @@ class Head(BaseModel):
     cost: float = 0
     unscheduled: int = 0
     pool_turns: int = 0
+    turns_in_reserve: int | None = None
     solve_s: float = 0
     solve_limit_s: float = 0
 
@@ -124,5 +125,5 @@ def pairs(reply: list[bytes]) -> dict[str, str]:
 
 @cache
 def _script(name: str) -> Script:
-    prelude, body = (files(__package__).joinpath("lua", f"{part}.lua").read_text() for part in ("prelude", name))
+    prelude, body = (files(__package__).joinpath("lua", f"{part}.lua").read_text("utf-8") for part in ("prelude", name))
     return Script(None, f"local QUIET = {QUIET}\n{prelude}{body}".encode())  # type: ignore[arg-type]
