@@ -12,6 +12,7 @@ from starlette.routing import Route
 
 from hotmill_worker import board
 from hotmill_worker.errors import Unavailable
+from tests.worker.board.browsing import open_page
 from tests.worker.board.scenes import scene
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -79,11 +80,5 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """A page that fails its test on any script error or breach of the content-security policy."""
-    page = browser.new_page(viewport={"width": 1600, "height": 900}, timezone_id="Europe/Berlin")
-    faults = []
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", lambda line: line.type == "error" and "Failed to load" not in line.text and faults.append(line))
-    yield page
-    page.context.close()
-    assert faults == []
+    with open_page(browser) as page:
+        yield page

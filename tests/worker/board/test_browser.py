@@ -2,21 +2,12 @@ import openpyxl
 import pytest
 
 from hotmill_worker.board import standalone_html
+from tests.worker.board.browsing import MARKUP, PAINTED
 from tests.worker.board.scenes import scene
 
 expect = pytest.importorskip("playwright.sync_api", reason="the board's browser tests need playwright").expect
 
-MARKUP = ["<img src=x onerror=alert(1)>", "</script><script>alert(1)</script>", "<!--<script>", "\"'><u>$data&amp;"]
-NAMES = "tbody td.name"
-# How many pixels of the width lane have exactly a colour of the theme.
-PAINTED = """name => {
-  const colour = getComputedStyle(document.documentElement).getPropertyValue(name).trim();
-  const canvas = document.querySelector("canvas");
-  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  const channels = `${colour}ff`.match(/\\w\\w/g).map((pair) => parseInt(pair, 16));
-  const [wanted] = new Uint32Array(new Uint8Array(channels).buffer);
-  return new Uint32Array(data.buffer).filter((pixel) => pixel === wanted).length;
-}"""
+NAMES = "#list td.name"
 
 
 def live(page, site, query=""):

@@ -1,4 +1,4 @@
-from hotmill_schemas import Running, Schedule
+from hotmill_schemas import Running, Schedule, WarmUp
 from hotmill_worker.board.picture import picture
 from tests.worker.board.scenes import START, at, scene
 
@@ -44,3 +44,23 @@ def test_a_schedule_is_as_old_as_its_last_event_or_its_now_if_that_is_later():
     assert picture(*scene(cursor=f"{(ZERO + 500) * 1000}-0"))["published"] == ZERO + 500
     assert picture(*scene(cursor=f"{ZERO * 1000}-0"))["published"] == ZERO + 230
     assert picture(*scene(cursor=f"{ZERO * 1000}-0", now="2150-01-01T00:00:00Z"))["published"] == ZERO
+
+
+def test_a_slab_past_its_due_is_flagged_whether_or_not_lateness_has_a_price():
+    problem, schedule = scene()
+    due = {"S0004": at(500), "S0005": at(700), "S0012": at(200)}
+    slabs = [slab.model_copy(update={"due": due.get(slab.id)}) for slab in problem.slabs]
+    drawn = picture(problem.model_copy(update={"slabs": slabs}), schedule)
+    rows = drawn["turns"][0]["slabs"] + drawn["unscheduled"]
+    assert {row["id"]: row["late_s"] for row in rows if "late_s" in row} == {"S0004": 80, "S0012": 30}
+
+
+def test_charged_slabs_and_each_turns_warm_up_are_marked():
+    problem, schedule = scene()
+    schedule.turns[0].slabs[2].charged_at = START
+    rules = problem.rules.model_copy(update={"warm_up": WarmUp(slabs=2)})
+    rows = [
+        row for turn in picture(problem.model_copy(update={"rules": rules}), schedule)["turns"] for row in turn["slabs"]
+    ]
+    assert [row["status"] for row in rows[1:5]] == ["rolled", "charged", "frozen", "planned"]
+    assert [row["id"] for row in rows if row.get("warm_up")] == ["S0000", "S0001", "S0006", "S0007"]

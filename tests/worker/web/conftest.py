@@ -1,2 +1,2 @@
 from tests.worker.service.fixtures import server  # noqa: F401
-from tests.worker.web.desk import mill  # noqa: F401
+from tests.worker.web.office import mill  # noqa: F401

@@ -11,11 +11,11 @@ from hotmill_worker.service.settings import Settings
 from tests.worker.cli.file_commands import run
 from tests.worker.service.plant import Plant
 from tests.worker.service.processes import Service, hotmill, wait_for
-from tests.worker.web.desk import PROXY, PUBLIC, SECRET, Client, basic, sent
+from tests.worker.web.office import PROXY, PUBLIC, SECRET, Client, basic, sent
 
 
-def planner(desk, *words, **options):
-    return run("planner", *words, "--planners-file", desk.folder / "planners", **options)
+def planner(office, *words, **options):
+    return run("planner", *words, "--planners-file", office.folder / "planners", **options)
 
 
 def test_writing_is_off_unless_it_is_set_up(server, tmp_path):
@@ -42,8 +42,8 @@ def test_writing_is_off_unless_it_is_set_up(server, tmp_path):
         {"x-forwarded-user": "anna", "x-forwarded-for": PROXY},
     ],
 )
-def test_no_write_succeeds_without_a_login(desk, mill, headers):
-    before, client = sent(mill), Client(desk, "127.0.0.1", **headers)
+def test_no_write_succeeds_without_a_login(office, mill, headers):
+    before, client = sent(mill), Client(office, "127.0.0.1", **headers)
     assert client.post(mill, mill.ticked()).status == 401
     assert sent(mill) == before
 
@@ -64,28 +64,28 @@ def test_no_write_succeeds_without_a_login(desk, mill, headers):
         {"host": ""},
     ],
 )
-def test_no_login_helps_from_another_origin_or_under_a_foreign_host(desk, mill, headers):
-    before, signed_in = sent(mill), Client(desk)
+def test_no_login_helps_from_another_origin_or_under_a_foreign_host(office, mill, headers):
+    before, signed_in = sent(mill), Client(office)
     signed_in.sign_in("anna")
-    clients = signed_in, Client(desk, authorization=basic("mes")), Client(desk, PROXY, **{"x-forwarded-user": "cy"})
+    clients = signed_in, Client(office, authorization=basic("mes")), Client(office, PROXY, **{"x-forwarded-user": "cy"})
     assert {client.post(mill, mill.ticked(), headers).status for client in clients} <= {400, 403}
-    assert Client(desk).sign_in("anna", headers=headers).status in (400, 403)
+    assert Client(office).sign_in("anna", headers=headers).status in (400, 403)
     assert sent(mill) == before
     assert [client.post(mill, mill.ticked()).status for client in clients] == [200] * 3
     assert [event["source"] for event in sent(mill)[-3:]] == ["anna", "mes", "cy"]
 
 
-def test_the_board_may_be_reached_under_its_public_address(desk, mill):
-    client = Client(desk, host="board.plant.example", origin=PUBLIC)
+def test_the_board_may_be_reached_under_its_public_address(office, mill):
+    client = Client(office, host="board.plant.example", origin=PUBLIC)
     cookie = client.sign_in("anna").getheader("set-cookie")
     assert {"HttpOnly", "Secure", "SameSite=strict"} <= set(cookie.split("; "))
     assert client.post(mill, mill.ticked()).status == 200
 
 
-def test_a_session_ends_by_signing_out_by_age_by_a_new_secret_or_by_removal(desk, mill):
+def test_a_session_ends_by_signing_out_by_age_by_a_new_secret_or_by_removal(office, mill):
     def signed_in():
-        secret = re.search(r"once: (\S+)", planner(desk, "add", "Zoë").stdout)[1]
-        client = Client(desk)
+        secret = re.search(r"once: (\S+)", planner(office, "add", "Zoë").stdout)[1]
+        client = Client(office)
         assert client.sign_in("Zoë", secret).status == 200
         assert client.ask("GET", "/api/session").json["name"] == "Zoë"
         return client
@@ -98,39 +98,39 @@ def test_a_session_ends_by_signing_out_by_age_by_a_new_secret_or_by_removal(desk
     for end in (
         lambda client: client.ask("DELETE", "/api/session"),
         grow_old,
-        lambda _: planner(desk, "add", "Zoë"),
-        lambda _: planner(desk, "remove", "Zoë"),
+        lambda _: planner(office, "add", "Zoë"),
+        lambda _: planner(office, "remove", "Zoë"),
     ):
         client = signed_in()
         end(client)
         assert client.post(mill, mill.ticked()).status == 401
 
 
-def test_guesses_are_slowed_even_side_by_side_and_others_can_still_sign_in(desk):
-    guesser = Client(desk)
+def test_guesses_are_slowed_even_side_by_side_and_others_can_still_sign_in(office):
+    guesser = Client(office)
     with ThreadPoolExecutor(12) as pool:
         statuses = sorted(pool.map(lambda n: guesser.sign_in("bo", f"guess {n}").status, range(12)))
     assert statuses == [401] * 5 + [429] * 7
     right = guesser.sign_in("bo")
     assert right.status == 429 and 0 < int(right.getheader("retry-after")) <= 60
-    assert Client(desk).sign_in("bo").status == 200
+    assert Client(office).sign_in("bo").status == 200
 
 
-def test_guesses_are_slowed_over_many_names_and_over_many_addresses(desk, mill):
-    guesser = Client(desk)
+def test_guesses_are_slowed_over_many_names_and_over_many_addresses(office, mill):
+    guesser = Client(office)
     forged = [guesser.sign_in(f"n{n}", headers={"x-forwarded-for": f"10.0.0.{n}"}).status for n in range(21)]
     assert forged == [401] * 20 + [429]
 
-    planner(desk, "add", "caster", "--ask", input=SECRET)
-    system, proxy = Client(desk, authorization=basic("caster")), Client(desk, PROXY)
+    planner(office, "add", "caster", "--ask", input=SECRET)
+    system, proxy = Client(office, authorization=basic("caster")), Client(office, PROXY)
     assert system.post(mill, mill.ticked()).status == 200
     spread = [proxy.sign_in("caster", "no", {"x-forwarded-for": f"10.0.1.{n}"}).status for n in range(61)]
     assert spread == [401] * 60 + [429]
     assert system.post(mill, mill.ticked()).status == 200
 
 
-def test_no_secret_reaches_a_log_an_answer_the_file_or_redis(desk, mill):
-    client = Client(desk)
+def test_no_secret_reaches_a_log_an_answer_the_file_or_redis(office, mill):
+    client = Client(office)
     answers = [
         client.sign_in(SECRET, "in the wrong fields"),
         client.sign_in("anna", f"{SECRET}!"),
@@ -139,11 +139,11 @@ def test_no_secret_reaches_a_log_an_answer_the_file_or_redis(desk, mill):
         client.ask("POST", "/api/session", SECRET),
         client.ask("POST", "/api/session", f'{{"secret": "{SECRET}'.encode()),
         client.sign_in("anna"),
-        Client(desk, authorization=basic("mes")).post(mill, mill.ticked()),
+        Client(office, authorization=basic("mes")).post(mill, mill.ticked()),
     ]
     assert [answer.status for answer in answers] == [401, 401, 400, 400, 400, 400, 200, 200]
-    assert desk.records("wrong name or secret", planner="anna") and desk.records("signed in", planner="anna")
-    shown = [desk.output(), desk.get("/metrics"), (desk.folder / "planners").read_text(), sent(mill)]
+    assert office.records("wrong name or secret", planner="anna") and office.records("signed in", planner="anna")
+    shown = [office.output(), office.get("/metrics"), (office.folder / "planners").read_text(), sent(mill)]
     shown = str([*shown, mill.redis.hgetall("hotmill:sessions"), [answer.json for answer in answers]])
     token = client.headers["cookie"].partition("=")[2]
     assert [secret for secret in ("hunter2", token, basic("mes")[6:]) if secret in shown] == []

@@ -1,5 +1,8 @@
 """POST /api/mills/NAME/events."""
 
+import os
+import shutil
+import subprocess
 from types import SimpleNamespace
 
 import pytest
@@ -7,15 +10,16 @@ from cloudevents.core.bindings.http import to_binary_event, to_structured_event
 from cloudevents.core.v1.event import CloudEvent
 
 from hotmill_schemas.limits import MAX_EVENT_BYTES
+from tests.manual import examples
 from tests.worker.service.plant import RULES, START
-from tests.worker.web.desk import Client, basic, sent
+from tests.worker.web.office import SECRET, Client, basic, sent
 
 BATCH = {"content-type": "application/cloudevents-batch+json"}
 
 
 @pytest.fixture
-def mes(desk):
-    return Client(desk, "127.0.0.1", authorization=basic("mes"))
+def mes(office):
+    return Client(office, "127.0.0.1", authorization=basic("mes"))
 
 
 def holding(mill, slab):
@@ -83,3 +87,11 @@ def test_a_request_that_holds_no_event_is_refused_with_its_cause(mill, mes, body
     before, response = sent(mill), mes.post(mill, body, headers)
     assert response.status == status and cause in response.json["error"]
     assert sent(mill) == before
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="the manual's example needs curl")
+def test_the_manuals_example_works_as_printed(office, mill):
+    [command] = examples("http.md", "sh")
+    given = {"SECRET": SECRET, "BOARD": f"http://127.0.0.1:{office.port}", "MILL": mill.name, "no_proxy": "*"}
+    subprocess.run(command, shell=True, env=os.environ | given, check=True, capture_output=True)
+    assert held(mill) == ["S1"]

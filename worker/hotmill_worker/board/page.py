@@ -12,7 +12,7 @@ from hotmill_schemas import Problem, Schedule
 from hotmill_worker.board.picture import picture
 from hotmill_worker.files.rolling_list import FORMATS
 
-_STYLES = ("vendor/uPlot.min.css", "theme.css", "layout.css", "chart.css", "list.css")
+_STYLES = ("vendor/uPlot.min.css", "theme.css", "layout.css", "chart.css", "list.css", "acting.css")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w-]+\.js)";\n', re.MULTILINE)
 
 

@@ -1,4 +1,4 @@
-"""The board's HTTP routes. All are read-only."""
+"""The routes by which the board reads a mill."""
 
 import gzip
 import json
@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from functools import lru_cache, wraps
 from threading import Lock
+from typing import Any
 
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
@@ -14,12 +15,13 @@ from starlette.routing import Route
 
 from hotmill_schemas import Problem, PublishedSchedule
 from hotmill_worker.board.page import live_html, policy
-from hotmill_worker.board.picture import picture
+from hotmill_worker.board.picture import View, picture
 from hotmill_worker.errors import BadInput, Unavailable
 from hotmill_worker.files.options import find_zone
 from hotmill_worker.files.rolling_list import FORMATS
 
-View = tuple[Problem | None, PublishedSchedule]
+Viewer = Callable[[str], View | tuple[Problem | None, PublishedSchedule] | None]
+Attention = Callable[[str], list[dict[str, Any]]]
 Handler = Callable[[Request], Response]
 
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "no-referrer"}
@@ -32,10 +34,13 @@ class _NoSchedule(Exception):
 
 
 def routes(
-    mills: Callable[[], list[str]], version: Callable[[str], int | None], view: Callable[[str], View | None]
+    mills: Callable[[], list[str]],
+    version: Callable[[str], int | None],
+    view: Viewer,
+    attention: Attention = lambda _: [],
 ) -> list[Route]:
     """The callables may block, and raise Unavailable when the store is away."""
-    board = _Board(mills, version, view)
+    board = _Board(mills, version, view, attention)
     handlers = {
         "/": board.page,
         "/api/mills": board.names,
@@ -46,6 +51,12 @@ def routes(
         "/api/mills/{name}/rolling-list.xlsx": board.download,
     }
     return [Route(path, _answering(handler)) for path, handler in handlers.items()]
+
+
+def attachment(content: bytes, stem: str, kind: str) -> Response:
+    filename = f"{re.sub(r'[^A-Za-z0-9_-]', '_', stem)}.{kind}"
+    headers = _HEADERS | {"Content-Disposition": f'attachment; filename="{filename}"'}
+    return Response(content, media_type=_MEDIA[kind], headers=headers)
 
 
 def _answering(handler: Handler) -> Handler:
@@ -67,9 +78,9 @@ def _answering(handler: Handler) -> Handler:
 
 class _Board:
     def __init__(
-        self, mills: Callable[[], list[str]], version: Callable[[str], int | None], view: Callable[[str], View | None]
+        self, mills: Callable[[], list[str]], version: Callable[[str], int | None], view: Viewer, attention: Attention
     ) -> None:
-        self._mills, self._version, self._view = mills, version, view
+        self._mills, self._version, self._view, self._attention = mills, version, view, attention
         self._packed = lru_cache(maxsize=32)(self._pack)
         self._packing = Lock()
 
@@ -90,11 +101,9 @@ class _Board:
 
     def download(self, request: Request) -> Response:
         zone = find_zone(request.query_params.get("timezone", "UTC"))
-        problem, schedule = self._view_of(request.path_params["name"])
+        problem, schedule, *_ = self._view_of(request.path_params["name"])
         kind = request.url.path.rpartition(".")[2]
-        filename = f"{re.sub(r'[^A-Za-z0-9_-]', '_', schedule.mill)}-v{schedule.version}.{kind}"
-        headers = {"Content-Disposition": f'attachment; filename="{filename}"'}
-        return Response(FORMATS[kind](problem, schedule, zone), media_type=_MEDIA[kind], headers=headers)
+        return attachment(FORMATS[kind](problem, schedule, zone), f"{schedule.mill}-v{schedule.version}", kind)
 
     def _version_of(self, request: Request) -> int:
         if not (version := self._version(request.path_params["name"])):
@@ -104,7 +113,7 @@ class _Board:
     def _view_of(self, name: str) -> View:
         if (view := self._view(name)) is None:
             raise _NoSchedule
-        return view
+        return View(*view)
 
     def _json(self, request: Request, form: str) -> Response:
         key = (self._version_of(request), time.monotonic() // _CACHE_S)
@@ -116,7 +125,12 @@ class _Board:
         return Response(gzip.decompress(packed), headers=headers)
 
     def _pack(self, name: str, form: str, key: object) -> bytes:
-        problem, schedule = self._view_of(name)
+        view = self._view_of(name)
         if form == "schedule":
-            return gzip.compress(schedule.model_dump_json().encode(), compresslevel=1)
-        return gzip.compress(json.dumps(picture(problem, schedule), separators=(",", ":")).encode(), compresslevel=1)
+            return gzip.compress(view.schedule.model_dump_json().encode(), compresslevel=1)
+        drawn = picture(*view)
+        try:
+            drawn["attention"] = self._attention(name)
+        except Unavailable:  # the plan must be seen even so
+            drawn["warnings"].append("the attention list cannot be read: `hotmill status` says why")
+        return gzip.compress(json.dumps(drawn, separators=(",", ":")).encode(), compresslevel=1)

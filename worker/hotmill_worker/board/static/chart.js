@@ -2,6 +2,7 @@
 
 import { one, rem } from "./dom.js";
 import { HEADROOM, drawLane } from "./lanes.js";
+import { showLegend } from "./legend.js";
 import { fontOf, ink } from "./pen.js";
 import { slabAt } from "./plan.js";
 import { showTip } from "./tip.js";
@@ -25,8 +26,11 @@ export class Chart {
     for (const button of one("#spans").children) button.onclick = () => this.follow(Number(button.dataset.hours));
   }
 
-  show(plan, found) {
-    Object.assign(this, { plan, found: found && new Set(found) });
+  // `desk` gives the selection and the move under way.
+  show(plan, found, desk) {
+    if (plan !== this.plan) showLegend(plan);
+    if (String(plan?.span) !== String(this.plan?.span)) this.zoom = null;
+    Object.assign(this, { plan, found: found && new Set(found), desk });
     const lanes = plan ? LANES.filter((lane) => lane.leads || plan.slabs.some((slab) => lane.field in slab)) : [];
     const same = lanes.length === this.lanes.length && lanes.every((lane, at) => lane === this.lanes[at]);
     this.lanes = lanes;
@@ -43,7 +47,7 @@ export class Chart {
   // A search widens the view to the whole plan if some of its slabs lie outside.
   range() {
     const { now, placed } = this.plan;
-    if (this.zoom) return this.zoom;
+    if (this.zoom || this.plan.span) return this.zoom ?? this.plan.span;
     const first = Math.min(now, placed[0]?.start ?? now);
     const last = Math.max(first + SHORTEST_S, now, placed.at(-1)?.end ?? now + 4 * 3600);
     const whole = [first, last + (last - first) / 100];
@@ -118,7 +122,7 @@ export class Chart {
       ],
       cursor: { y: false, points: { show: false }, sync: { key: "time" }, drag: { setScale: false, dist: 8 } },
       hooks: {
-        draw: [(plot) => drawLane(plot, lane, this.plan, this.found)],
+        draw: [(plot) => drawLane(plot, lane, this)],
         setSelect: [(plot) => this.zoomTo(plot)],
       },
     };

@@ -9,6 +9,14 @@ export function el(tag, className, ...children) {
   return element;
 }
 
+// A button that names the key which presses it.
+export function keyButton(key, onclick, words = "") {
+  const name = key === "Escape" ? "Esc" : key[0].toUpperCase() + key.slice(1);
+  const button = Object.assign(el("button", "", el("span", "", words), el("kbd", "", name)), { onclick });
+  button.dataset.key = key;
+  return button;
+}
+
 // Leaves an unchanged text alone, so that a screen reader does not announce it again.
 export function setText(selector, text) {
   if (one(selector).textContent !== text) one(selector).textContent = text;

@@ -1,30 +1,16 @@
 // Keeping up with the service: ask for the version each second, and for the picture only when that has changed.
 
+import { Refused, askJson, askService, millPath } from "./service.js";
 import { spell } from "./words.js";
 
 const POLL_MS = 1000;
-const PATIENCE_MS = 5000;
 const POLLS_PER_SURVEY = 5;
-
-export const millPath = (mill) => `api/mills/${encodeURIComponent(mill)}`;
-
-class Refused extends Error {}
-
-const askService = (path) => fetch(path, { cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS) });
-
-// Null for a mill without a schedule.
-async function askJson(path) {
-  const response = await askService(path);
-  if (response.status === 404) return null;
-  if (!response.ok)
-    throw new Refused(response.status === 503 ? "cannot reach Redis" : `answers with error ${response.status}`);
-  return response.json();
-}
 
 export class Feed {
   // `on` holds the callbacks mills(names, chosen), picture(picture) and state(state, detail, alarm).
   constructor(mill, staleAfter, on) {
     Object.assign(this, { mill, staleAfter, on, picture: null, polls: 0, healthy: true, heard: null });
+    this.looking = Promise.resolve();
     this.poll();
   }
 
@@ -53,7 +39,13 @@ export class Feed {
     this.on.mills(mills, this.mill);
   }
 
-  async refresh() {
+  // One at a time, so that a slow answer cannot replace a newer one.
+  refresh() {
+    const look = () => this.look();
+    return (this.looking = this.looking.then(look, look));
+  }
+
+  async look() {
     const mill = this.mill;
     const newest = mill && (await askJson(`${millPath(mill)}/version`));
     const picture =

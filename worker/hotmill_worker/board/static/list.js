@@ -7,42 +7,73 @@ const ROW_REM = 1.75;
 const ROWS_AT_ONCE = 90;
 const BLOCK = 20;
 const ROLLED_ON_SHOW = 1;
+const MOST_EXTRA_COLUMNS = 3;
 
 const isolated = (text) => [el("bdi", "", text)];
+const measured = (field) => (slab) => [measure(slab[field])];
+// [title, class, content, the field without which the column is left out]
 const COLUMNS = [
   ["Turn", "turn", (slab) => [slab.turn]],
   ["No.", "place number", (slab) => [slab.place]],
   ["Slab", "name", (slab) => isolated(slab.id)],
   ["Start", "when", (slab) => [slab.turn && `${weekdayOf(slab.start)} ${exactTimeOf(slab.start)}`]],
   ["Status", "status", (slab) => [el("i", `swatch ${slab.status}`), slab.status]],
-  ["Order", "group", (slab) => isolated(slab.order)],
-  ["Heat", "group", (slab) => isolated(slab.heat)],
-  ["Width mm", "size number", (slab) => [measure(slab.width_mm)]],
-  ["Thick. mm", "size number", (slab) => [measure(slab.thickness_mm)]],
-  ["Hardness", "size number", (slab) => [measure(slab.hardness)]],
-  ["Length m", "size number", (slab) => [measure(slab.length_m)]],
+  ["Order", "group order", (slab) => isolated(slab.order), "order"],
+  ["Heat", "group heat", (slab) => isolated(slab.heat), "heat"],
+  ["Grade", "group", (slab) => isolated(slab.grade), "grade"],
+  ["Width mm", "size number", measured("width_mm")],
+  ["Thick. mm", "size number", measured("thickness_mm"), "thickness_mm"],
+  ["Hardness", "size number", measured("hardness"), "hardness"],
+  ["Length m", "size number", measured("length_m")],
   ["Notes", "note", (slab) => remarksOn(slab).map(([kind, words]) => el("span", kind, words))],
 ];
 
 export class RollingList {
   constructor() {
     Object.assign(this, { slabs: [], first: 0, home: 0, searching: false, scroller: one("#list-scroll") });
-    one("thead").append(el("tr", "", ...COLUMNS.map(([title, kind]) => el("th", kind, title))));
     this.scroller.onscroll = () => this.firstToDraw() !== this.first && this.draw();
   }
 
-  // The list follows the mill, unless the reader has scrolled away: then it stays on their slab.
-  show(plan, found) {
-    const top = Math.round(this.scroller.scrollTop / this.rowHeight());
-    const following = Math.abs(this.scroller.scrollTop - this.home) < 2 || this.searching !== Boolean(found);
-    const reading = this.slabs[top]?.id;
-    Object.assign(this, { slabs: found ?? plan?.slabs ?? [], searching: Boolean(found) });
+  // The list follows the mill, unless the reader has scrolled away or chosen a slab: then it stays on their slab.
+  // `desk` gives the selection and the move under way.
+  show(plan, found, desk) {
+    this.desk = desk;
+    const slabs = found ?? plan?.slabs ?? [];
+    if (slabs === this.slabs) return this.mark();
+    const height = this.rowHeight();
+    const top = Math.floor(this.scroller.scrollTop / height);
+    const atHome = Math.abs(this.scroller.scrollTop - this.home) < 2 && !desk?.selection.ids.size;
+    const following = atHome || this.searching !== Boolean(found);
+    const [reading, within] = [this.slabs[top]?.id, this.scroller.scrollTop / height - top];
+    if (plan !== this.plan) this.columns = columnsOf(plan?.slabs ?? []);
+    Object.assign(this, { plan, slabs, searching: Boolean(found) });
+    one("#list thead").replaceChildren(el("tr", "", ...this.columns.map(([title, kind]) => el("th", kind, title))));
     const all = counted(plan?.slabs.length ?? 0, "slab");
     setText("#list-count", found ? `${figure(found.length)} of ${all} found` : all);
-    const next = this.slabs.findIndex((slab) => slab.status !== "rolled");
-    const kept = following ? -1 : this.slabs.findIndex((slab) => slab.id === reading);
-    this.scrollTo(kept >= 0 ? kept : found ? 0 : Math.max(0, next - ROLLED_ON_SHOW));
+    const next = slabs.findIndex((slab) => slab.status !== "rolled");
+    const kept = following ? -1 : slabs.findIndex((slab) => slab.id === reading);
+    this.scrollTo(kept >= 0 ? kept + within : found ? 0 : Math.max(0, next - ROLLED_ON_SHOW));
     if (kept < 0) this.home = this.scroller.scrollTop;
+  }
+
+  // Scrolls no further than it takes to show the slab and its neighbours, unless it is far away.
+  reveal(id) {
+    const row = this.slabs.findIndex((slab) => slab.id === id);
+    const top = this.scroller.scrollTop / this.rowHeight();
+    const room = this.scroller.clientHeight / this.rowHeight() - 1;
+    if (row < 0) return;
+    if (row < top - 1 || row > top + room + 1) this.scrollTo(row - Math.floor(room / 2));
+    else if (row < top + 1) this.scrollTo(row - 1);
+    else if (row + 2 > top + room) this.scrollTo(row + 2 - room);
+  }
+
+  // The slab under the pointer, whether that is in the row's upper half, and whether it is on its order or heat.
+  hit({ clientX, clientY }) {
+    const cell = document.elementFromPoint(clientX, clientY)?.closest("#list td");
+    if (!cell) return null;
+    const { top, height } = cell.getBoundingClientRect();
+    const field = ["order", "heat"].find((name) => cell.classList.contains(name));
+    return { slab: this.slabs[cell.parentNode.dataset.row], above: clientY < top + height / 2, field };
   }
 
   scrollTo(row) {
@@ -68,16 +99,44 @@ export class RollingList {
       return row;
     };
     this.first = this.firstToDraw();
-    const rows = this.slabs.slice(this.first, this.first + ROWS_AT_ONCE).map(rowOf);
-    one("tbody").replaceChildren(spacer(this.first), ...rows, spacer(this.slabs.length - this.first - rows.length));
+    const rows = this.slabs.slice(this.first, this.first + ROWS_AT_ONCE).map((slab, at) => this.row(slab, at));
+    const below = this.slabs.length - this.first - rows.length;
+    one("#list tbody").replaceChildren(spacer(this.first), ...rows, spacer(below));
+    this.mark();
+  }
+
+  row(slab, at) {
+    const row = el("tr", "", ...this.columns.map(([, kind, content]) => el("td", kind, ...content(slab))));
+    row.classList.toggle("opens-turn", slab.place === 1);
+    row.classList.toggle("changed", Boolean(slab.change));
+    row.classList.toggle("pinned", Boolean(slab.pin));
+    row.classList.toggle("pin-begins", slab.pin?.slabs[0] === slab.id);
+    Object.assign(row.dataset, { status: slab.status, row: this.first + at });
+    row.id = `row-${this.first + at}`;
+    const extra = Object.entries(slab.extra ?? {}).map((pair) => pair.join(": "));
+    const remarks = remarksOn(slab).map(([, words]) => words);
+    row.title = [slab.id, ...remarks, slab.detail, slab.tags?.join(", "), ...extra].filter(Boolean).join("\n");
+    return row;
+  }
+
+  mark() {
+    const { selection, mover } = this.desk ?? {};
+    this.scroller.removeAttribute("aria-activedescendant");
+    for (const row of this.scroller.querySelectorAll("tr[data-row]")) {
+      const { id } = this.slabs[row.dataset.row];
+      const chosen = Boolean(selection?.ids.has(id));
+      row.setAttribute("aria-selected", chosen);
+      row.dataset.drop = mover?.place?.slab !== id ? "" : mover.place.opens ? "ahead" : "behind";
+      row.classList.toggle("unfit", mover?.fits({ slab: id }) === false && !chosen);
+      if (chosen && id === selection.cursor) this.scroller.setAttribute("aria-activedescendant", row.id);
+    }
   }
 }
 
-function rowOf(slab) {
-  const row = el("tr", "", ...COLUMNS.map(([, kind, content]) => el("td", kind, ...content(slab))));
-  row.classList.toggle("opens-turn", slab.place === 1);
-  row.classList.toggle("changed", Boolean(slab.change));
-  row.dataset.status = slab.status;
-  row.title = [slab.id, ...remarksOn(slab).map(([, words]) => words), slab.detail].filter(Boolean).join("\n");
-  return row;
+// The plant's own fields stand last. Those that get no column are in the row's tooltip.
+function columnsOf(slabs) {
+  const extras = [...new Set(slabs.flatMap((slab) => Object.keys(slab.extra ?? {})))].sort();
+  const own = (name) => [name, "group", (slab) => isolated(slab.extra?.[name])];
+  const present = COLUMNS.filter(([, , , field]) => !field || slabs.some((slab) => field in slab));
+  return [...present, ...extras.slice(0, MOST_EXTRA_COLUMNS).map(own)];
 }

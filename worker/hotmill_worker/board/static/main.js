@@ -1,11 +1,17 @@
 // Wires the parts together, for the live page and for the saved file.
 
+import { Attention } from "./attention.js";
 import { Chart } from "./chart.js";
+import { Decision } from "./decision.js";
+import { Desk } from "./desk.js";
 import { el, one, setText } from "./dom.js";
-import { Feed, millPath } from "./feed.js";
+import { Feed } from "./feed.js";
 import { RollingList } from "./list.js";
 import { showPanels } from "./panels.js";
+import { Past } from "./past.js";
 import { findSlabs, makePlan } from "./plan.js";
+import { millPath } from "./service.js";
+import { Session } from "./session.js";
 import { LOCAL_ZONE, setZone, zone } from "./words.js";
 
 const STALE_AFTER_MIN = 30;
@@ -20,48 +26,88 @@ const STATE_WORDS = {
 const saved = JSON.parse(one("#data").textContent);
 const address = new URLSearchParams(location.search);
 const setting = (name, usual) => (Number(address.get(name) ?? NaN) >= 0 ? Number(address.get(name)) : usual);
-const chart = new Chart(setting("hours", saved ? 0 : 24), pickSlab);
+const refreshFeed = () => feed.refresh();
+const chart = new Chart(setting("hours", saved ? 0 : 24), ({ id }) => pickSlab(id));
 const rollingList = new RollingList();
-let shownPlan = null;
+const session = new Session(showEverything);
+const attention = new Attention(refreshFeed);
+const past = new Past(showEverything);
+const decision = new Decision({ changed: showPlan, reveal: (id) => rollingList.reveal(id), refresh: refreshFeed });
+const desk = new Desk(rollingList, decision, { changed: showPlan, showAll: () => searchFor("") });
+let feed = null;
+let livePlan = null;
+
+const shownPlan = () => (past.mill ? past.plan : (decision.plan ?? livePlan));
 
 function showPicture(picture) {
-  shownPlan = picture ? makePlan(picture, shownPlan) : null;
+  livePlan = picture ? makePlan(picture, livePlan) : null;
   showEverything();
 }
 
 function showEverything() {
-  showPanels(shownPlan, pickSlab);
-  showSearch();
+  document.body.classList.toggle("looking-back", Boolean(past.mill));
+  document.body.classList.toggle("acting", Boolean(session.name) && !past.mill);
+  one("#view-plan").setAttribute("aria-pressed", !past.mill);
+  one("#view-past").setAttribute("aria-pressed", Boolean(past.mill));
+  one("#views").hidden = Boolean(saved) || !livePlan;
+  decision.follow(past.mill ? null : livePlan, session.name);
+  showPanels(livePlan);
+  attention.show(livePlan, Boolean(session.name));
+  past.show();
   showDownloads();
   setText("#zone", zone);
-  one("#nothing").hidden = !shownPlan || shownPlan.placed.length > 0;
-  setText("#nothing", shownPlan?.configured ? "No slab is scheduled." : "This mill has no rules yet.");
+  showPlan();
 }
 
-function showSearch() {
-  const found = shownPlan && findSlabs(shownPlan, one("#search").value);
-  chart.show(shownPlan, found);
-  rollingList.show(shownPlan, found);
+// The chart and the list, with the live plan, a preview or a past shift.
+function showPlan() {
+  const plan = shownPlan();
+  const found = plan && findSlabs(plan, one("#search").value);
+  const acting = session.name && !past.mill;
+  decision.show();
+  desk.show(acting && !decision.open ? livePlan : null);
+  chart.show(plan, found, acting ? desk : null);
+  rollingList.show(plan, found, acting ? desk : null);
+  one("#nothing").hidden = !plan || plan.placed.length > 0;
+  const nothing = plan?.configured ? "No slab is scheduled." : "This mill has no rules yet.";
+  setText("#nothing", past.mill ? "Nothing was rolled in this shift." : nothing);
 }
 
-// Picking the same slab again lets go of it.
-function pickSlab({ id }) {
-  one("#search").value = one("#search").value === id ? "" : id;
-  showSearch();
+function searchFor(text) {
+  one("#search").value = text;
+  showPlan();
+}
+
+// A planner selects the slab. Anyone else searches for it, and picking it again lets go of it.
+function pickSlab(id) {
+  const slab = desk.plan?.byId.get(id);
+  if (slab) desk.pick(slab);
+  else searchFor(one("#search").value === id ? "" : id);
+}
+
+// What the search names exactly or, failing that, all that it found.
+function selectFound() {
+  const text = one("#search").value;
+  const exact = findSlabs(desk.plan, text, true);
+  const slabs = exact?.length ? exact : findSlabs(desk.plan, text);
+  if (!slabs?.length) return;
+  desk.selection.set(slabs);
+  rollingList.scroller.focus();
 }
 
 function showDownloads() {
   for (const kind of ["csv", "xlsx"]) {
     const link = one(`#download-${kind}`);
-    link.hidden = !shownPlan;
+    const file = past.mill ? `history.${kind}?${past.span}&` : `rolling-list.${kind}?`;
+    link.hidden = !livePlan;
     if (saved)
       Object.assign(link, {
         href: `data:application/octet-stream;base64,${saved.downloads[kind]}`,
         download: `rolling-list.${kind}`,
       });
-    else if (shownPlan)
-      link.href = `${millPath(shownPlan.mill)}/rolling-list.${kind}?timezone=${encodeURIComponent(zone)}`;
+    else if (livePlan) link.href = `${millPath(livePlan.mill)}/${file}timezone=${encodeURIComponent(zone)}`;
   }
+  setText("#list-title", past.mill ? "Rolled" : "Rolling list");
 }
 
 function showState(state, detail, alarm) {
@@ -81,31 +127,49 @@ function showMills(names, chosen) {
   }
   select.hidden = !all.length;
   document.title = chosen ? `${chosen} · hotmill` : "hotmill";
+  session.check();
 }
 
 function goLive() {
   showPicture(null);
   showState("waiting", "", "");
   const staleAfter = 60 * setting("stale_min", STALE_AFTER_MIN);
-  const feed = new Feed(address.get("mill") || null, staleAfter, {
-    mills: showMills,
-    picture: showPicture,
-    state: showState,
-  });
+  feed = new Feed(address.get("mill") || null, staleAfter, { mills: showMills, picture: showPicture, state: showState });
   one("#mill").onchange = ({ target }) => {
     address.set("mill", target.value);
     history.replaceState(null, "", `?${address}`);
     feed.choose(target.value);
+    desk.selection.set([]);
+    if (past.mill) past.open(target.value);
   };
 }
 
+function takeKey(event) {
+  if (event.altKey || one("dialog[open]")) return false;
+  // On a keyboard with another alphabet, a letter goes by its place.
+  const letter = event.key.length === 1 && event.key > "\u024f" ? event.code.replace("Key", "") : event.key;
+  const key = letter.length === 1 ? letter.toLowerCase() : letter;
+  const typing = event.target.matches("input, select");
+  if ((event.ctrlKey || event.metaKey) && (key !== "z" || typing)) return false;
+  if (!typing && (decision.key(key, event) || desk.key(key, event))) return true;
+  if (key === "Escape") searchFor("");
+  else if (event.target === one("#search") && desk.plan && ["Enter", "ArrowDown"].includes(key)) selectFound();
+  else if (key === "/" && !typing) one("#search").select();
+  else return false;
+  return true;
+}
+
 setZone(LOCAL_ZONE);
-one("#search").oninput = showSearch;
+one("#search").oninput = showPlan;
 one("#zone").onclick = () => {
   setZone(zone === "UTC" ? LOCAL_ZONE : "UTC");
   showEverything();
 };
-addEventListener("keydown", ({ key }) => key === "Escape" && pickSlab({ id: "" }));
+one("#view-plan").onclick = one("#attention-count").onclick = () => past.open(null);
+one("#view-past").onclick = () => past.open(livePlan.mill);
+one("aside").onclick = ({ target }) => "slab" in target.dataset && pickSlab(target.dataset.slab);
+for (const button of document.querySelectorAll("dialog .cancel")) button.onclick = () => button.closest("dialog").close();
+addEventListener("keydown", (event) => takeKey(event) && event.preventDefault());
 if (saved) {
   showPicture(saved.picture);
   showState("saved", "does not update", "");

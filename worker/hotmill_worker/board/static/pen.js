@@ -55,8 +55,9 @@ export class Pen {
     if (text) this.text(text, align === "left" ? left : (left + right) / 2, y, { size, weight, align, colour });
   }
 
-  // `corners` are offsets from the centre, in radii.
+  // `corners` are offsets from the centre, in radii, or else a character.
   mark(colour, x, y, corners) {
+    if (typeof corners === "string") return this.text(corners, x, y, { colour, size: 1.05, weight: 700, align: "center" });
     const radius = 0.36 * this.unit;
     this.ctx.beginPath();
     for (const [dx, dy] of corners) this.ctx.lineTo(x + dx * radius, y + dy * radius);

@@ -19,6 +19,18 @@ export const timeOf = (seconds) => clockFormats.minute.format(seconds * 1000);
 export const exactTimeOf = (seconds) => clockFormats.second.format(seconds * 1000);
 export const weekdayOf = (seconds) => clockFormats.weekday.format(seconds * 1000);
 export const dayOf = (seconds) => clockFormats.day.format(seconds * 1000);
+export const momentOf = (seconds) => `${weekdayOf(seconds)} ${timeOf(seconds)}`;
+
+// The service's words, with their times in the screen's zone.
+export const localised = (text) =>
+  text.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) => {
+    const seconds = Date.parse(time) / 1000;
+    return Number.isNaN(seconds) ? time : `${dayOf(seconds)} ${timeOf(seconds)}`;
+  });
+
+// Only a plain word gets a capital: an id or a field's name must stay as it is.
+export const sentence = (text, stop = ".") =>
+  localised(text).replace(/^[a-z](?=[a-z]*[ ,])/, (first) => first.toUpperCase()) + (/[.?!]$/.test(text) ? "" : stop);
 
 export function spell(seconds) {
   const minutes = Math.floor(seconds / 60);
@@ -31,12 +43,16 @@ const FINE = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 3, useGroup
 const ROUND = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
 export const measure = (value) => (value === undefined ? "" : FINE.format(value));
 export const figure = (value) => (Math.abs(value) < 10 ? String(+value.toFixed(1)) : ROUND.format(value));
+export const signed = (value) => `${value < 0 ? "−" : "+"}${figure(Math.abs(value))}`;
 export const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 const REASONS = {
   window_in_downtime: "window inside downtime",
   too_long: "longer than a turn",
   no_neighbour: "no allowed neighbour",
+  no_warm_up: "no warm-up slabs to go before it",
+  no_allowed_place: "no place that its zones allow",
+  pinned: "its pin has no place",
   too_dear: "dearer to roll than to leave",
 };
 export const reasonOf = (slab) => REASONS[slab.reason] ?? slab.reason.replaceAll("_", " ");
@@ -44,10 +60,21 @@ export const reasonOf = (slab) => REASONS[slab.reason] ?? slab.reason.replaceAll
 // What there is to say about a slab, as [class, words].
 export function remarksOn(slab) {
   const remarks = [];
+  if (slab.late_s) remarks.push(["late", `! ${spell(slab.late_s)} ${slab.turn ? "late" : "overdue"}`]);
+  if (slab.pin) remarks.push(["pinned", `● ${pinWords(slab)}`]);
+  if (slab.rush) remarks.push(["rush", "◀ rush"]);
+  if (slab.locks) remarks.push(["locks", "locked through here"]);
   if (slab.change === "added") remarks.push(["added", "▲ added"]);
   if (slab.change === "moved") remarks.push(["moved", "◆ moved"]);
   if (slab.reason) remarks.push(["unscheduled", reasonOf(slab)]);
   if (slab.slack_s !== undefined) remarks.push(["closing", `▼ ${spell(slab.slack_s)} to spare`]);
-  if (slab.end > slab.due) remarks.push(["late", `${spell(slab.end - slab.due)} late`]);
+  if (slab.warm_up) remarks.push(["warm-up", "warm-up"]);
+  if (slab.as_planned === false) remarks.push(["moved", "not as planned"]);
+  if (slab.basis && slab.basis !== "reported") remarks.push(["quiet", slab.basis]);
   return remarks;
+}
+
+function pinWords({ id, pin }) {
+  if (pin.closes && pin.slabs.at(-1) === id) return "rolls change after it";
+  return pin.opens && pin.slabs[0] === id ? "pinned to open its turn" : "pinned";
 }

@@ -2,7 +2,8 @@
 
 import socket
 import time
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from functools import partial
 
 import uvicorn
@@ -13,17 +14,21 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from hotmill_schemas import Problem, PublishedSchedule
+from hotmill_schemas import PublishedSchedule
 from hotmill_worker import board
+from hotmill_worker.board.picture import View
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
 from hotmill_worker.service.monitoring.health import health
 from hotmill_worker.service.monitoring.metrics import StoreCollector
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import Keys
+from hotmill_worker.service.store.lookback import Lookback
+from hotmill_worker.service.web import looking_back
 from hotmill_worker.service.web.answers import REFUSALS
 from hotmill_worker.service.web.gate import Gate
 from hotmill_worker.service.web.posting import post_events
+from hotmill_worker.service.web.previews import Previews
 
 
 def create_app(store: Store, settings: Settings) -> Starlette:
@@ -48,24 +53,35 @@ def create_app(store: Store, settings: Settings) -> Starlette:
         with store.reachable():
             return store.version(name)
 
-    def view(name: str) -> tuple[Problem | None, PublishedSchedule] | None:
+    def view(name: str) -> View | None:
         with store.reachable():
             with suppress(NewerFormat, DamagedState):  # the schedule alone can still be shown
                 mill = Mill.load(name, store.state(name))
                 if mill.settings and mill.schedule:
-                    return mill.problem(), mill.schedule
+                    return View.of(mill)
             text = store.redis.get(Keys.of(name).schedule)
-        return (None, PublishedSchedule.model_validate_json(text)) if text else None
+        return View(None, PublishedSchedule.model_validate_json(text)) if text else None
 
     gate = Gate(store, settings)
+    previews = Previews(gate, settings)
+
+    @asynccontextmanager
+    async def lifespan(_: Starlette) -> AsyncIterator[None]:
+        if settings.writing:
+            await previews.start()
+        yield
+        await previews.stop()
+
     routes = [
         Route("/healthz", healthz),
         Route("/metrics", metrics),
-        *board.routes(mills, version, view),
+        *board.routes(mills, version, view, Lookback(store).attention),
+        *looking_back.routes(store),
         *gate.routes(),
         Route("/api/mills/{name}/events", partial(post_events, store, gate), methods=["POST"]),
+        Route("/api/mills/{name}/preview", previews.preview, methods=["POST"]),
     ]
-    return Starlette(routes=routes, exception_handlers=REFUSALS)
+    return Starlette(routes=routes, exception_handlers=REFUSALS, lifespan=lifespan)
 
 
 def serve(store: Store, settings: Settings, listening: socket.socket) -> None:

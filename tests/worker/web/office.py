@@ -53,7 +53,7 @@ def sent(plant):
     return [json.loads(fields[b"event"]) for _, fields in plant.redis.xrange(plant.key("events"))]
 
 
-def start_desk(folder):
+def start_office(folder):
     known_hash = accounts.hashed(SECRET)
     accounts.write(folder / "planners", dict.fromkeys(("anna", "bo", "mes", "eager"), known_hash))
     settings = {"origins": PUBLIC, "trusted_proxies": PROXY, "user_header": "X-Forwarded-User", "log_level": "debug"}
@@ -61,9 +61,14 @@ def start_desk(folder):
 
 
 @pytest.fixture
-def mill(desk):
-    """A new mill on the desk's service, with the slabs S0 to S4."""
-    with connect(desk.redis_url()) as client:
+def mill(office):
+    """A new mill on the office's service, with the slabs S0 to S4."""
+    with connect(office.redis_url()) as client:
         plant = Plant(client)
         plant.open()
         yield plant
+
+
+def previewer(service):
+    [process] = service.part("http").children()
+    return process
