@@ -175,9 +175,11 @@ def shifts() -> list:
 
 
 def attention() -> list:
+    reserve = "Further turns that the spare warm-up slabs could open. Only for rules that ask for such slabs."
     entries = {"{{kind}}": f"sum by (kind) (max by (mill, kind) (hotmill_attention_entries{{{MILL}}}))"}
     return [
         chart("Attention list", "Entries that no planner has acknowledged.", entries, span=12),
+        chart("Turns in reserve", reserve, by_mill(gauge("turns_in_reserve")), span=12),
     ]
 
 

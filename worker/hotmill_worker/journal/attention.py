@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from hotmill_schemas.events import AttentionAcknowledged
+from hotmill_solver.reasons import SHORT_OF_WARM_UP
 from hotmill_worker.journal.step import Step
 from hotmill_worker.journal.wording import parts, shortened
 from hotmill_worker.mill.words import listed, stamp
@@ -135,6 +136,9 @@ def _states(step: Step) -> dict[Kind, str]:
     states: dict[Kind, str] = {}
     if (since := step.news.silent_since) and step.after.now - since >= SILENT_AFTER:
         states["silent"] = f"no slab has been reported since {stamp(since)}, and no stop is known"
+    for warning in step.after.warnings:
+        if warning.startswith(SHORT_OF_WARM_UP):
+            states["warm_up_short"] = shortened(warning.removeprefix(f"{SHORT_OF_WARM_UP}: "))
     return states
 
 

@@ -77,6 +77,7 @@ class Publication(NamedTuple):
             "quiet_rounds": lease.head.quiet_rounds if self.cause == "clock" else 0,
             "cost": schedule.cost.total,
             "unscheduled": len(schedule.unscheduled),
+            "turns_in_reserve": schedule.turns_in_reserve,
             "pool_turns": len(held.pool),
             "solve_limit_s": solve_limit_s(held.mill),
         }
