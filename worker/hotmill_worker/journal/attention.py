@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from hotmill_schemas.events import AttentionAcknowledged
 from hotmill_solver.reasons import SHORT_OF_WARM_UP
 from hotmill_worker.journal.step import Step
-from hotmill_worker.journal.wording import parts, shortened
+from hotmill_worker.journal.wording import shortened
 from hotmill_worker.mill.words import listed, stamp
 from hotmill_worker.text import counted
 
@@ -214,4 +214,4 @@ def _detail(item: Item) -> dict[str, Any]:
         text = shortened(listed(item.slabs) + f"; {text}" * bool(text))
     elif item.times > 1:
         text += f" (and {item.times - 1:,} before it)"
-    return {"at": stamp(item.at), "text": text, "parts": parts(text)}
+    return {"at": stamp(item.at), "text": text}

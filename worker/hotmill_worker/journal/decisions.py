@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from hotmill_worker.journal.step import Step
-from hotmill_worker.journal.wording import parts, shortened
+from hotmill_worker.journal.wording import shortened
 from hotmill_worker.mill.words import MOST_NAMED, listed
 from hotmill_worker.text import counted
 
@@ -24,9 +24,6 @@ class Decision(BaseModel):
     version: int  # of the first schedule that took it in
     slabs: list[str]
     text: str
-
-    def as_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json") | {"parts": parts(self.text)}
 
 
 def note_decisions(step: Step) -> Iterator[Decision]:

@@ -33,6 +33,7 @@ MILL_GAUGES: dict[str, tuple[str, Callable[[MillStatus], float | None]]] = {
     "schedule_version": ("The newest schedule's version.", lambda mill: mill.head.version),
     "schedule_cost": ("The newest schedule's total cost.", lambda mill: mill.head.cost),
     "unscheduled_slabs": ("Slabs that the newest schedule leaves out.", lambda mill: mill.head.unscheduled),
+    "turns_in_reserve": ("Further turns that spare warm-up slabs could open.", lambda mill: mill.head.turns_in_reserve),
     "solve_limit_seconds": ("The mill's `solve_ms`.", lambda mill: mill.head.solve_limit_s),
     "schedule_timestamp_seconds": (
         "When the newest schedule was published.",

@@ -1,8 +1,10 @@
 """Reading a mill's journal: what needs attention, what was rolled, the shifts' figures and the decisions."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta, tzinfo
+from itertools import islice
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -48,15 +50,18 @@ class Lookback:
             text = self._redis.hget(key, ATTENTION) if self._redis.type(key) == b"hash" else None
         return read_attention(text).entries()
 
-    def decisions(self, mill: str, since: datetime | None = None, limit: int = 200) -> list[Json]:
-        """Newest first."""
+    def decisions(
+        self, mill: str, since: datetime | None = None, limit: int = 200, until: datetime | None = None
+    ) -> list[Json]:
+        """The newest `limit` of this time, newest first."""
         with self._reading(mill):
             if not (time := self._time(mill)):
                 return []
-            lines = self._redis.lrange(Keys.of(mill).decisions, -limit, -1)
-            found = [Decision.model_validate_json(line.partition(b" ")[2]) for line in reversed(lines)]
-        oldest = max(since or time.oldest, time.oldest)
-        return [decision.as_json() for decision in found if decision.at >= oldest]
+            first = max(since or time.oldest, time.oldest).timestamp()
+            end = until.timestamp() if until else math.inf
+            lines = (line.split(b" ", 1) for line in reversed(self._redis.lrange(Keys.of(mill).decisions, 0, -1)))
+            texts = (text for second, text in lines if first <= int(second) < end)
+            return [Decision.model_validate_json(text).model_dump(mode="json") for text in islice(texts, limit)]
 
     def rolled(self, mill: str, since: datetime | None = None, until: datetime | None = None) -> list[Json]:
         """The slabs that started in this time, oldest first."""
