@@ -68,3 +68,12 @@ groups:
           severity: critical
         annotations:
           summary: "No worker is alive, or Redis or HTTP does not answer."
+
+      # The gauge is absent for a mill whose rules ask for no warm-up slabs.
+      - alert: HotmillWarmUpSlabsShort
+        expr: max by (mill) (hotmill_turns_in_reserve) == 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Mill {{ $labels.mill }} has no warm-up slabs for a further turn: see its schedule's warnings."

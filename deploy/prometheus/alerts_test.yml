@@ -99,3 +99,18 @@ tests:
             exp_annotations: { summary: "No worker is alive, or Redis or HTTP does not answer." }
       - { alertname: HotmillNoWorkers, eval_time: 5m, exp_alerts: [] }
       - { alertname: HotmillNoWorkers, eval_time: 7m, exp_alerts: *no_workers }
+
+  - name: a mill that can open no further turn alerts until slabs arrive; a short dip does not
+    interval: 1m
+    input_series:
+      - { series: 'hotmill_turns_in_reserve{mill="bare"}', values: 1 0x8 2 }
+      - { series: 'hotmill_turns_in_reserve{mill="dipping"}', values: 3 0 0 1x7 }
+    alert_rule_test:
+      - { alertname: HotmillWarmUpSlabsShort, eval_time: 3m, exp_alerts: [] }
+      - alertname: HotmillWarmUpSlabsShort
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { mill: bare, severity: warning }
+            exp_annotations:
+              summary: "Mill bare has no warm-up slabs for a further turn: see its schedule's warnings."
+      - { alertname: HotmillWarmUpSlabsShort, eval_time: 10m, exp_alerts: [] }
