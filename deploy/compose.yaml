@@ -16,7 +16,7 @@ x-hotmill: &hotmill
   init: true
   read_only: true
   tmpfs: [/tmp]
-  environment:
+  environment: &settings
     HOTMILL_REDIS_URL: redis://:${REDIS_PASSWORD:?set it to letters and digits}@redis:6379
     HOTMILL_WORKERS: ${HOTMILL_WORKERS:-2}
   depends_on:
@@ -71,6 +71,13 @@ services:
   http:
     <<: *hotmill
     command: [http]
+    environment:
+      <<: *settings
+      HOTMILL_PLANNERS_FILE: ${HOTMILL_PLANNERS_FILE:-}
+      HOTMILL_ORIGINS: ${HOTMILL_ORIGINS:-}
+      HOTMILL_TRUSTED_PROXIES: ${HOTMILL_TRUSTED_PROXIES:-}
+      HOTMILL_USER_HEADER: ${HOTMILL_USER_HEADER:-}
+    volumes: ["planners:/var/lib/hotmill"]
     ports: ["${BOARD_ADDRESS:-127.0.0.1}:8470:8470"]
     healthcheck:
       <<: *check
@@ -106,5 +113,6 @@ services:
 
 volumes:
   redis:
+  planners:
   prometheus:
   grafana:

@@ -19,8 +19,8 @@ OPENING_EVENTS = 2  # the rules and the yard
 
 
 @contextmanager
-def site(workers, *flags):
-    with TemporaryDirectory() as folder, Service(folder, "--workers", workers, *flags) as service:
+def site(workers, *flags, **settings):
+    with TemporaryDirectory() as folder, Service(folder, "--workers", workers, *flags, **settings) as service:
         yield service, connect(service.wait_healthy().redis_url())
 
 
