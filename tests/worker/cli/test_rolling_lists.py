@@ -57,6 +57,7 @@ def test_the_starts_of_a_list_stand_until_it_is_edited(check):
     ("rows", "expected"),
     [
         ([A, C, B], ["ACB"]),
+        ([A, ",,C,,", B], ["ACB"]),
         ([C, A, B], ["CAB"]),
         ([A, B, "T1" + C], ["ABC"]),
         ([A, B, LATER_C.replace("T2", "T1")], ["ABC"]),

@@ -38,6 +38,7 @@ def test_a_default_hides_no_bad_cell(read):
         ("100", "is not FIELD=VALUE"),
         ("proces_s=100", "did you mean process_s?"),
         ("process_s=soon", "--default: process_s: 'soon' is not a number"),
+        ("width_mm=1.250", "'1.250' is ambiguous: write no thousands mark"),
         ("width_mm=0", "--default: width_mm: Input should be greater than 0"),
     ],
 )
@@ -72,7 +73,7 @@ def test_a_given_length_comes_before_the_weight_and_that_before_a_default(read):
     [
         ("Weight\nA,1250,4,100,20", "'Weight' names no unit"),
         ("weight_t\nA,1250,4,100,0", "row 2: weight_t: 0 is no slab's weight"),
-        ("weight_t\nA,1250,,100,20", "row 2: length_m: a value is needed"),
+        ("weight_t\nA,1250,,100,20", "row 2: length_m: a value is needed, but there is none: fill in thickness_mm"),
         ("weight_kg\nA,1250,4,100,19625000000000000", "row 2: length_m: Input should be less"),
     ],
 )

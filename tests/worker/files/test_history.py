@@ -1,3 +1,5 @@
+import io
+import sys
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -90,3 +92,10 @@ def test_what_is_written_reads_back_the_same_even_while_the_clocks_go_back(tmp_p
     turns = [RolledTurn("1", slabs[:2], starts[:2]), RolledTurn("2", slabs[2:], starts[2:])]
     write_history(tmp_path / name, turns, timezone)
     assert read_history(tmp_path / name).turns == turns
+
+
+def test_standard_output_gets_utf8_whatever_its_code_page(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    slab = Slab(id="板7", width_mm=1250, length_m=500, process_s=90)
+    write_history("-", [RolledTurn("T1", [slab], [datetime(2026, 3, 4, tzinfo=UTC)])])
+    assert sys.stdout.buffer.getvalue().decode().splitlines()[1] == "T1,板7,2026-03-04T00:00:00Z,1250,500,90"

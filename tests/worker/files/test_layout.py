@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -170,9 +171,9 @@ def test_section_numbers_are_told_from_ids_that_are_numbers(read):
     assert [slab["id"] for slab in read(workbook(rows))] == ["1", "2"]
 
 
-@pytest.mark.parametrize("rest", [f"S3,,,,,,,\n{SECOND}", f"{SECOND}\nS3", f"{SECOND}\nS"])
+@pytest.mark.parametrize("rest", [f"S30,,,,,,,\n{SECOND}", f"{SECOND}\nS3", f"{SECOND}\nS"])
 def test_a_slab_that_has_only_its_id_is_no_title(read, rest):
-    assert "row" in read.refusal(f"{HEADER}\n{FIRST}\n{rest}")
+    assert re.search("a value is needed|is it cut off", read.refusal(f"{HEADER}\n{FIRST}\n{rest}"))
 
 
 def test_a_flood_of_faults_is_grouped_by_cause(read):
@@ -188,3 +189,7 @@ def test_faults_of_many_causes_are_capped(read):
     header = "id,width_mm,length_m,process_s,thickness_mm,hardness,due,held,latest_start"
     lines = read.refusal("\n".join([header, *(f"S{n}" + ",?" * 8 for n in range(100))])).splitlines()
     assert (len(lines), lines[-1]) == (21, "FILE: and 392 more, from row 4")
+
+
+def test_the_single_quotes_that_cmd_exe_leaves_on_a_flag_are_dropped(read):
+    assert read(CLEAN.replace("id,", "Bramme,"), columns=["'id=Bramme'"]) == SLABS

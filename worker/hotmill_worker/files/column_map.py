@@ -33,6 +33,8 @@ def parse_columns(flags: Sequence[str]) -> list[Mapped]:
 
 def pairs_in(flag: str) -> list[tuple[str, str]]:
     """Of NAME=VALUE,NAME=VALUE. A value may hold a comma."""
+    if flag.startswith("'") and flag.endswith("'"):  # cmd.exe leaves single quotes in place
+        flag = flag[1:-1]
     pairs = re.findall(r"([^=]*)=(.*?)(?:,(?=[^,=]+=)|$)", flag, re.DOTALL)
     return [(left.strip(), right.strip()) for left, right in pairs]
 

@@ -1,6 +1,5 @@
 """A table of what was rolled: a row for each slab, with its `turn`, `id`, `start` and slab fields."""
 
-import sys
 from collections.abc import Iterable
 from datetime import UTC, datetime, tzinfo
 from itertools import pairwise
@@ -13,6 +12,7 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.files.cells import Grid
 from hotmill_worker.files.column_map import parse_columns
 from hotmill_worker.files.decoding import name_of
+from hotmill_worker.files.new_file import print_utf8
 from hotmill_worker.files.opening import Content, read_table
 from hotmill_worker.files.options import TableOptions, find_zone
 from hotmill_worker.files.slabs import slab_reader
@@ -58,7 +58,7 @@ def write_history(path: str | Path, turns: Iterable[RolledTurn], timezone: str |
     """The file's suffix chooses the format; "-" is CSV on standard output. Times are in UTC or `timezone`."""
     zone = find_zone(timezone) if timezone else UTC
     if str(path) == "-":
-        sys.stdout.buffer.write(render_history(turns, "csv", zone).decode("utf-8-sig").encode())
+        print_utf8(render_history(turns, "csv", zone).decode("utf-8-sig"))
     else:
         write_bytes(path, render_history(turns, format_of(path, "a history"), zone))
 

@@ -2,16 +2,24 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from hotmill_worker.errors import BadInput
 
 
+def print_utf8(text: str) -> None:
+    """A file's content is UTF-8 on standard output too, where Windows would use its local code page."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.flush()
+
+
 def write_new(path: str, text: str, force: bool) -> None:
     """To standard output for "-". A write that fails leaves an earlier file as it was."""
     if path == "-":
-        print(text, flush=True)
+        print_utf8(text + "\n")
         return
     if os.path.lexists(path) and not force:
         raise BadInput(f"{path}: already exists: choose another name, or add --force")

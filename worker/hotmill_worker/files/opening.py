@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid
+from hotmill_worker.files.cells import Grid, Row
 from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.decoding import name_of, read_bytes, readings, which_encoding
 from hotmill_worker.files.delimited import split_text
@@ -59,15 +59,16 @@ def read_table(
 
     if len(texts) == 1:
         return read(grid(*texts))
-    results, errors = {}, {}
+    grids, results, errors = {}, {}, {}
     for encoding in texts:
         try:
-            results[encoding] = read(grid(encoding))
+            grids[encoding] = grid(encoding)
+            results[encoding] = read(grids[encoding])
         except BadInput as error:
             errors[encoding] = str(error)
     if results:
         return _agreed(results, name, loose)
-    raise _likeliest_refusal(errors, {encoding: grid(encoding) for encoding in texts}, name, mapped)
+    raise _likeliest_refusal(errors, grids, name, mapped) if grids else BadInput(min(errors.values()))
 
 
 def _sheet_of_slabs(sheets: dict[str, Grid], name: str, mapped: list[Mapped], least: int) -> Grid:
@@ -102,14 +103,11 @@ def _likeliest_refusal(errors: dict[str, str], grids: dict[str, Grid], name: str
     """The faults under the encoding that knows most of the header. A wrong one would blame headers that are right."""
     known = {encoding: fitness(grid.rows, mapped)[0] for encoding, grid in grids.items()}
     best = [encoding for encoding in grids if known[encoding] == max(known.values())]
-    fewest = min((errors[encoding] for encoding in best), key=lambda message: message.count("\n"))
     if len({errors[encoding] for encoding in best}) == 1:
-        return BadInput(fewest)
+        return BadInput(errors[best[0]])
     rows = zip(*(grids[encoding].rows for encoding in best), strict=False)
-    differing = next((alike for alike in rows if any(row != alike[0] for row in alike)), None)
-    if differing is None:
-        return BadInput(f"{fewest}\n{name}: its encoding is in doubt: name it with --encoding")
-    samples = {e: ", ".join(map(str, row.cells))[:60] for e, row in zip(best, differing, strict=True)}
-    question = which_encoding(f"{name}: row {differing[0].number}", samples)
-    shared = [line for line in fewest.split("\n") if all(line in errors[encoding] for encoding in best)]
-    return BadInput("\n".join([*shared, str(question)]))
+    differing = next((alike for alike in rows if any(row != alike[0] for row in alike)), [Row(1, [])] * len(best))
+    samples = {encoding: ", ".join(map(str, row.cells))[:60] for encoding, row in zip(best, differing, strict=True)}
+    # A wrong code page turns some letters into signs.
+    likeliest = min(best, key=lambda encoding: sum(not letter.isalnum() for letter in samples[encoding]))
+    return BadInput(f"{errors[likeliest]}\n{which_encoding(f'{name}: row {differing[0].number}', samples)}")

@@ -13,9 +13,9 @@ from hotmill_worker.text import counted
 STEEL_T_PER_M3 = 7.85
 
 _WORKED_OUT_FROM = {"length_m": ("weight_t", "width_mm", "thickness_mm"), "process_s": ("start", "end")}
-_OTHER_WAY = {
-    "length_m": "--columns 'weight_t=HEADER:t' (or kg), to work it out from weight, width and thickness",
-    "process_s": "--columns 'start=HEADER,end=HEADER', to work it out from the times of rolling",
+_SOURCE_FLAGS = {
+    "length_m": "--columns 'weight_t=HEADER:kg,thickness_mm=HEADER'",
+    "process_s": "--columns 'start=HEADER,end=HEADER'",
 }
 
 
@@ -76,6 +76,10 @@ class SlabReader:
         for lookup in self.lookups:
             if field in lookup.fields:
                 return f", and {lookup.name} has none for {lookup.shown_key(row)}: add it, or --default {field}=VALUE"
+        sources = _WORKED_OUT_FROM.get(field, ())
+        if sources and self.table.columns.keys() >= set(sources):
+            blank = " and ".join(source for source in sources if self.table.is_blank(row, source))
+            return f": fill in {blank} to have it worked out, or give --default {field}=VALUE"
         return f": fill it in, or give --default {field}=VALUE" if field in REQUIRED[1:] else ""
 
     def _work_out(self, row: Row, given: Record, wanted: list[str]) -> Record:
@@ -113,7 +117,8 @@ class SlabReader:
 
 
 def how_to_supply(field: str) -> str:
-    ways = [f"name its column with --columns '{field}=HEADER'"]
-    if field in REQUIRED[1:]:
-        ways += [f"give all slabs one with --default {field}=VALUE", "take it from another table with --lookup FILE"]
-    return "; or ".join(ways + ([f"give {_OTHER_WAY[field]}"] if field in _OTHER_WAY else []))
+    named = f"name its column with --columns '{field}=HEADER'"
+    if field not in REQUIRED[1:]:
+        return named
+    worked_out = f"; or work it out with {_SOURCE_FLAGS[field]}" if field in _SOURCE_FLAGS else ""
+    return f"{named}; or give --default {field}=VALUE or --lookup FILE{worked_out}"

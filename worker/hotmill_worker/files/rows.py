@@ -54,4 +54,5 @@ def _filled(row: Row) -> list[Cell]:
 
 
 def _shape(name: str) -> str:
-    return re.sub(r"\d", "0", name)
+    """S9 is like S012, but 9 is not like 20260012."""
+    return re.sub(r"\d" if name.isdecimal() else r"\d+", "0", name)

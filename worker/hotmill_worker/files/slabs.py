@@ -6,9 +6,9 @@ from pathlib import Path
 
 from hotmill_schemas import Rules
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid, Row, tidy
+from hotmill_worker.files.cells import Doubt, Grid, Row, tidy
 from hotmill_worker.files.column_map import Mapped, check_field, pairs_in, parse_columns
-from hotmill_worker.files.fields import EXTRA, REQUIRED, SLAB_FIELDS, SOURCES, unused_by
+from hotmill_worker.files.fields import EXTRA, REQUIRED, SLAB_FIELDS, SOURCES, is_number, unused_by
 from hotmill_worker.files.header import Column, places
 from hotmill_worker.files.lookup import Lookup
 from hotmill_worker.files.numbers import unit_given
@@ -59,18 +59,19 @@ def slab_reader(
 
 def _defaults(options: TableOptions) -> Record:
     """Each value is read as a cell would be, and may name any unit of its field."""
-    values = {}
+    values, typed = {}, replace(options, decimal=None)  # --decimal describes the file
     for flag in options.default:
         if "=" not in flag:
             raise BadInput(f"--default: {flag!r} is not FIELD=VALUE, as in process_s=100")
         for field, text in pairs_in(flag):
             check_field("--default", field, _MAY_DEFAULT)
             column, cell = Column(field, 0, field, unit_given(text, field)), tidy(text)
-            typed = replace(options, decimal=None if "," not in cell else options.decimal)
             try:
-                values[field] = readers(Grid("", []), [column], [Row(0, [cell])], typed)[field](cell)
+                values[field] = readers(Grid("", [], ","), [column], [Row(0, [cell])], typed)[field](cell)
             except ValueError as error:
-                raise BadInput(f"--default: {field}: {error}") from None
+                unclear = isinstance(error, Doubt) and is_number(field)
+                cause = f"{cell!r} is ambiguous: write no thousands mark, or a fourth decimal" if unclear else error
+                raise BadInput(f"--default: {field}: {cause}") from None
     if faults := slab_faults(as_slab_fields(values)):
         raise BadInput("\n".join(f"--default: {cause}" for _, cause in faults))
     return values

@@ -140,8 +140,8 @@ class Table:
         id_at = self.columns["id"].at if "id" in self.columns else None
         width = len(self.header.cells) if self.grid.separator else 0
         titles = rows.headings(body, id_at, width)
-        if id_at is not None and not any(field in self.columns for field in (*REQUIRED[1:], "turn", "start")):
-            # In a table of changes, a bare id is a slab that stays as it is.
+        if id_at is not None and not any(field in self.columns for field in REQUIRED[1:]):
+            # In a sequence or a table of changes, a bare id is a slab.
             titles = [row for row in titles if row.cell(id_at) == "" or len(row.cells) < width]
         if titles:
             example = shown(next(cell for cell in titles[0].cells if cell != ""))

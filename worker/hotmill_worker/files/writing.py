@@ -30,7 +30,7 @@ def slab_columns(slabs: Sequence[Slab | None], fields: Iterable[str], always: Co
             keys = dict.fromkeys(key for extra in values for key in extra or ())
             sheet |= {EXTRA + key: [(extra or {}).get(key) for extra in values] for key in keys}
         elif field in always or any(value is not None for value in values):
-            sheet[field] = [_plain(value) for value in values]
+            sheet[field] = values
     return sheet
 
 
@@ -51,6 +51,7 @@ def write_bytes(path: str | Path, content: bytes) -> None:
 
 def _as_csv(_title: str, sheet: Sheet, zone: tzinfo) -> bytes:
     def cell(value: object) -> object:
+        value = _plain(value)
         if isinstance(value, datetime):
             return _rfc3339(value, zone)
         return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
@@ -74,7 +75,7 @@ def _as_xlsx(title: str, sheet: Sheet, zone: tzinfo) -> bytes:
         page.column_dimensions[header.column_letter].width = 24 if name in _WIDE else 15
         for number, value in enumerate(values, 2):
             if value is not None:
-                _fill(page.cell(number, column), value, zone)
+                _fill(page.cell(number, column), _plain(value), zone)
     page.freeze_panes = page.cell(1, list(sheet).index("id") + 2).column_letter + "2"
     page.auto_filter.ref = page.dimensions
     page.print_title_rows = "1:1"
