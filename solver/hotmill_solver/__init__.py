@@ -8,8 +8,8 @@ from hotmill_solver.checker import InvalidSchedule, Verdict, check
 if TYPE_CHECKING:
     from hotmill_solver.kernels.jit import is_compiled
     from hotmill_solver.pool.pool import Pool
-    from hotmill_solver.solving import repair, solve
-    from hotmill_solver.warming import warm_up
+    from hotmill_solver.solving.calls import repair, solve
+    from hotmill_solver.solving.warming import warm_up
 
 __all__ = ["InvalidSchedule", "Pool", "Verdict", "check", "is_compiled", "repair", "solve", "warm_up"]
 
@@ -17,9 +17,9 @@ __all__ = ["InvalidSchedule", "Pool", "Verdict", "check", "is_compiled", "repair
 _MODULES = {
     "Pool": "pool.pool",
     "is_compiled": "kernels.jit",
-    "repair": "solving",
-    "solve": "solving",
-    "warm_up": "warming",
+    "repair": "solving.calls",
+    "solve": "solving.calls",
+    "warm_up": "solving.warming",
 }
 
 

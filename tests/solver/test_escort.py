@@ -2,11 +2,11 @@ import numpy as np
 
 from hotmill_schemas import Problem
 from hotmill_solver import solve
-from hotmill_solver.escort import escorted
-from hotmill_solver.proposals import Stretch
-from hotmill_solver.sequence import unpack
-from hotmill_solver.task import Task
-from hotmill_solver.yard import Yard
+from hotmill_solver.problem.turns import unpack
+from hotmill_solver.problem.yard import Yard
+from hotmill_solver.search.escort import escorted
+from hotmill_solver.search.proposals import Stretch
+from hotmill_solver.solving.task import Task
 from tests.small_problems import START
 
 

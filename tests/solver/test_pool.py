@@ -7,8 +7,9 @@ import pytest
 from hotmill_schemas import Problem
 from hotmill_solver import Pool, check, solve
 from hotmill_solver.checker.timing import time_sequence
-from hotmill_solver.sequence import pack
-from hotmill_solver.task import Task
+from hotmill_solver.problem.turns import pack
+from hotmill_solver.rules.build import fingerprint
+from hotmill_solver.solving.task import Task
 from hotmill_worker.simulator import make_problem
 from tests.small_problems import START
 from tests.solver.yards import changed, disturbed, rough_problem, with_slabs
@@ -16,7 +17,8 @@ from tests.solver.yards import changed, disturbed, rough_problem, with_slabs
 
 def refreshed(pool, problem):
     """Bring the pool up to date as a solve does, with no search to add to it."""
-    pool._stock.refresh(Task(problem, None, pool._stock.yard).model)
+    whole = Task(problem, None, pool._stock.yard).whole
+    pool._stock.refresh(whole, fingerprint(problem, whole))
     return pool.fates
 
 
@@ -51,7 +53,7 @@ def test_after_any_run_of_events_every_pooled_turn_is_feasible_and_rightly_price
             verdict, schedule = alone(problem, turn, latest)
             assert latest >= problem.start
             assert not verdict.faults
-            assert verdict.cost.transitions == pytest.approx(row["links"])
+            assert verdict.cost.transitions + verdict.cost.zones == pytest.approx(row["cost"])
             assert (schedule.turns[0].slabs[-1].end - latest).total_seconds() == row["window"]["span"]
             if row["window"]["late"] < 2**35:
                 assert alone(problem, turn, latest + timedelta(seconds=1))[0].faults
@@ -95,10 +97,9 @@ def test_short_turns_are_joined_in_the_order_that_the_rules_allow():
     slabs = [{"id": name, "width_mm": 1300 - n, "length_m": 100, "process_s": 60} for n, name in enumerate("abcd")]
     problem = Problem.model_validate({"start": START, "rules": {"max_turn_m": 400}, "slabs": slabs})
     pool = Pool()
-    model = Task(problem, None, pool._stock.yard).model
-    pool._stock.refresh(model)
-    pool._stock.add(model, pack(pool._stock.yard.numbers([["c", "d"], ["a", "b"]])))
-    pool._stock.join_short_turns(model, np.random.default_rng(0))
+    refreshed(pool, problem)
+    pool._stock.add(pack(pool._stock.yard.numbers([["c", "d"], ["a", "b"]])))
+    pool._stock.join_short_turns(np.random.default_rng(0))
     assert pool.turns() == [["c", "d"], ["a", "b"], ["a", "b", "c", "d"]]
 
 

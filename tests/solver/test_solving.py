@@ -6,7 +6,8 @@ from random import Random
 import pytest
 
 from hotmill_schemas import Cost, Problem, Running
-from hotmill_solver import InvalidSchedule, Pool, check, repair, solve, task, warm_up
+from hotmill_solver import InvalidSchedule, Pool, check, repair, solve, warm_up
+from hotmill_solver.solving import task
 from hotmill_worker.simulator import make_problem
 from tests.solver.yards import changed, disturbed, rough_problem, with_slabs
 

@@ -42,38 +42,73 @@ def blank(dtype: np.dtype) -> Record:
 
 
 class _Unbuilt(JITCodeLibrary):
-    """Numba optimises and assembles each function with all that it calls, so a deep one is built many times over.
+    """Numba links, optimises and assembles each function with all that it calls, so a deep one is built many times.
 
-    This leaves an inner kernel as IR, to be built once inside each entry kernel.
+    This leaves an inner kernel as its own IR, to be built once inside each entry kernel.
     """
 
-    def _optimize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._shared_module = self._final_module.clone()
         for function in self._shared_module.functions:
-            if not function.is_declaration and function.linkage.name == "external":
-                function.linkage = "linkonce_odr"
+            if not function.is_declaration and not any(b"alwaysinline" in each for each in function.attributes):
+                function.add_function_attribute("noinline")
         for function in self._final_module.functions:
             if not function.is_declaration:
                 function.linkage = "available_externally"
+        self._finalize_final_module()
+
+    def _verify_declare_only_symbols(self) -> None:
+        pass
 
 
-class _InnerCompiler(Compiler):
-    def define_pipelines(self) -> Any:
-        self.state.library = _Unbuilt(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
-        return super().define_pipelines()
+class _Whole(JITCodeLibrary):
+    """An entry kernel, with a private copy of each inner kernel that it reaches."""
+
+    def finalize(self) -> None:
+        reached = self._linking_libraries
+        for library in reached:
+            if isinstance(library, _Unbuilt):
+                reached += [called for called in dict.fromkeys(library._linking_libraries) if called not in reached]
+        reached.sort(key=lambda library: not isinstance(library, _Unbuilt))  # the others link only what is used
+        self._public = {function.name for function in self._final_module.functions if not function.is_declaration}
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.name not in self._public:
+                function.linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False, slp_vectorize=False)
+        passes.run(self._final_module, builder)
 
 
-_INNER = {
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "pipeline_class": _InnerCompiler,
-}
+def _compiler(library: type) -> type:
+    class Building(Compiler):
+        def define_pipelines(self) -> Any:
+            self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+            self.state.library.enable_object_caching()
+            return super().define_pipelines()
+
+    return Building
+
+
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+
+
+def _inner(function: F, **options: bool) -> F:
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    compiled = numba.njit(error_model="numpy", pipeline_class=_compiler(_Unbuilt), **options)(function)
+    template = compiled.get_call_template
+    # Or Numba would compile it again for each constant and each size of integer that it is called with.
+    compiled.get_call_template = lambda args, names: template(tuple(map(_widened, args)), names)
+    return compiled
 
 
 def entry(function: F) -> F:
     """A kernel that Python calls. It releases the GIL."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    options = {"nogil": True, "no_cfunc_wrapper": True}
+    compiled = numba.njit(error_model="numpy", pipeline_class=_compiler(_Whole), **options)(function)
     with suppress(RuntimeError):  # no folder is writable, so every start compiles
         compiled._cache = KernelCache(compiled)
     ENTRIES.append(compiled)
@@ -82,12 +117,12 @@ def entry(function: F) -> F:
 
 def kernel(function: F) -> F:
     """A kernel that only other kernels call."""
-    return numba.njit(**_INNER)(function)
+    return _inner(function, forceinline=False)  # or it would take that option from its first caller
 
 
 def inline(function: F) -> F:
     """A small, hot kernel that only other kernels call."""
-    return numba.njit(forceinline=True, **_INNER)(function)
+    return _inner(function, forceinline=True)
 
 
 def uncached() -> list[Any]:

@@ -1,18 +1,21 @@
 """Arrays as bare pointers, inside kernels.
 
 Numba passes an array as seven words and counts references to it at every call. With a dozen arrays in a named
-tuple that costs more than a move does, so each entry kernel starts with `bare(...)`. With NUMBA_BOUNDSCHECK=1 a
-pointer carries its array's size, and every index is checked.
+tuple that costs more than a move does, so each entry kernel starts with `bare(...)`: an array then passes as one word,
+and so does a whole named tuple. With NUMBA_BOUNDSCHECK=1 a pointer carries its array's size, and every index is
+checked.
 """
 
 import operator
+import zlib
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import intrinsic, lower_getattr_generic, models, overload, register_model
 
 CHECKED = bool(numba.config.BOUNDSCHECK)
 
@@ -78,12 +81,56 @@ def _setitem(pointer: Any, index: Any, value: Any) -> Any:
     return setitem if isinstance(pointer, Pointer) else None
 
 
+@intrinsic
+def onward(_: Any, pointer: Any, start: Any) -> Any:
+    """`array[start:]`, for a pointer."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        if not CHECKED:
+            return builder.gep(args[0], [args[1]])
+        address, size = cgutils.unpack_tuple(builder, args[0], 2)
+        return cgutils.make_anonymous_struct(builder, [builder.gep(address, [args[1]]), builder.sub(size, args[1])])
+
+    return pointer(pointer, types.intp), emit
+
+
+class Bundle(types.Type):
+    """A named tuple that stays on the entry kernel's stack, and passes by its address."""
+
+    def __init__(self, kind: Any) -> None:
+        self.title = kind.instance_class.__name__
+        self.parts = {name: _bare_type(part) for name, part in zip(kind.fields, kind, strict=True)}
+        super().__init__(f"Bundle({kind})")
+
+    @property
+    def mangling_args(self) -> tuple[str, list[Any]]:
+        return f"{self.title}{zlib.crc32(self.name.encode())}", []
+
+
+@register_model(Bundle)
+class _BundleModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Bundle) -> None:
+        layout = ir.LiteralStructType([manager.lookup(part).get_value_type() for part in kind.parts.values()])
+        super().__init__(manager, kind, layout.as_pointer())
+
+
+@infer_getattr
+class _BundleParts(AttributeTemplate):
+    key = Bundle
+
+    def generic_resolve(self, bundle: Bundle, name: str) -> Any:
+        return bundle.parts.get(name)
+
+
+@lower_getattr_generic(Bundle)
+def _part(context: Any, builder: Any, bundle: Bundle, value: Any, name: str) -> Any:
+    return builder.load(cgutils.gep_inbounds(builder, value, 0, list(bundle.parts).index(name)))
+
+
 def _bare_type(kind: Any) -> Any:
     if isinstance(kind, types.Array):
         return Pointer(kind.dtype)
-    if isinstance(kind, types.BaseNamedTuple):
-        return types.BaseTuple.from_types([_bare_type(part) for part in kind], kind.instance_class)
-    return kind
+    return Bundle(kind) if isinstance(kind, types.BaseNamedTuple) else kind
 
 
 def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
@@ -92,14 +139,14 @@ def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         return cgutils.make_anonymous_struct(builder, [array.data, array.nitems]) if CHECKED else array.data
     if isinstance(kind, types.BaseNamedTuple):
         parts = zip(kind, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)
-        return context.make_tuple(builder, _bare_type(kind), [_bare_value(context, builder, *part) for part in parts])
-    context.nrt.incref(builder, kind, value)
+        whole = cgutils.make_anonymous_struct(builder, [_bare_value(context, builder, *part) for part in parts])
+        return cgutils.alloca_once_value(builder, whole)
     return value
 
 
 @intrinsic
 def bare(_: Any, arrays: Any) -> Any:
-    """The same contiguous array, or named tuple of them, as pointers. The caller must keep the arrays alive."""
+    """The same contiguous array, or named tuple of them, as pointers. They last until the entry kernel returns."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         return _bare_value(context, builder, arrays, args[0])

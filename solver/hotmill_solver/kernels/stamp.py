@@ -1,12 +1,10 @@
 """All that a kernel's machine code depends on. Numba itself watches only the kernel's own file."""
 
 import hashlib
-import re
 import sys
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
-from importlib.resources.abc import Traversable
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -14,8 +12,6 @@ import llvmlite
 import numba
 import numpy as np
 from numba.extending import is_jitted
-
-_SHAPES_KERNELS = re.compile(rb"@entry|@kernel|@inline|record\(|numba")
 
 
 def of_machine(kernel: Any) -> str:
@@ -26,10 +22,11 @@ def of_machine(kernel: Any) -> str:
 
 
 def of_code(kernel: Any) -> bytes:
-    """The compiler, the files that define kernels, and the constants that are built in, wherever they come from."""
+    """The compiler, the files of the kernels that it reaches, and the constants that are built in, from anywhere."""
     versions = numba.__version__, llvmlite.__version__, np.__version__
     constants = [_spelt(value) for each in reached_from(kernel) for value in _named_by(each)]
-    return hashlib.sha256(_sources() + repr((versions, constants)).encode()).digest()
+    sources = b"".join(_source(each.py_func.__module__) for each in reached_from(kernel))
+    return hashlib.sha256(_plumbing() + sources + repr((versions, constants)).encode()).digest()
 
 
 def field_names(kind: Any) -> tuple[Any, ...]:
@@ -81,13 +78,10 @@ def _spelt(value: Any) -> str:
 
 
 @cache
-def _sources() -> bytes:
-    return hashlib.sha256(b"".join(_texts(files("hotmill_solver")))).digest()
+def _source(module: str) -> bytes:
+    return hashlib.sha256(Path(sys.modules[module].__file__ or "").read_bytes()).digest()
 
 
-def _texts(folder: Traversable) -> Iterator[bytes]:
-    for item in sorted(folder.iterdir(), key=lambda item: item.name):
-        if item.is_dir():
-            yield from _texts(item)
-        elif item.name.endswith(".py") and _SHAPES_KERNELS.search(text := item.read_bytes()):
-            yield text
+@cache
+def _plumbing() -> bytes:
+    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))

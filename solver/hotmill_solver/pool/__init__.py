@@ -1,1 +1,1 @@
-"""The pool of feasible turns: the paper's phase 1 fills it, and its phase 2 chooses from it."""
+"""The pool of feasible turns between the two phases, kept up to date from solve to solve."""

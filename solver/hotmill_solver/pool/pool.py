@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from hotmill_solver.pool.stock import MAX_TURNS, Stock
-from hotmill_solver.pool.turns import ROW, slabs_of
-from hotmill_solver.yard import FACTS, Yard
+from hotmill_solver.pool.stock import Stock
+from hotmill_solver.pool.turns import MAX_TURNS, ROW, slabs_of
+from hotmill_solver.problem.yard import FACTS, Yard
 
-_MAGIC = b"hotmill pool 2\n"
+_MAGIC = b"hotmill pool 3\n"
 _DIGEST_BYTES = 32
 _SIZES = struct.Struct("<QQ")  # of the text, and the number of turns
 
@@ -33,8 +33,8 @@ class Pool:
     @property
     def fates(self) -> dict[str, int]:
         """How many turns the last solve kept as they were, re-timed or repaired, dropped and added."""
-        tally = self._stock.store.tally
-        return {"kept": self._stock.kept} | {fate: int(tally[fate]) for fate in ("retimed", "dropped", "added")}
+        ledger = self._stock.store.ledger
+        return {"kept": self._stock.kept} | {fate: int(ledger[fate]) for fate in ("retimed", "dropped", "added")}
 
     def turns(self) -> list[list[str]]:
         """The slab ids of each turn."""
@@ -74,6 +74,6 @@ def _restore(stock: Stock, body: bytes) -> None:
     stock.yard = Yard(ids, stock.facts.copy())
     stock.make_room(len(ids), rows["size"].max(initial=0))
     store, holder = stock.store, np.repeat(np.arange(count), rows["size"])
-    store.rows[:count], store.tally["stamp"] = rows, rows["stamp"].max(initial=0)
+    store.rows[:count], store.ledger["stamp"] = rows, rows["stamp"].max(initial=0)
     store.slabs[:count][np.arange(store.slabs.shape[1]) < rows["size"][:, None]] = slabs
     np.bitwise_or.at(store.holders, (slabs, holder >> 6), np.uint64(1) << (holder & 63).astype(np.uint64))

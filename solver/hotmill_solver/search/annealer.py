@@ -7,26 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver.budget import Budget
+from hotmill_solver import tuning
 from hotmill_solver.kernels.jit import Array
-from hotmill_solver.mend import enforce, relink
-from hotmill_solver.model import Model
-from hotmill_solver.search.anneal import load_turns, place_slabs, read_turns, try_moves
-from hotmill_solver.search.moves import move_mix
+from hotmill_solver.problem.budget import Budget
+from hotmill_solver.problem.turns import Turns, first, pack, room_for, unpack
+from hotmill_solver.repairing.mending import enforce, relink
+from hotmill_solver.rules.model import ROUNDING, Model
+from hotmill_solver.search.anneal import load_turns, read_turns, work
+from hotmill_solver.search.moves.mix import move_mix
 from hotmill_solver.search.plan import new_plan
-from hotmill_solver.sequence import Turns, first, room_for
 
-# From the hot start of a run to its cold end. A *unit* is the cost of a typical link.
-TEMPERATURE = (1.9, 0.17)  # units
-WARP_WEIGHT = (0.33, 2.8)  # units for each slab's worth of time
-EXCESS_WEIGHT = (1.4, 5.5)  # times the cost of a metre of a full turn
-GROWTH = (22.0, 65.0)  # of an invalid turn's penalties over a whole run, as a natural logarithm
-
-STRICT = 1e9  # a penalty that no gain outweighs
+STRICT = 1e15  # a penalty that no gain outweighs
 SLICES = 12  # of a run, at least
-MOST_PER_SLICE = 2000  # moves
+MOST_PER_SLICE = 4000  # moves
 SLICE_S = 0.002
-SHORT_TURN = 24  # slabs
+PLACED_PER_SLICE = 256  # slabs
+NO_SLABS = np.zeros(0, np.int32)
 
 
 class Found(NamedTuple):
@@ -50,26 +46,25 @@ class Recipe(NamedTuple):
     start: float = 0.0  # the stage to begin at: 0 is hot and 1 is cold
     heat: float = 1.0  # these scale the first and the last temperature, and the penalties
     chill: float = 1.0
-    on_warp: float = 1.0
-    on_excess: float = 1.0
+    firmness: float = 1.0
+    fewest: int = 0  # turns, until it is nearly cold
 
     def paced(self, moves_per_slab: float) -> "Recipe":
         """A slow run has time to recover from more heat and softer rules."""
-        slow = min(2.0, max(1.0, moves_per_slab / 250))
-        soft = slow**-0.65
-        return self._replace(heat=self.heat * slow, on_warp=self.on_warp * soft, on_excess=self.on_excess * soft)
+        slow = min(tuning.SLOWEST, max(1.0, moves_per_slab / tuning.SLOW_MOVES))
+        return self._replace(heat=self.heat * slow, firmness=self.firmness * slow**-tuning.SOFTENING)
 
 
 class Annealer:
     def __init__(self, model: Model, budget: Budget, seed: int) -> None:
-        self._model, self._budget, self._plan = model, budget, new_plan(model, seed)
-        self._scratch, self._slice = room_for(len(model.slabs)), MOST_PER_SLICE
-        self.short_turns = model.plant.rules.full_length < SHORT_TURN * model.slabs["length"][model.free].mean()
-        self._plan.mix[:] = move_mix(model.terms.max_turns > 1, self.short_turns, model.terms.kept_link > 0)
+        self._model, self._budget, self.plan = model, budget, new_plan(model, seed)
+        self._scratch, self._slice = room_for(len(model.slabs)), MOST_PER_SLICE // 2
+        self.short_turns = model.terms.full_length < tuning.SHORT_TURN * model.slabs["length"][model.free].mean()
+        self.plan.mix[:] = move_mix(model, self.short_turns)
         # Enough to pay for a new turn or a slab left out; more would only pay for wreckage.
-        self._most_penalty = 2 * (model.terms.turn + model.slabs["prize"][model.free].mean()) + 1
+        self._most_penalty = tuning.MOST_PENALTY * (model.terms.turn + model.slabs["prize"][model.free].mean()) + 1
         self.unit, self._slab_seconds = max(model.terms.turn / 60, 1e-3), 1.0
-        self._coldest = TEMPERATURE[1] * self.unit
+        self._coldest = tuning.TEMPERATURE[1] * self.unit
 
     @property
     def turn_scale(self) -> float:
@@ -77,37 +72,47 @@ class Annealer:
         return float(max(self._model.terms.turn, 30 * self.unit))
 
     def price(self, valid: Turns) -> Found:
-        self._load(valid)
-        return Found(float(self._plan.state["best"]), valid)
+        self.load(valid)
+        return self.best()
 
     def clocks(self, valid: Turns) -> Array:
         """When the roll change before each turn begins, and when the last turn ends."""
-        self._load(valid)
-        return self._plan.stages["clock"][: self._plan.state["turns"] + 1].copy()
+        self.load(valid)
+        return self.plan.stages["clock"][: self.plan.state["turns"] + 1].copy()
 
     def complete(self, turns: Turns) -> Found:
         """Make a sequence valid, and put in each loose slab that pays."""
-        self._load(enforce(self._model, relink(self._model, turns)))
+        self.load(enforce(self._model, turns))
         self._place_loose()
-        return self._best()
+        return self.best()
+
+    def prefer_dear_slabs(self, valid: Turns) -> Found:
+        """Let loose slabs simply take the places of others for as long as that pays, whatever the time."""
+        self.load(valid)
+        before, state = np.inf, self.plan.state
+        while state["loose"] and state["best"] < before - ROUNDING:
+            before, loose = state["best"], self.plan.loose[: state["loose"]]
+            work(self.plan, loose[np.argsort(self._model.slabs["cost"][loose], kind="stable")], True, 0, 0.0)
+        return self.best()
 
     def calibrate(self, valid: Turns) -> None:
         """Take the scale of costs and times from a typical plan, so that the plant's own units do not matter."""
-        model, plan, rules = self._model, self._plan, self._model.plant.rules
-        self._load(valid)
+        model, plan, terms = self._model, self.plan, self._model.terms
+        self.load(valid)
         places = plan.places[valid.slabs]
         places = places[places["slot"] >= 0]
-        cells = plan.cells[places["slot"].astype(np.int64) * plan.state["capacity"] + places["index"]]
-        steps = cells["link"][cells["link"] > 0]
-        typical = 1.6 * np.exp(np.log(steps).mean()) if len(steps) else 0.0
-        setup = cells["setup"].sum() / max(1, len(cells))
-        self._slab_seconds = max(1.0, model.slabs["process"][model.free].mean() + setup)
-        of_time = (rules.idle + rules.late + rules.cooling) * self._slab_seconds / 2
-        self.unit = max(typical, model.terms.turn / 100, model.terms.kept_link, of_time)
+        leads = plan.cells["lead"][places["slot"].astype(np.int64) * plan.state["capacity"] + places["index"]]
+        steps = leads["link"][leads["link"] > 0]
+        typical = tuning.UNIT * np.exp(np.log(steps).mean()) if len(steps) else 0.0
+        self._slab_seconds = max(
+            1.0, model.slabs["process"][model.free].mean() + leads["setup"].sum() / max(1, len(leads))
+        )
+        of_time = (terms.idle + terms.late + terms.cooling) * self._slab_seconds / 2
+        self.unit = max(typical, terms.turn / 100, terms.kept_link, of_time)
         self.unit = self.unit or max(model.slabs["prize"][model.free].mean() / 100, 1e-3)
         # Where links differ by far less than they cost, the end must be cold enough to tell them apart.
-        finest = np.diff(np.unique(np.append(steps, 0).round(6))).min(initial=np.inf)
-        self._coldest = float(np.clip(2 * finest, 0.1 * TEMPERATURE[1] * self.unit, TEMPERATURE[1] * self.unit))
+        finest, coldest = np.diff(np.unique(np.append(steps, 0).round(6))).min(initial=np.inf), tuning.TEMPERATURE[1]
+        self._coldest = float(np.clip(2 * finest, 0.1 * coldest * self.unit, coldest * self.unit))
 
     def cool(
         self,
@@ -119,51 +124,64 @@ class Annealer:
         visit: Callable[[Turns], None] | None = None,
     ) -> Found:
         """Anneal for `moves`, or faster so as to end when the share `until` of the budget is gone."""
-        plan, budget = self._plan, self._budget
+        plan, budget = self.plan, self._budget
         self._begin(relink(self._model, turns), focus, recipe)
         reached = lead = 0.0
         began, done, most = budget.used(), 0, int(min(moves, budget.in_moves()) / SLICES) + 1
         while began < until and (share := max(done / moves, (budget.used() - began) / (until - began))) < 1:
             step, started = min(most, self._slice), perf_counter()
             reached = min(1.0, max(reached, share + lead, (done + step) / moves))
-            try_moves(plan, step, recipe.start + (1 - recipe.start) * reached)
+            work(plan, NO_SLABS, False, step, recipe.start + (1 - recipe.start) * reached)
             done, budget.spent = done + step, budget.spent + step
             if budget.deadline < math.inf:
                 took, left = perf_counter() - started + 1e-9, budget.seconds_left() + 1e-9
                 self._slice = int(min(MOST_PER_SLICE, 10 + step * SLICE_S / took))
                 lead = 2 * took / left * (1 - share)  # so that the cold end is reached in time
             if visit:
-                visit(self._current())
-        best, last = self._best(), self._current()
+                visit(self.current())
+        best, self.last = self.best(), self.current()
         if plan.state["excess"] or plan.stages["warp"][plan.state["turns"]]:
-            return min(best, self.complete(last), key=lambda found: found.cost)
+            return min(best, self.complete(self.last), key=lambda found: found.cost)
         return best
 
     def _begin(self, turns: Turns, focus: Focus, recipe: Recipe) -> None:
-        model, cooling = self._model, self._plan.state["cooling"]
-        per_second = recipe.on_warp * self.unit / self._slab_seconds
-        per_metre = recipe.on_excess * self.turn_scale / model.plant.rules.full_length
+        cooling = self.plan.state["cooling"]
+        per_second = recipe.firmness * self.unit / self._slab_seconds
+        per_metre = recipe.firmness * self.turn_scale / self._model.terms.full_length
         cooling["stage"], cooling["most_penalty"] = recipe.start, self._most_penalty
-        cooling["temperature"] = (TEMPERATURE[0] * self.unit * recipe.heat, self._coldest * recipe.chill)
-        cooling["warp_weight"] = warp = (WARP_WEIGHT[0] * per_second, WARP_WEIGHT[1] * per_second)
-        cooling["excess_weight"] = excess = (EXCESS_WEIGHT[0] * per_metre, EXCESS_WEIGHT[1] * per_metre)
-        cooling["growth"] = tuple(growth / (1 - recipe.start) for growth in GROWTH)
-        self._load(turns, focus, *(hot * (cold / hot) ** recipe.start for hot, cold in (warp, excess)))
+        cooling["most_per_metre"] = tuning.MOST_PER_METRE * self._most_penalty / self._model.terms.breach
+        cooling["temperature"] = (tuning.TEMPERATURE[0] * self.unit * recipe.heat, self._coldest * recipe.chill)
+        cooling["warp_weight"] = warp = tuple(weight * per_second for weight in tuning.WARP_WEIGHT)
+        cooling["excess_weight"] = excess = tuple(weight * per_metre for weight in tuning.EXCESS_WEIGHT)
+        cooling["growth"] = tuple(growth / (1 - recipe.start) for growth in tuning.GROWTH)
+        self.load(turns, focus, *(hot * (cold / hot) ** recipe.start for hot, cold in (warp, excess)))
+        self.plan.state["fewest"] = recipe.fewest
         self._place_loose()
 
-    def _load(self, turns: Turns, focus: Focus = EVERYWHERE, warp: float = STRICT, excess: float = STRICT) -> None:
-        self._plan.state["warp_weight"], self._plan.state["excess_weight"] = warp, excess
-        load_turns(self._plan, turns, focus.before, focus.after)
+    def load(
+        self, turns: Turns, focus: Focus = EVERYWHERE, warp: float = STRICT, excess: float = STRICT, ends: Array = None
+    ) -> None:
+        """`ends` says where each turn ends, if some are empty."""
+        state = self.plan.state
+        if ends is None:
+            ends = np.append(np.flatnonzero(turns.opens), len(turns.opens))
+            if len(ends) > state["slots"] + 1 or np.diff(ends).max(initial=0) >= state["capacity"]:
+                held = pack([turn[: state["capacity"] - 1] for turn in unpack(turns)[: state["slots"]]])
+                return self.load(relink(self._model, held), focus, warp, excess)
+            ends = ends[1:]
+        state["warp_weight"], state["excess_weight"], state["best_size"] = warp, excess, 0
+        load_turns(self.plan, turns, ends, focus.before, focus.after)
 
     def _place_loose(self) -> None:
-        loose = self._plan.loose[: self._plan.state["loose"]]
-        loose = loose[np.argsort(self._model.slabs["kind"][loose], kind="stable")]
-        for start in range(0, len(loose), 256):
+        loose = self.plan.loose[: self.plan.state["loose"]]
+        loose = loose[np.lexsort((self._model.slabs["family"][loose], -self._model.slabs["prize"][loose]))]
+        for start in range(0, len(loose), PLACED_PER_SLICE):
             if start == 0 or self._budget.time_used() < 1:
-                place_slabs(self._plan, loose[start : start + 256])
+                work(self.plan, loose[start : start + PLACED_PER_SLICE], False, 0, 0.0)
 
-    def _current(self) -> Turns:
-        return first(self._scratch, read_turns(self._plan, self._scratch))
+    def current(self) -> Turns:
+        return first(self._scratch, read_turns(self.plan, self._scratch))
 
-    def _best(self) -> Found:
-        return Found(float(self._plan.state["best"]), first(self._plan.best, self._plan.state["best_size"]))
+    def best(self) -> Found:
+        """Since the last `load`. Its cost is infinite if there has been no valid plan."""
+        return Found(float(self.plan.state["best"]), first(self.plan.best, self.plan.state["best_size"]))

@@ -1,21 +1,27 @@
 """A move is drafted as edits, each replacing one stretch of one turn; then it is judged, and kept or forgotten."""
 
+from hotmill_solver import tuning
 from hotmill_solver.kernels.jit import Record, inline, kernel
-from hotmill_solver.model import link, slab_cost
-from hotmill_solver.plant import FORBIDDEN
-from hotmill_solver.search.clock import (
-    DRAFT_DRIFT_S,
-    DRIFT_S,
-    current_timing_value,
-    forget_walk,
-    pass_turn,
-    retime,
-    timing_value,
-    totals_of,
+from hotmill_solver.problem.yard import NONE
+from hotmill_solver.rules.limits import added_excess, copy_tallies, count, open_tallies
+from hotmill_solver.rules.model import ALLOWED, FORBIDDEN
+from hotmill_solver.rules.stretch import Lead, extend, join, may_join
+from hotmill_solver.rules.times import load_window, run
+from hotmill_solver.search.plan import (
+    Plan,
+    count_in,
+    fill_turn,
+    lead_at,
+    lead_before,
+    loosen,
+    make_way,
+    resum,
+    set_totals,
+    tallies_of,
+    turn_at,
+    unloosen,
 )
-from hotmill_solver.search.plan import Plan, length_excess, loosen, resum, steepened, turn_at, unloosen
-from hotmill_solver.windows import anytime, join, load, of_slab, run, store
-from hotmill_solver.yard import NONE
+from hotmill_solver.search.stages import current_timing_value, drafted_slab, pass_turn, retime, timing_value, totals_of
 
 DISPLACED = -2  # the slot of a slab that an edit took out, until it is known whether another put it in
 
@@ -37,77 +43,74 @@ def put(plan: Plan, edit: Record, slab: int) -> None:
     edit.size += 1
 
 
-@inline
+@kernel
 def put_stretch(plan: Plan, edit: Record, turn: Record, start: int, end: int) -> None:
     for index in range(start, end):
-        put(plan, edit, plan.cells[turn.base + index].slab)
+        put(plan, edit, lead_at(plan, turn, index).slab)
 
 
 @kernel
-def edit_swap(plan: Plan, turn: Record, leaving: int, slab: int, gap: int) -> None:
-    """Take out the slab at `leaving`, and put another in before the one at `gap`."""
-    edit = edit_turn(plan, turn, min(leaving, gap), max(leaving + 1, gap))
-    put_stretch(plan, edit, turn, leaving + 1, gap)
-    put(plan, edit, slab)
-    put_stretch(plan, edit, turn, gap, leaving)
+def edit_swap(plan: Plan, turn: Record, start: int, end: int, gap: int) -> Record:
+    """Begin an edit that takes out the slabs from `start` to `end`, and puts others in before the one at `gap`.
+
+    Put those, and then call `end_swap`.
+    """
+    edit = edit_turn(plan, turn, min(start, gap), max(end, gap))
+    put_stretch(plan, edit, turn, end, gap)
+    return edit
 
 
 @inline
-def _groove_excess(plan: Plan, turn: Record, edit: Record) -> float:
-    model, grooves = plan.model, plan.grooves
-    count = model.terms.grooves
-    drafted = (plan.state.slots + turn.edit) * count
-    for groove in range(count):
-        grooves[drafted + groove] = grooves[turn.slot * count + groove]
+def end_swap(plan: Plan, edit: Record, turn: Record, start: int, gap: int) -> None:
+    put_stretch(plan, edit, turn, gap, start)
+
+
+@inline
+def _tally_edit(plan: Plan, turn: Record, edit: Record, size: int) -> float:
+    """Work out the edited turn's tallies, and return their excess."""
+    model, tallies, excess = plan.model, tallies_of(plan, plan.state.slots + turn.edit), 0.0
+    if model.terms.ordered:
+        open_tallies(model, tallies, model.terms.anchor if turn.fixed else NONE)
+        for index in range(size):
+            excess += count_in(plan, tallies, drafted_slab(plan, turn, index))
+        return excess
+    copy_tallies(model, tallies, tallies_of(plan, turn.slot))
     for index in range(edit.start, edit.end):
-        slab = model.slabs[plan.cells[turn.base + index].slab]
-        if slab.groove != NONE:
-            grooves[drafted + slab.groove] -= slab.length
+        count(model, tallies, lead_at(plan, turn, index).slab, -1)
+        excess -= added_excess(model, tallies, lead_at(plan, turn, index).slab)
     for index in range(edit.size):
-        slab = model.slabs[plan.draft[edit.base + index]]
-        if slab.groove != NONE:
-            grooves[drafted + slab.groove] += slab.length
-    excess = 0.0
-    for groove in range(count):
-        excess += steepened(plan, max(0.0, grooves[drafted + groove] - model.plant.rules.max_groove))
-    return excess
+        excess += count_in(plan, tallies, plan.draft[edit.base + index])
+    return turn.totals.tallied + excess
 
 
-@kernel
+@inline
+def with_rest(plan: Plan, turn: Record, lead: Lead, start: int) -> Lead:
+    """A lead followed by the turn's slabs from `start` on."""
+    for index in range(start, turn.totals.size):
+        tail = plan.tails[turn.base + turn.totals.size - 1 - index]
+        if may_join(plan.model, lead, tail) or lead.cost >= ALLOWED:
+            return join(plan.model, lead, tail)
+        lead = extend(plan.model, lead, tail.first)
+    return lead
+
+
+@inline
 def price_edit(plan: Plan, edit: Record) -> bool:
     """Work out the edited turn's totals. False if it has a forbidden link or is too large to hold."""
-    model, turn, totals = plan.model, plan.turns[edit.slot], edit.totals
-    size = turn.totals.size
-    totals.size = size - (edit.end - edit.start) + edit.size
-    if totals.size >= plan.state.capacity:
+    turn = plan.turns[edit.slot]
+    size = turn.totals.size - (edit.end - edit.start) + edit.size
+    if size >= plan.state.capacity:
         return False
-    before, cost, length, work, timed, window = NONE, 0.0, 0.0, 0, 0, anytime()
-    if edit.start:
-        cell = plan.cells[turn.base + edit.start - 1]
-        before, cost, length, work, timed = cell.slab, cell.cost, cell.length, cell.work, cell.timed
-        window = load(cell.lead)
+    lead = lead_before(plan, turn, edit.start)
     for index in range(edit.size):
-        number = plan.draft[edit.base + index]
-        slab = model.slabs[number]
-        price, setup = (0.0, 0) if before == NONE else link(model, before, number)
-        before, window = number, join(window, setup, of_slab(slab))
-        cost, length = cost + price + slab_cost(model, slab), length + slab.length
-        work, timed = work + setup + slab.process, timed + slab.timed
-    if edit.end < size:
-        cell, last = plan.cells[turn.base + edit.end], plan.cells[turn.base + size - 1]
-        slab = model.slabs[cell.slab]
-        price, setup = (0.0, 0) if before == NONE else link(model, before, cell.slab)
-        window = join(window, setup, load(plan.tails[turn.base + size - 1 - edit.end]))
-        cost += price + slab_cost(model, slab) + (last.cost - cell.cost)
-        length += slab.length + (last.length - cell.length)
-        work, timed = work + setup + slab.process + last.work - cell.work, timed + slab.timed + last.timed - cell.timed
-    totals.cost = cost + model.terms.turn if totals.size else 0.0
-    totals.work = work + model.plant.rules.gap if totals.size else 0
-    totals.length, totals.timed, totals.excess = length, timed, length_excess(plan, turn, length)
-    if model.terms.grooves:
-        totals.excess += _groove_excess(plan, turn, edit)
-    store(totals.window, window)
-    return cost < FORBIDDEN / 2
+        lead = extend(plan.model, lead, plan.draft[edit.base + index])
+    lead = with_rest(plan, turn, lead, edit.end)
+    if lead.cost >= ALLOWED:
+        return False
+    set_totals(
+        plan, turn, edit.totals, lead, size, _tally_edit(plan, turn, edit, size) if plan.model.terms.tallies else 0.0
+    )
+    return edit.totals.cost < ALLOWED
 
 
 @inline
@@ -117,7 +120,7 @@ def _least_timing_rise(plan: Plan, first: int, last: int) -> float:
     for position in range(first, last + 1):
         turn = turn_at(plan, position)
         if totals_of(plan, turn).size:
-            clock, warp = run(load(totals_of(plan, turn).window), clock + plan.model.plant.rules.gap)
+            clock, warp = run(load_window(totals_of(plan, turn).window), clock + plan.model.terms.gap)
             rise += turn.warp_weight * warp
     return rise - (plan.stages[last].time_cost - plan.stages[first].time_cost)
 
@@ -130,7 +133,7 @@ def judge(plan: Plan, limit: float) -> float:
     for number in range(state.edits):
         edit = plan.edits[number]
         turn = plan.turns[edit.slot]
-        if not price_edit(plan, edit):
+        if not price_edit(plan, edit) or (edit.totals.size == 0 and state.turns <= state.fewest):
             return FORBIDDEN
         rise += edit.totals.cost - turn.totals.cost + turn.excess_weight * (edit.totals.excess - turn.totals.excess)
         work += edit.totals.work - turn.totals.work
@@ -148,7 +151,7 @@ def judge(plan: Plan, limit: float) -> float:
             cost += stages[state.turns].time_cost - stages[position].time_cost
             break
         turn = turn_at(plan, position)
-        clock, turn_warp, turn_cost = pass_turn(plan, turn, clock, DRAFT_DRIFT_S)
+        clock, turn_warp, turn_cost = pass_turn(plan, turn, clock, tuning.DRAFT_DRIFT_S)
         warp, cost = warp + turn_warp, cost + turn_cost + turn.warp_weight * turn_warp
     return rise + timing_value(plan, clock, warp, cost, work) - before
 
@@ -162,26 +165,14 @@ def forget(plan: Plan) -> None:
 
 @inline
 def _splice(plan: Plan, edit: Record) -> None:
-    turn, cells, count = plan.turns[edit.slot], plan.cells, plan.model.terms.grooves
-    shift = edit.totals.size - turn.totals.size
-    if shift > 0:
-        for index in range(turn.base + turn.totals.size - 1, turn.base + edit.end - 1, -1):
-            cells[index + shift].slab = cells[index].slab
-    elif shift < 0:
-        for index in range(turn.base + edit.end, turn.base + turn.totals.size):
-            cells[index + shift].slab = cells[index].slab
+    turn = plan.turns[edit.slot]
+    make_way(plan, turn, edit.end, edit.totals.size - turn.totals.size)
     for index in range(edit.size):
-        slab = cells[turn.base + edit.start + index].slab = plan.draft[edit.base + index]
+        slab = lead_at(plan, turn, edit.start + index).slab = plan.draft[edit.base + index]
         if plan.places[slab].slot == NONE:
             unloosen(plan, slab)
-    for groove in range(count):
-        plan.grooves[turn.slot * count + groove] = plan.grooves[(plan.state.slots + turn.edit) * count + groove]
-    new, old = edit.totals, turn.totals
-    old.size, old.cost, old.length, old.excess = new.size, new.cost, new.length, new.excess
-    old.work, old.timed = new.work, new.timed
-    store(old.window, load(new.window))
-    forget_walk(turn)
-    resum(plan, turn, edit.start, edit.start + edit.size)
+    copy_tallies(plan.model, tallies_of(plan, turn.slot), tallies_of(plan, plan.state.slots + turn.edit))
+    resum(plan, turn, edit.totals.size, edit.start, edit.start + edit.size, edit.totals.tallied)
 
 
 @kernel
@@ -191,9 +182,8 @@ def apply(plan: Plan) -> None:
     displaced = 0
     for number in range(state.edits):
         edit = plan.edits[number]
-        base = plan.turns[edit.slot].base
         for index in range(edit.start, edit.end):
-            slab = plan.displaced[displaced] = plan.cells[base + index].slab
+            slab = plan.displaced[displaced] = lead_at(plan, plan.turns[edit.slot], index).slab
             plan.places[slab].slot = DISPLACED
             displaced += 1
     for number in range(state.edits):
@@ -218,6 +208,7 @@ def open_turn(plan: Plan, position: int) -> Record:
     """Put an empty turn into the chain. The caller has seen that a slot is vacant."""
     state = plan.state
     turn = turn_at(plan, state.turns)
+    fill_turn(plan, turn, plan.draft, 0)
     turn.warp_weight, turn.excess_weight = state.warp_weight, state.excess_weight
     for near in range(max(0, position - 1), min(state.turns, position + 1)):
         turn.warp_weight = max(turn.warp_weight, turn_at(plan, near).warp_weight)
@@ -225,7 +216,7 @@ def open_turn(plan: Plan, position: int) -> Record:
     move_turn(plan, state.turns, position)
     state.turns += 1
     state.focus_end += 1
-    retime(plan, DRIFT_S)
+    retime(plan, tuning.DRIFT_S)
     return turn
 
 
@@ -237,7 +228,7 @@ def close_empty_turns(plan: Plan) -> None:
             state.turns -= 1
             state.focus_end -= 1
             move_turn(plan, position, state.turns)
-    retime(plan, DRIFT_S)
+    retime(plan, tuning.DRIFT_S)
 
 
 @kernel

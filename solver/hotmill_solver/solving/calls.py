@@ -1,0 +1,135 @@
+"""The public calls."""
+
+import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from time import perf_counter
+from typing import get_args
+
+from hotmill_schemas import Problem, Schedule
+from hotmill_solver.chaining.proof import may_prove, prove
+from hotmill_solver.pool.pool import Pool
+from hotmill_solver.pool.stock import Stock
+from hotmill_solver.problem.budget import Budget
+from hotmill_solver.problem.turns import Turns
+from hotmill_solver.problem.yard import Yard
+from hotmill_solver.rules.build import fingerprint
+from hotmill_solver.search.rounds import Leader, Method, Rounds
+from hotmill_solver.solving.task import Previous, Task
+
+DEFAULT_TIME_LIMIT_S = 1.0
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    previous: Previous = None,
+    pool: Pool | None = None,
+    threads: int = 1,
+    method: Method = "both",
+    on_progress: Callable[[float, float], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Schedule:
+    """A checked schedule, never dearer than `repair` gives.
+
+    `time_limit` is in seconds and covers the whole call, unless it is too short for a first plan; with neither limit
+    it is 1. `iterations` counts moves: alone, and on one thread, it gives the same schedule for the same `seed`.
+    `previous` is the warm start, by default a running mill's published turns. `method` can switch off the search
+    ("pool") or the two phases ("search").
+    `on_progress` is told the share done and the best cost. Once `should_stop` says so, the best so far is returned.
+    """
+    began = perf_counter()
+    if method not in get_args(Method):
+        raise ValueError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
+    if threads < 1 or (iterations or 0) < 0 or not 0 <= (time_limit or 0) < math.inf:
+        raise ValueError("threads must be 1 or more, and time_limit and iterations finite and not negative")
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_TIME_LIMIT_S
+    stock = Stock() if pool is None else pool._stock
+    task = Task(problem, previous, stock.yard)
+    search, end = _Search(task, stock, iterations, on_progress, should_stop), math.inf
+    if time_limit is not None:
+        end = began + time_limit
+        search.budget.limit_time(end, *task.kept_back(time_limit))
+    schedule = task.schedule(*search.run(seed, threads, method), end)
+    phases = search.budget.phases
+    schedule.solve.phases = phases | {"improve": max(0.0, search.seconds - sum(phases.values()))}
+    schedule.solve.seconds = perf_counter() - began
+    return schedule
+
+
+def repair(problem: Problem, previous: Previous = None) -> Schedule:
+    """The previous schedule re-timed, less what now breaks a rule. Nothing is added or reordered."""
+    began = perf_counter()
+    task = Task(problem, previous, Yard())
+    schedule = task.schedule(task.repaired())
+    schedule.solve.seconds = perf_counter() - began
+    return schedule
+
+
+class _Search:
+    def __init__(
+        self,
+        task: Task,
+        stock: Stock,
+        iterations: int | None,
+        on_progress: Callable[[float, float], None] | None,
+        should_stop: Callable[[], bool] | None,
+    ) -> None:
+        self._task, self._stock = task, stock
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._best_cost: Callable[[], float] | None = None
+        self.budget, self.seconds = Budget(iterations, self._interrupted), 0.0
+
+    def run(self, seed: int, threads: int, method: Method) -> tuple[Turns, bool]:
+        """The best plan, and whether it is proved optimal."""
+        began = perf_counter()
+        try:
+            return self._run(seed, threads, method)
+        finally:
+            self.seconds = perf_counter() - began
+
+    def _run(self, seed: int, threads: int, method: Method) -> tuple[Turns, bool]:
+        task, model, budget = self._task, self._task.model, self.budget
+        with budget.phase("pool"):
+            self._stock.refresh(task.whole, fingerprint(task.problem, task.whole))
+        with budget.phase("sequence"):
+            repaired = task.repaired()
+        if not (model.terms.free and model.terms.max_turns):
+            return repaired, True
+        rounds = Rounds(model, self._stock, budget, seed, method)
+        leader = Leader(start := rounds.annealer.price(repaired))
+        if self._on_progress:
+            fixed = task.cost(repaired).total - start.cost
+            self._best_cost = lambda: fixed + leader.best.cost
+        if method != "search" and may_prove(model, budget):
+            rounds.sketch(leader)
+            if optimum := prove(model, leader.best.cost, budget):
+                self._stock.add(optimum)
+                # A plan that is as good as any need not change.
+                return repaired if start.cost <= rounds.annealer.price(optimum).cost + 1e-6 else optimum, True
+        warm = len(repaired.slabs) > model.terms.free / 2
+        with ExitStack() as stack:
+            stop, others = threading.Event(), []
+            for thread in range(1, threads):
+                own = budget.sibling(lambda _: stop.is_set())
+                with_own_cache = model._replace(links=model.links.copy())
+                other = Rounds(with_own_cache, self._stock, own, seed + (thread << 32), method)
+                others.append(stack.enter_context(ThreadPoolExecutor(1)).submit(other.run, leader, warm))
+            stack.callback(stop.set)
+            rounds.run(leader, warm)
+        for done in others:
+            done.result()
+        if leader.best is start or task.cost(leader.best.turns).total > task.cost(repaired).total:
+            return repaired, False  # the second can only be for a previous plan too large for the search to hold
+        return leader.best.turns, False
+
+    def _interrupted(self, share: float) -> bool:
+        if self._on_progress and self._best_cost:
+            self._on_progress(share, self._best_cost())
+        return bool(self._should_stop and self._should_stop())

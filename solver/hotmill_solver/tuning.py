@@ -1,0 +1,76 @@
+"""Every number that steers the search. None decides whether a schedule is valid."""
+
+BY_WIDTH, IN_HEAD, INSIDE_RUNS, CUT_BY_WIDTH, CUT_NOISE, MOST_INTAKE, MOST_EVICTION, ORDER_HEAT = (
+    50,
+    65,
+    15,
+    50,
+    2.0,
+    30,
+    15,
+    0.31,
+)
+MOVES_PER_SECOND = 2e6
+HEAD_BREACH, TAIL_BREACH, BREACH_DEPTH = 2.0, 0.5, 0.1
+CLASH = 0.2
+STEEPNESS = 1.3
+LENGTH_BUCKETS, PLACE_BUCKETS, PER_BUCKET = 16, 8, 3
+OFFERED_TURNS = 4
+STOCK_TURNS = (0.7, 1.2)
+LAST_CHANCE = 0.3
+WAITING = 2.5
+HEAD_LUCK, HEAD_DEPTH = 3.0, 0.6
+GROWN_TURNS = 16
+JOINED_FROM, MOST_JOINS, SHORT_SHARE = 32, 4, 0.6
+MOST_ARRIVALS = 64
+TOP_UP_TURNS, PATIENCE_S, PATTERN_REACH = 1.7, 300, 1.0
+OVERFILL = 1.5
+DRIFT_S, DRAFT_DRIFT_S = 300, 1800
+TEMPERATURE_STEPS = 100
+LENIENT_UNTIL, LENIENT_EXCESS, RELENTING, PENALTY_SPREAD = 0.56, 0.023, 0.38, 30
+SINGLE, PART, RUN, FEW_RUNS, MANY_RUNS = 21, 33, 68, 82, 87
+FARTHEST, REACH_S, FEW_TO_SCAN = 12, 3600, 40
+CUT_HEAT, BULK_HEAT = 0.22, 0.09
+HEAD_CARE = 3.0
+EVICTIONS_TRIED, AS_GOOD = 4, 0.8
+MOVE_SHARES = {
+    "always": {"runs": 60, "slab": 10, "relieve": 100, "leave_out": 4, "split": 4},
+    "several turns": {
+        "shift": 380,
+        "exchange": 190,
+        "blend": 240,
+        "kin": 30,
+        "swap_like": 40,
+        "swap_apart": 8,
+        "reorder_turn": 4,
+    },
+    "one turn": {"runs": 400, "slab": 100, "relieve": 30},
+    "short turns": {"swap_like": 110, "swap_apart": 100, "reorder_turn": 12},
+    "width may rise": {"relocate": 80},
+    "rules on the head": {"head": 100},
+    "links to keep": {"restore": 100},
+}
+BLINK = 5
+MOST_RUINED, EXCHANGES, BANDS, HOPE = 11, 5, 35, 0.5
+STEP_MOVES, FEWEST_RUNS, STEPS_PER_SLAB = 7, 8, 100
+PACKING, FITTING, SHAKING, POLISHING = (0.1, 0.1), (0.07, 0.02), (0.03, 0.005), (0.04, 0.003)
+INSERTION_NOISE, PRICE_GROWTH, PRICE_DECAY = 0.01, 0.0015, 1e-4
+FIRST_PRICE, CROWDED_PRICE, MOST_PRICE, RUN_SPREAD, CROWDED, CROWDED_FIRST = 0.4, 30, 3, 0.6, 0.7, 0.8
+POOL_FILLED, FROM_CHAIN, FROM_EMPTY, SHAKEN, WIDE_BEAM, NEAR_TURNS = 0.2, 0.12, 0.6, 0.35, 64, 0.2
+ESCORT_TRIES, MOST_GIVING_WAY, GIVING_WAY, LATE_S = 6, 30, 2, 600
+TEMPERATURE, WARP_WEIGHT, EXCESS_WEIGHT, GROWTH = (1.9, 0.17), (0.33, 2.8), (1.4, 5.5), (22.0, 65.0)
+SHORT_TURN, MOST_PENALTY, UNIT = 24, 2, 1.6
+SLOWEST, SLOW_MOVES, SOFTENING = 2.0, 250, 0.65
+LABELLING_MOVES, CHOOSING_MOVES, CELLS_ON_OFFER, PRICED_ON_OFFER, UNPRICED_SHARE, PRICED_KEPT = (
+    8,
+    10,
+    10_000,
+    400,
+    0.3,
+    600,
+)
+QUICK, LEAST_MOVES, POLISH, NEAR, STRETCH_TURNS, OPENING_SHARE = 170, 8000, 0.9, 1.8, (3, 8), 0.3
+CLOSING_SHARE, SMALL_CLOSING_SHARE, SMALL_SLABS, REFIT_SHARE = 0.08, 0.02, (60, 120), (0.95, 0.5)
+BEAM, ESCORT_MOVES, ESCORTED, HEAT_SPREAD = 8, 4000, 0.6, 0.7
+SOURCES = {"label": 0.35, "deal": 0.08, "choose": 0.35, "reheat": 0.11, "rewarm": 0.11}
+HOLD_TURNS_UNTIL, MOST_PER_METRE = 0.9, 0.5
