@@ -8,6 +8,7 @@ import click
 
 import hotmill_solver
 from hotmill_schemas import Problem, Rules, Schedule
+from hotmill_worker.cli.learn import roll_change_option
 from hotmill_worker.cli.problem_flags import validated
 from hotmill_worker.cli.report import print_lines, tell
 from hotmill_worker.cli.solve import finite, seed_option
@@ -26,6 +27,7 @@ from hotmill_worker.loading import load_solver
 DEFAULT_WINDOW_H = 6.0
 WIDEST_WINDOW_H = 30 * 24
 DEFAULT_S_PER_1000_SLABS = 8
+QUICKEST_ROLL_CHANGE = 0.9  # of what the rules give it
 
 
 @click.command()
@@ -48,6 +50,7 @@ DEFAULT_S_PER_1000_SLABS = 8
 )
 @seed_option
 @click.option("--html", type=Path, metavar="FILE", help="Also write the report with both width profiles, as one page.")
+@roll_change_option(f"{QUICKEST_ROLL_CHANGE:.0%} of the rules' roll change")
 @table_options
 def compare(
     history_file: str,
@@ -56,15 +59,17 @@ def compare(
     time_limit: float | None,
     seed: int,
     html: Path | None,
+    roll_change: int | None,
     table: TableOptions,
 ) -> None:
     """Judge a plant's turns by the rules, plan the same slabs afresh, and show both.
 
-    HISTORY is as for `learn`. Without a `turn` column, a gap of the rules' `roll_change_s` begins a turn.
+    HISTORY is as for `learn`.
     """
     check_targets({"--html": html}, [history_file, rules_file, *table.lookup])
     rules = validated(Rules, read_json(rules_file, table.encoding), rules_file)
-    history = read_history(history_file, table, rules.roll_change_s + rules.warm_up_s)
+    quickest_s = roll_change or int(QUICKEST_ROLL_CHANGE * (rules.roll_change_s + rules.warm_up_s))
+    history = read_history(history_file, table, quickest_s)
     slabs = sum(len(turn.slabs) for turn in history.turns)
     seconds_per_slab = DEFAULT_S_PER_1000_SLABS / 1000 if time_limit is None else time_limit / slabs
 

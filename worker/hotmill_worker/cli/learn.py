@@ -2,28 +2,42 @@
 
 import math
 import os
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import click
+from pydantic import ValidationError
 
-from hotmill_schemas import limits
+from hotmill_schemas import Rules, limits
+from hotmill_schemas.errors import describe
 from hotmill_worker.cli.report import print_lines, tell
 from hotmill_worker.cli.table_flags import table_options
 from hotmill_worker.cli.targets import check_targets
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions
 from hotmill_worker.files.decoding import name_of
-from hotmill_worker.files.history import QUICK_ROLL_CHANGE_S, read_history
+from hotmill_worker.files.history import QUICK_ROLL_CHANGE_S, History, RolledTurn, read_history
 from hotmill_worker.files.rules_file import rules_text
 from hotmill_worker.files.writing import write_bytes
 from hotmill_worker.history import learning
 from hotmill_worker.history.reports.lesson import lesson_report
 from hotmill_worker.history.reports.page import report_html
 from hotmill_worker.history.reports.terminal import report_lines
+from hotmill_worker.history.stops import join_across_stops
 from hotmill_worker.text import counted
 
 WIDEST_MARGIN = 10
+
+
+def roll_change_option(default: str) -> Callable[[Any], Any]:
+    return click.option(
+        "--roll-change",
+        type=click.IntRange(1, limits.MAX_DURATION_S),
+        metavar="SECONDS",
+        help=f"Without a `turn` column, the gap that begins a turn. Default: {default}.",
+    )
 
 
 @click.command()
@@ -36,12 +50,7 @@ WIDEST_MARGIN = 10
     metavar="N",
     help="0 allows only what was seen, and 4 is wide. Default: the narrowest that admits held-out turns.",
 )
-@click.option(
-    "--roll-change",
-    type=click.IntRange(1, limits.MAX_DURATION_S),
-    metavar="SECONDS",
-    help=f"Without a `turn` column, the gap that begins a turn. Default: {QUICK_ROLL_CHANGE_S}.",
-)
+@roll_change_option(str(QUICK_ROLL_CHANGE_S))
 @table_options
 def learn(
     history_file: str,
@@ -59,19 +68,32 @@ def learn(
         raise click.BadParameter("nan is not a number.", param_hint="--margin")
     check_targets({"--out": out, "--html": html}, [history_file, *table.lookup])
     name, history = name_of(history_file), read_history(history_file, table, roll_change)
-    if len(history.turns) < learning.FEWEST_TURNS:
-        hint = " If roll changes were missed, give a shorter --roll-change." if history.gap_s else ""
+    try:
+        lesson = learning.learn(_turns(name, history), margin)
+        Rules.model_validate(lesson.rules)
+    except ValidationError as error:
         raise BadInput(
-            f"{name}: the history is too short to tell any rule: it has {counted(len(history.turns), 'turn')}, "
-            f"and {learning.ENOUGH_TURNS} or more are wanted.{hint}"
-        )
-    lesson = learning.learn(history.turns, margin)
+            f"{name}: its figures are too large for rules: check their units: {describe(error)[0]}"
+        ) from None
     text, report = rules_text(lesson.rules), list(lesson_report(lesson))
     if out:
         _write_rules(out, f"{text}\n".encode())
     if html:
         write_bytes(html, report_html(f"The practice in {Path(name).name}", report).encode())
     print_lines([*report_lines(report), "", *([f"Wrote the rules to {out}"] if out else text.split("\n"))])
+
+
+def _turns(name: str, history: History) -> list[RolledTurn]:
+    turns = join_across_stops(history.turns) if history.gap_s else history.turns
+    if stops := len(history.turns) - len(turns):
+        tell(f"{name}: taken for a stop instead, as no usual opening follows: {counted(stops, 'such gap')}")
+    if len(turns) < learning.FEWEST_TURNS:
+        hint = " If roll changes were missed, give a shorter --roll-change." if history.gap_s else ""
+        raise BadInput(
+            f"{name}: the history is too short to tell any rule: it has {counted(len(turns), 'turn')}, "
+            f"and {learning.ENOUGH_TURNS} or more are wanted.{hint}"
+        )
+    return turns
 
 
 def _write_rules(path: Path, content: bytes) -> None:

@@ -88,6 +88,11 @@ class Columns:
     def turns(self) -> int:
         return len(self.sizes)
 
+    @property
+    def few_spare(self) -> int:
+        """For a habit about some material only: that is rare in itself, and the plant will roll it again."""
+        return self.spare // 3
+
     @cached_property
     def turn(self) -> Array:
         return np.repeat(np.arange(self.turns), self.sizes)
@@ -113,9 +118,11 @@ class Columns:
 
     def grain(self, measure: Measure) -> float:
         """A difference that is small on this line."""
-        values = self.measures[measure]
-        low, high = np.nanquantile(values, [0.05, 0.95])
-        return float(GRAIN_SHARE * (high - low or np.nanmax(values) - np.nanmin(values)))
+        return self._grains[measure]
+
+    @cached_property
+    def _grains(self) -> dict[Measure, float]:
+        return {measure: _grain(values[~np.isnan(values)]) for measure, values in self.measures.items()}
 
     def previous(self, measure: Measure) -> Array:
         return np.where(self.place > 1, np.roll(self.measures[measure], 1), np.nan)
@@ -164,6 +171,12 @@ class Columns:
     def _rows(self, rows: Array, sizes: Array) -> Self:
         measures = {measure: values[rows] for measure, values in self.measures.items()}
         return replace(self, sizes=sizes, length_m=self.length_m[rows], measures=measures, grade=self.grade[rows])
+
+
+def _grain(values: Array) -> float:
+    """A share of the usual range, or half the way from one size to the next where there are few."""
+    low, high = np.quantile(values, [0.05, 0.95])
+    return float(max(GRAIN_SHARE * (high - low), np.median(np.diff(np.unique(values))) / 2))
 
 
 def _varies(values: Array) -> bool:

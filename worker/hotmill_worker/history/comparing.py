@@ -11,6 +11,7 @@ from hotmill_solver import checker
 from hotmill_solver.checker.timing import time_sequence
 from hotmill_worker.files.history import RolledTurn
 from hotmill_worker.history.judging import BrokenRule, broken_rules
+from hotmill_worker.history.stops import end_of
 
 MOST_SLABS = 3000  # in one problem: about a week
 SHORTEST_STOP = timedelta(minutes=15)
@@ -63,10 +64,6 @@ def compare(turns: Sequence[RolledTurn], rules: Rules, window: timedelta, plan: 
         stops=stops,
         stretches=len(stretches),
     )
-
-
-def end_of(turn: RolledTurn) -> datetime:
-    return turn.starts[-1] + timedelta(seconds=turn.slabs[-1].process_s)
 
 
 def _ready(turn: RolledTurn, rules: Rules) -> datetime:

@@ -36,7 +36,7 @@ class Edge:
 
     @property
     def _steps_seen(self) -> float:
-        return round(self.seen / self.step, 6)
+        return round(self.seen / self.step, 9)
 
 
 def upper_edge(figures: Array, grain: float, spare: int, *, whole: bool = False) -> Edge:

@@ -10,6 +10,7 @@ from hotmill_solver.checker.timing import time_sequence
 from hotmill_worker.files.history import RolledTurn
 
 ANY_START = datetime(2000, 1, 1, tzinfo=UTC)
+ANY_TURN: dict[str, Any] = {"max_turn_m": limits.MAX_MEASURE, "steps": {"width_rise": None}}  # rules that admit it
 _UNBOUND = dict.fromkeys(("earliest_start", "latest_start", "held"))
 
 # Ways to make a turn that few plants would roll out of one that was rolled. Rules that admit these say little.
@@ -37,9 +38,8 @@ def faults(turn: RolledTurn, rules: Rules) -> list[str]:
 def broken_rules(turns: Sequence[RolledTurn], rules: Rules) -> list[BrokenRule]:
     """The most often broken first."""
     suspects, broken = [turn for turn in turns if faults(turn, rules)], []
-    free = {"max_turn_m": limits.MAX_MEASURE, "steps": {"width_rise": None}, "groups": rules.groups}
     for name, rule in _one_by_one(rules):
-        alone = Rules.model_validate(free | rule)
+        alone = Rules.model_validate(ANY_TURN | {"groups": rules.groups} | rule)
         if found := [(turn, words[0]) for turn in suspects if (words := faults(turn, alone))]:
             broken.append(BrokenRule(name, [turn for turn, _ in found], found[0][1]))
     return sorted(broken, key=lambda rule: -len(rule.turns))

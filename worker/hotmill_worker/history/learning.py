@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from hotmill_worker.history.columns import Columns
 from hotmill_worker.history.findings import COSTS, Box, Finding, Habit, Scatter, joined
 from hotmill_worker.history.habits import find_habits
 from hotmill_worker.history.judging import SPOILERS, faults
+from hotmill_worker.history.stops import gaps_s
 
 FEWEST_TURNS = 3
 ENOUGH_TURNS = 20  # with fewer, even a clean record cannot show that 19 in 20 are admitted
@@ -87,7 +87,7 @@ def _cross_validate(turns: Sequence[RolledTurn], columns: Columns, margins: Sequ
             rules = Rules.model_validate(joined(finding.part for finding in _findings(habits, margin)))
             for turn in held_out:
                 if broken := faults(turn, rules):
-                    refused[margin].append(f"{turn.id}: {broken[0]}")
+                    refused[margin].append(broken[0] if turn.id in broken[0] else f"{turn.id}: {broken[0]}")
                 for name, spoil in SPOILERS.items():
                     caught[margin][name] += bool(faults(turn._replace(slabs=spoil(turn.slabs)), rules))
     return [Trial(margin, judged, refused[margin], caught[margin]) for margin in margins]
@@ -102,15 +102,9 @@ def _choose(trials: list[Trial]) -> Trial:
 
 
 def _roll_change(turns: Sequence[RolledTurn]) -> Finding:
-    gaps = np.array(
-        [
-            (after.starts[0] - turn.starts[-1]).total_seconds() - turn.slabs[-1].process_s
-            for turn, after in pairwise(turns)
-        ]
-    ).clip(0)
+    gaps = gaps_s(turns)
     quick, usual = np.quantile(gaps, [QUICK_ROLL_CHANGE, 0.5])
     seconds = min(int(quick // 10 * 10), limits.MAX_DURATION_S)
-    shown = np.where(gaps <= 4 * usual, gaps / 60, np.nan)
     return Finding(
         "Turns",
         f"A roll change takes {seconds / 60:.3g} minutes",
@@ -119,6 +113,10 @@ def _roll_change(turns: Sequence[RolledTurn]) -> Finding:
         "none: longer gaps are taken to include other stops",
         {"roll_change_s": seconds},
         Scatter(
-            "turn", np.arange(2, len(turns) + 1), "gap before it, minutes", shown, [Box("forbidden", top=seconds / 60)]
+            "turn",
+            np.arange(2, len(turns) + 1),
+            "gap before it, minutes",
+            gaps / 60,
+            [Box("forbidden", top=seconds / 60)],
         ),
     )

@@ -5,9 +5,13 @@ from hotmill_worker.history.findings import Habit
 from hotmill_worker.history.habits import gauges, grades, lengths, opening, steps, zones
 
 
-def find_habits(turns: Columns) -> list[Habit]:
+def opening_habits(turns: Columns) -> list[Habit]:
     by_grade = list(grades.habits(turns))
-    openings = [*by_grade, *opening.habits(turns, by_hardness=not by_grade)]
+    return [*by_grade, *opening.habits(turns, by_hardness=not by_grade)]
+
+
+def find_habits(turns: Columns) -> list[Habit]:
+    openings = opening_habits(turns)
     return [
         *lengths.habits(turns),
         *openings,

@@ -29,8 +29,8 @@ class Band(NamedTuple):
 
     @property
     def name(self) -> str:
-        kind = {GAUGE: "thin, under", WIDTH: "wide, from"}.get(self.measure, "hard, from")
-        return f"{kind} {self.threshold:g}{self.measure.unit}"
+        kind = {GAUGE: "thin", WIDTH: "wide"}.get(self.measure, "hard")
+        return f"{kind} strip ({'under' if self.measure == GAUGE else 'from'} {self.threshold:g}{self.measure.unit})"
 
     @property
     def group(self) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from hotmill_worker.history.columns import GAUGE, GAUGE_DOWN, GAUGE_UP, Array, Columns, Jump
 from hotmill_worker.history.findings import Finding, Habit, Scatter
 from hotmill_worker.history.habits import steps
@@ -61,5 +63,5 @@ class _Pair:
             f"against {(sizes > edge.seen).sum():,} of {((sizes > 0) & ~made).sum():,} at heavier gauges",
             steps.margin_words(jump, edge, margin),
             {"groups": band.group, "pairs": [{self._side: band.name, "steps": {jump.table: table}}]},
-            Scatter(f"{self._side} gauge, mm", gauge, jump.label, sizes, boxes),
+            Scatter(f"{self._side} gauge, mm", gauge, jump.label, np.where(sizes > 0, sizes, np.nan), boxes),
         )

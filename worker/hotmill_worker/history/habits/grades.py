@@ -71,7 +71,7 @@ class _GradeList:
             return np.zeros(len(slabs), bool)
         low, high = np.nanquantile(of_seen, [0.1, 0.9])
         alike = np.bincount(family, (hardness >= low) & (hardness <= high), len(slabs))
-        rare = alike / alike.sum() * self._turns.turns < EXPECTED_TURNS
+        rare = alike * self._turns.turns < EXPECTED_TURNS * alike.sum()
         return (alike > slabs / 2) & rare & (self._families != "")
 
     def members(self, turns: Columns) -> Array:
@@ -93,7 +93,7 @@ class _GradeList:
         return Finding(
             "Opening a turn",
             f"{first_slabs(hard).capitalize()}: grade {', '.join(names)}",
-            f"in {first_slabs(self.depth)} all {head.sum():,} were {', '.join(seen)}, "
+            f"{first_slabs(self.depth)} of all {turns.turns:,} turns had the grades {', '.join(seen)}, "
             f"against {of_seen[~head].mean():.0%} of later slabs",
             "; ".join(added) or "none",
             {"groups": {GROUP: {"grade": names}}, "zones": zones},

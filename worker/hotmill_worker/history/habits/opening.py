@@ -73,7 +73,7 @@ class _Head:
             rule, added = f"{first_slabs(places).capitalize()}: {_words(allowed)}", price
             groups, zones = {name: _group(allowed)} | groups, [{"first_slabs": places, "only": name}, *zones]
         evidence = (
-            f"in {first_slabs(self.depth)} all {self._slabs.sum():,} had {_words(seen)}, "
+            f"{first_slabs(self.depth)} of all {self._turns.turns:,} turns had {_words(seen)}, "
             f"against {np.mean(_inside(self._turns, seen)[~self._slabs]):.0%} of later slabs"
         )
         part = {"groups": groups, "zones": zones}

@@ -1,6 +1,7 @@
 """Step tables: how far neighbours may differ, at a price that rises as the jump gets rarer."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from hotmill_worker.history.findings import (
 from hotmill_worker.history.habits.chance import LEAST_TURNS, TRIAL_MARGIN, Chance
 
 STEP_QUANTILES = (0.4, 0.75, 0.92, 0.98)  # of the jumps that were made
+JUMP_GRAIN = 0.2  # of the largest: where all jumps are small, so is their margin
 LARGE_RISES = (0.5, 0.75, 0.95)  # as shares of a turn's typical largest, tried in turn
 LONGEST_WARM_UP = 1 / 3  # of a turn's slabs
 WARM_UP_SHARE = 0.9  # of the turns with a large rise must be done with them by then
@@ -35,9 +37,9 @@ def habits(turns: Columns) -> Iterator[Habit]:
 
 def largest(turns: Columns, jump: Jump, among: Array | bool = True) -> Edge:
     """The edge of each turn's largest jump into those slabs."""
-    whole = is_whole(turns.measures[jump.measure])
-    spare = turns.spare // 3  # rare material makes rare jumps, and a plant will roll it again
-    return upper_edge(turns.most(turns.jumps(jump), among), turns.grain(jump.measure), spare, whole=whole)
+    figures, grain = turns.most(turns.jumps(jump), among), turns.grain(jump.measure)
+    grain = min(grain, JUMP_GRAIN * np.nanmax(figures) or grain)
+    return upper_edge(figures, grain, turns.few_spare, whole=is_whole(turns.measures[jump.measure]))
 
 
 def odd_jumps(jump: Jump, edge: Edge, where: str = "") -> dict[int, str]:
@@ -69,7 +71,7 @@ def _priced(sizes: Array, edge: Edge) -> Table:
         return []
     inner = {two_figures(size) for size in np.quantile(links[links > 0], STEP_QUANTILES, method="higher")}
     table: Table = []
-    for up_to in sorted({size for size in inner if size < edge.seen} | {edge.limit(0)}):
+    for up_to in sorted({size for size in inner if size < 0.9 * edge.seen} | {edge.limit(0)}):
         price = min(DEAREST_SEEN_STEP, two_figures(round(1 / np.mean(links > (table[-1][0] if table else 0)))))
         if table and table[-1][1] == price:
             table.pop()
@@ -78,31 +80,31 @@ def _priced(sizes: Array, edge: Edge) -> Table:
 
 
 def _table(turns: Columns, jump: Jump) -> Habit:
-    sizes, edge = turns.jumps(jump), largest(turns, jump)
-    priced, amount = _priced(sizes, edge), jump.measure.amount
-    made = f"{np.sum(sizes > 0):,} of {np.sum(sizes >= 0):,} links had one"
-    evidence = f"{made}, the largest {amount(edge.seen)}" if edge.seen else made
+    sizes, edge, amount = turns.jumps(jump), largest(turns, jump), jump.measure.amount
+    bounded = Chance(turns, turns.shuffled).tells(turns.shuffled.jumps(jump) > limit(edge, TRIAL_MARGIN))
+    if not bounded:  # where there is no limit, no turn is odd
+        edge = largest(replace(turns, spare=0), jump)
+    priced, evidence = _priced(sizes, edge), f"{np.sum(sizes > 0):,} of {np.sum(sizes >= 0):,} links had one"
+    if priced:
+        evidence += f", of up to {amount(edge.seen)}; by their rarity they cost {priced[0][1]} to {priced[-1][1]}"
 
-    def finding(rule: str, margin: str, table: Table, boxes: list[Box]) -> Finding:
+    def finding(margin: float) -> Finding:
+        if bounded:
+            rule = f"A {jump.word} is at most {amount(limit(edge, margin))}" if edge.seen else f"No {jump.word}"
+            added, table, boxes = (
+                margin_words(jump, edge, margin),
+                with_margin(priced, edge, margin),
+                beyond(edge, margin),
+            )
+        else:
+            any_jump = plain(10 * step_for(2 * np.nanmax(np.abs(turns.measures[jump.measure]))))
+            rule = f"A {jump.word} of over {amount(edge.limit(0))} costs {UNSEEN_STEP}"
+            added = "no hard limit, as the slabs of a turn seldom differed enough to show one"
+            table, boxes = [*priced, [any_jump, UNSEEN_STEP]], [Box("priced", bottom=edge.limit(0))]
         chart = Scatter("km into the turn", turns.before_m / 1000, jump.label, sizes, boxes)
-        return Finding("Steps", rule, evidence, margin, {"steps": {jump.table: table}}, chart)
+        return Finding("Steps", rule, evidence, added, {"steps": {jump.table: table}}, chart)
 
-    def limited(margin: float) -> Finding:
-        rule = f"A {jump.word} is at most {amount(limit(edge, margin))}" if edge.seen else f"No {jump.word}"
-        return finding(rule, margin_words(jump, edge, margin), with_margin(priced, edge, margin), beyond(edge, margin))
-
-    def unlimited(margin: float) -> Finding:
-        any_jump = plain(10 * step_for(np.nanmax(np.abs(turns.measures[jump.measure])) * 2))
-        return finding(
-            f"A {jump.word} of over {amount(edge.limit(0))} costs {UNSEEN_STEP}",
-            "no hard limit, as the slabs of a turn seldom differed enough to show one",
-            [*priced, [any_jump, UNSEEN_STEP]],
-            [Box("priced", bottom=edge.limit(0))],
-        )
-
-    if Chance(turns, turns.shuffled).tells(turns.shuffled.jumps(jump) > limit(edge, TRIAL_MARGIN)):
-        return Habit(limited, odd_jumps(jump, edge))
-    return Habit(unlimited)
+    return Habit(finding, odd_jumps(jump, edge))
 
 
 def _warm_up_depth(turns: Columns) -> int:
@@ -127,15 +129,17 @@ def _warm_up(turns: Columns, depth: int) -> Habit:
     def finding(margin: float) -> Finding:
         slabs = max(depth, last_large.limit(margin / 2))  # a rise must pass two margins to be refused here
         later = f"by up to {amount(limit(late, margin))}" if late.seen else "not at all"
+        much = f" by more than {amount(late.seen)}" if late.seen else ""
         shown = np.where(turns.place <= max(SHOWN_PLACES, 2 * slabs), turns.place, np.nan)
         boxes = beyond(early, margin, right=slabs + 0.5) + beyond(late, margin, left=slabs + 0.5)
         return Finding(
             "Opening a turn",
             f"Warm-up: {first_slabs(slabs)} widen by up to {amount(early.limit(margin))} a step, later ones {later}",
-            f"{turns.holding(head & (rises > late.seen)).sum():,} of {turns.turns:,} turns widened by more than "
-            f"{amount(late.seen)} in {first_slabs(depth)}, at most by {amount(early.seen)}; "
+            f"{turns.holding(head & (rises > late.seen)).sum():,} of {turns.turns:,} turns widened{much} "
+            f"in {first_slabs(depth)}, at most by {amount(early.seen)}; "
             f"0 of {np.sum(~head):,} later slabs did",
-            f"{slabs - depth:g} more places; a rise beyond those seen costs {UNSEEN_STEP}",
+            f"a rise beyond those seen costs {UNSEEN_STEP}"
+            + f"; the section is {slabs - depth} longer" * (slabs > depth),
             {
                 "warm_up": {"slabs": slabs, "steps": {WIDTH_RISE.table: with_margin(early_steps, early, margin)}},
                 "steps": {WIDTH_RISE.table: with_margin(late_steps, late, margin)},

@@ -7,7 +7,7 @@ import numpy as np
 
 from hotmill_worker.history.columns import GAUGE, HARDNESS, WIDTH, Array, Columns
 from hotmill_worker.history.edges import fewer_places, lower_edge, upper_edge
-from hotmill_worker.history.findings import UNSEEN_PLACE, Box, Finding, Habit, Scatter, first_slabs, km
+from hotmill_worker.history.findings import UNSEEN_PLACE, Box, Finding, Habit, Scatter, km
 from hotmill_worker.history.habits.bands import Band, bands
 from hotmill_worker.history.habits.chance import LEAST_TURNS, Chance
 from hotmill_worker.history.habits.lengths import grain_m
@@ -24,7 +24,7 @@ class _Head:
     key = "first_slabs"
 
     def __init__(self, turns: Columns, band: Band) -> None:
-        first = lower_edge(turns.least(turns.place, band.members(turns)), 0.5, turns.spare, whole=True)
+        first = lower_edge(turns.least(turns.place, band.members(turns)), 0.5, turns.few_spare, whole=True)
         self.band, self.edge = band, first.limit(0) - 1
         self.odd = {turn: f"has strip {band.words} as slab {place:g}" for turn, place in first.odd.items()}
 
@@ -35,7 +35,7 @@ class _Head:
         return fewer_places(self.edge, margin)
 
     def words(self, edge: float) -> str:
-        return f"in {first_slabs(edge)}"
+        return "in first place" if edge == 1 else f"in places 1 to {edge:g}"
 
     def axis(self, turns: Columns) -> tuple[str, Array]:
         return "place in the turn", np.where(turns.place <= max(SHOWN_PLACES, 2 * self.edge), turns.place, np.nan)
@@ -51,7 +51,7 @@ class _Tail:
 
     def __init__(self, turns: Columns, band: Band) -> None:
         # One metre on: a slab that begins at the very edge of a zone is in it.
-        self._last = upper_edge(turns.most(turns.before_m + 1, band.members(turns)), grain_m(turns), turns.spare)
+        self._last = upper_edge(turns.most(turns.before_m + 1, band.members(turns)), grain_m(turns), turns.few_spare)
         self.band, self.edge = band, self._last.limit(0)
         self.odd = {turn: f"has strip {band.words} after {km(metres)}" for turn, metres in self._last.odd.items()}
 

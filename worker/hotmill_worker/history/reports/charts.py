@@ -14,6 +14,7 @@ from hotmill_worker.history.reports.blocks import Profile
 
 LEFT, RIGHT, TOP, BOTTOM = 48, 12, 24, 36  # the room around a plot
 SCATTER_SIZE, PROFILE_SIZE = (520, 250), (1100, 170)
+FAR_OUT = 2
 FEW_POINTS = 150
 TURNS_PER_ROW = 8
 MOST_ROWS = 8
@@ -47,6 +48,10 @@ def scatter(chart: Scatter, title: str) -> str:
         for box in chart.boxes
     ]
     parts += _frame(x, y, chart.x_label, chart.y_label)
+    outside = shown & ((chart.x > x.high) | (chart.y > y.high))
+    if outside.any():
+        parts.append(_text(x.end, TOP - 10, f"{outside.sum():,} beyond the chart", "end"))
+    shown &= ~outside
     layers = {"dot": shown} if chart.marked is None else {"faint": shown & ~chart.marked, "dot": shown & chart.marked}
     for kind, rows in layers.items():
         pixels = np.unique(np.round([x.at(chart.x[rows]), y.at(chart.y[rows])]), axis=1).T
@@ -61,7 +66,7 @@ def profile_rows(profiles: list[Profile]) -> tuple[str, list[str]]:
     total_km = sum(slab.length_m for turn in turns for slab in turn.slabs) / 1000
     rows = math.ceil(len(turns) / TURNS_PER_ROW)
     row_km, widths = total_km / rows, np.array([slab.width_mm for turn in turns for slab in turn.slabs])
-    y = Axis(*_range(widths, [0.9 * widths.min()]), PROFILE_SIZE[1] - BOTTOM, TOP)
+    y = Axis(*_range(widths, [0.9 * widths.min(), widths.max()]), PROFILE_SIZE[1] - BOTTOM, TOP)
     axes = [Axis(row * row_km, (row + 1) * row_km, LEFT, PROFILE_SIZE[0] - RIGHT) for row in range(rows)]
     caption = "Each shape is a turn, from one roll change to the next."
     caption += " Red turns broke a rule." * any(profile.faulty for profile in profiles)
@@ -90,9 +95,11 @@ def _profile(profile: Profile, x: Axis, y: Axis) -> str:
 
 
 def _range(values: Array, edges: list[float]) -> tuple[float, float]:
-    """Wide enough for the values and the finite edges, with a little to spare."""
+    """Wide enough for the finite edges and for the values, less any so high that they would flatten the rest."""
+    if len(values) and (usual := np.quantile(values, 0.75)) > values.min():
+        values = values[values <= usual + FAR_OUT * (usual - values.min())]
     both = [*values.tolist(), *filter(math.isfinite, edges)] or [0]
-    spare = 0.05 * (max(both) - min(both)) or 1
+    spare = 0.07 * (max(both) - min(both)) or 1
     return min(both) - spare, max(both) + spare
 
 

@@ -47,9 +47,8 @@ def lesson_report(lesson: Lesson) -> Iterator[Block]:
 
 
 def _verdict(trial: Trial) -> str:
-    return f"Rules learnt in this way admit {trial.admitted:,} of {counted(trial.turns, 'held-out turn')} " + (
-        f"({trial.admitted / trial.turns:.0%})."
-    )
+    share = f"{trial.admitted:,} of {counted(trial.turns, 'held-out turn')} ({trial.admitted / trial.turns:.0%})"
+    return f"Rules learnt in this way admit {share}."
 
 
 def _doubts(lesson: Lesson) -> Iterator[str]:

@@ -1,0 +1,180 @@
+"""`learn` recovers the rules that made a simulated history."""
+
+import json
+from dataclasses import replace
+from datetime import timedelta
+from functools import cache
+from itertools import pairwise
+
+import pytest
+
+from hotmill_schemas import Rules
+from hotmill_worker.files.history import RolledTurn
+from hotmill_worker.files.rules_file import rules_text
+from hotmill_worker.history.judging import SPOILERS, faults
+from hotmill_worker.history.learning import MARGINS, learn
+from hotmill_worker.history.stops import join_across_stops
+from hotmill_worker.simulator import make_history, plant
+from tests.worker.history.lines import HEAVY, NARROW, PLAIN
+
+
+@cache
+def lesson_of(line):
+    return learn(line.history(40))
+
+
+def rules_of(lesson):
+    return Rules.model_validate(json.loads(rules_text(lesson.rules)))
+
+
+def admitted(turns, rules):
+    return sum(not faults(turn, rules) for turn in turns) / len(turns)
+
+
+def zones_on(rules, field, where):
+    """(the group's range, the zone's edge) of the hard zone that keeps such slabs out, then of the priced one."""
+    found = [(getattr(rules.groups[zone.group], field), getattr(zone, where)) for zone in rules.zones if zone.never]
+    return [(sizes, edge) for sizes, edge in found if sizes and edge]
+
+
+def changed(turn, place, **fields):
+    slabs = list(turn.slabs)
+    slabs[place - 1] = slabs[place - 1].model_copy(update=fields)
+    return turn._replace(slabs=slabs)
+
+
+def simulated(turns, seed):
+    history = make_history(turns, seed)
+    return [RolledTurn(f"R{n}", *map(list, zip(*turn, strict=True))) for n, turn in enumerate(history, 1)]
+
+
+@pytest.mark.parametrize("line", [NARROW, HEAVY, PLAIN])
+def test_lengths_roll_change_and_width_steps_are_recovered(line):
+    assert admitted(line.history(40), line.rules()) == 1  # the line keeps the rules that are to be found
+    rules, (shortest, longest) = rules_of(lesson_of(line)), line.turn_m
+    assert 0.8 * shortest <= rules.min_turn_m <= 1.1 * shortest
+    assert 0.95 * longest <= rules.max_turn_m <= 1.1 * longest
+    assert rules.roll_change_s == line.roll_change_s
+    (seen, _), (limit, _) = rules.steps.width_drop[-2:]
+    assert seen == pytest.approx(line.drop_mm, rel=0.05) and seen < limit <= 1.5 * seen
+    assert rules.steps.width_rise == []
+
+
+@pytest.mark.parametrize("line", [NARROW, HEAVY])
+def test_the_opening_of_a_turn_is_recovered(line):
+    rules, (slabs, rise) = rules_of(lesson_of(line)), line.warm_up
+    assert slabs <= rules.warm_up.slabs <= slabs + 1
+    assert rules.warm_up.steps.width_rise[-2][0] == pytest.approx(rise, rel=0.05)
+    for group, within in (("usual opener", 0.01), ("opener", 0.06)):
+        widths = rules.groups[group].width_mm
+        assert (widths.min, widths.max) == pytest.approx(line.opener_widths, rel=within)
+    grades = rules.groups.get("opening grade")
+    assert (grades and grades.grade) == (line.opener_grade and [f"{line.opener_grade}*"])
+
+
+def test_what_thin_strip_needs_is_recovered():
+    rules, (below, first, after_m, cut) = rules_of(lesson_of(NARROW)), NARROW.thin
+    (thin, forbidden), (_, priced) = zones_on(rules, "thickness_mm", "after_m")
+    assert thin.below == below and priced == pytest.approx(after_m, rel=0.02) and after_m <= forbidden < 1.1 * after_m
+    (pair,) = rules.pairs
+    assert rules.groups[pair.after].thickness_mm.below == below
+    assert [up_to for up_to, _ in pair.steps.thickness_down] == pytest.approx([cut, cut], abs=0.2)
+    early = next(zone for zone in rules.zones if zone.only == "usual early slab")
+    assert (early.first_slabs, rules.groups[early.only].thickness_mm.min) == (first, below)
+
+
+def test_a_zone_for_hard_strip_is_recovered():
+    (hard, forbidden), (_, priced) = zones_on(rules_of(lesson_of(HEAVY)), "hardness", "after_m")
+    assert (hard.min, priced) == (7, HEAVY.hard_after_m) and priced < forbidden < 1.1 * priced
+
+
+def test_rules_that_a_line_does_not_have_are_not_invented():
+    rules = rules_of(lesson_of(PLAIN))
+    assert (rules.warm_up, rules.pairs, rules.max_same_width_m) == (None, [], None)
+    assert not any(group.thickness_mm or group.hardness or group.grade for group in rules.groups.values())
+    assert not faults(changed(PLAIN.history(1)[0], 20, thickness_mm=25.0, hardness=30.0), rules)
+
+
+@pytest.mark.parametrize("line", [NARROW, HEAVY, PLAIN])
+def test_the_turns_of_another_month_are_admitted(line):
+    assert admitted(line.history(100, seed=7), rules_of(lesson_of(line))) >= 0.93
+
+
+def test_the_simulated_plant_s_rules_are_recovered_and_refuse_spoiled_turns():
+    true, rules = Rules.model_validate(plant.rules("coffin")), rules_of(learn(simulated(60, seed=1)))
+    assert rules.max_turn_m == pytest.approx(true.max_turn_m, rel=0.1)
+    assert rules.roll_change_s == pytest.approx(true.roll_change_s + true.warm_up_s, rel=0.05)
+    assert rules.warm_up.slabs == true.warm_up.slabs
+    for field, side in (("thickness_mm", "below"), ("width_mm", "min")):
+        ((sizes, edge),), (*_, (learnt_sizes, priced)) = (zones_on(r, field, "after_m") for r in (true, rules))
+        assert getattr(learnt_sizes, side) == pytest.approx(getattr(sizes, side), rel=0.03)
+        assert priced == pytest.approx(edge, rel=0.05)
+    later = simulated(40, seed=2)
+    assert admitted(later, rules) >= 0.95
+    for spoil in SPOILERS.values():
+        assert admitted([turn._replace(slabs=spoil(turn.slabs)) for turn in later], rules) <= 0.05
+
+
+def test_a_step_costs_about_as_much_as_it_is_rare():
+    drops = [a.width_mm - b.width_mm for turn in HEAVY.history(40) for a, b in pairwise(turn.slabs)]
+    table, passed = rules_of(lesson_of(HEAVY)).steps.width_drop, 0
+    for up_to, cost in table[:-1]:
+        assert cost == pytest.approx(len(drops) / sum(drop > passed for drop in drops), rel=0.1)
+        passed = up_to
+    assert all(cheap < dear for (_, cheap), (_, dear) in pairwise(table))
+
+
+def test_the_margin_is_the_narrowest_that_admits_the_held_out_turns():
+    lesson = lesson_of(NARROW)
+    assert [trial.margin for trial in lesson.trials] == list(MARGINS)
+    narrower = lesson.trials[: lesson.trials.index(lesson.chosen)]
+    assert lesson.chosen.admitted >= 39 and narrower and all(trial.admitted < 39 for trial in narrower)
+
+
+def test_with_no_margin_every_turn_seen_is_still_admitted():
+    history = NARROW.history(24, seed=3)
+    assert admitted(history, rules_of(learn(history, margin=0))) == 1
+
+
+def test_odd_turns_are_set_aside_and_loosen_nothing():
+    history = HEAVY.history(40)
+    history[0] = RolledTurn("R1", history[0].slabs[-3:], history[0].starts[-3:])  # the file begins within a turn
+    history[10] = changed(history[10], 20, width_mm=15_000.0)  # a slip of the finger
+    first, second = history[20], history.pop(21)  # a roll change that was not recorded
+    history[20] = RolledTurn(first.id, first.slabs + second.slabs, first.starts + second.starts)
+    lesson = learn(history, margin=1)
+    assert [words.split()[0] for words in lesson.odd] == ["R1", "R11", "R21"]
+    rules = rules_of(lesson)
+    assert rules.min_turn_m > 10_000 and rules.max_turn_m < 26_000 and rules.steps.width_drop[-1][0] < 400
+    assert rules.steps.width_rise == [] and rules.groups["opening grade"].grade == ["S235JR*"]
+
+
+def test_a_limit_on_one_width_is_learnt_where_turns_press_against_it():
+    def in_lots(turn):
+        slabs = [
+            slab.model_copy(update={"width_mm": 1500.0 - 10 * (place // 12), "length_m": 500.0})
+            for place, slab in enumerate(turn.slabs)
+        ]
+        return turn._replace(slabs=slabs)
+
+    rules = rules_of(learn([in_lots(turn) for turn in PLAIN.history(20)], margin=1))
+    assert 6000 <= rules.max_same_width_m <= 6600
+
+
+def test_slabs_that_lack_fields_or_never_differ_still_give_rules_that_admit_them():
+    history = replace(PLAIN, widths=(1000, 1000), drop_mm=0).history(8)
+    history = [changed(turn, 1 + number % 2, thickness_mm=None, hardness=None) for number, turn in enumerate(history)]
+    history.append(RolledTurn("lone", history[0].slabs[:1], [history[-1].starts[-1] + timedelta(hours=1)]))
+    assert admitted(history, rules_of(learn(history, margin=1))) == 1
+
+
+def test_a_stop_within_a_turn_is_told_from_a_roll_change():
+    history, split = HEAVY.history(30), []
+    for number, turn in enumerate(history):
+        starts = [start + timedelta(hours=2 * (number // 5)) for start in turn.starts]
+        if number % 5 == 4:
+            split.append(RolledTurn(turn.id, turn.slabs[:20], starts[:20]))
+            split.append(RolledTurn("rest", turn.slabs[20:], [start + timedelta(hours=2) for start in starts[20:]]))
+        else:
+            split.append(turn._replace(starts=starts))
+    assert [turn.slabs for turn in join_across_stops(split)] == [turn.slabs for turn in history]
