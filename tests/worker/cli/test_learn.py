@@ -130,5 +130,5 @@ def test_compare_warns_of_slabs_that_the_plan_leaves_out(tmp_path):
 
 
 def test_compare_refuses_bad_rules_and_windows(tmp_path):
-    assert_refused(compare(tmp_path, {"max_turn": 5}), "rules.json", "max_turn_m")
+    assert_refused(compare(tmp_path, {"max_turn_m": -5}), "rules.json", "max_turn_m")
     assert_refused(compare(tmp_path, RULES, "--window", "nan"), "--window")

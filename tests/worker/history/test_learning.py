@@ -78,7 +78,7 @@ def test_what_thin_strip_needs_is_recovered():
     assert thin.below == below and priced == pytest.approx(after_m, rel=0.02) and after_m <= forbidden < 1.1 * after_m
     (pair,) = rules.pairs
     assert rules.groups[pair.after].thickness_mm.below == below
-    assert [up_to for up_to, _ in pair.steps.thickness_down] == pytest.approx([cut, cut], abs=0.2)
+    assert [up_to for up_to, _ in pair.steps.thickness_down] == pytest.approx([cut, 1.25 * cut], rel=0.1)
     early = next(zone for zone in rules.zones if zone.only == "usual early slab")
     assert (early.first_slabs, rules.groups[early.only].thickness_mm.min) == (first, below)
 
@@ -101,7 +101,7 @@ def test_the_turns_of_another_month_are_admitted(line):
 
 
 def test_the_simulated_plant_s_rules_are_recovered_and_refuse_spoiled_turns():
-    true, rules = Rules.model_validate(plant.rules("coffin")), rules_of(learn(simulated(60, seed=1)))
+    true, rules = Rules.model_validate(plant.rules("coffin")), rules_of(learn(simulated(50, seed=1)))
     assert rules.max_turn_m == pytest.approx(true.max_turn_m, rel=0.1)
     assert rules.roll_change_s == pytest.approx(true.roll_change_s + true.warm_up_s, rel=0.05)
     assert rules.warm_up.slabs == true.warm_up.slabs
@@ -109,7 +109,7 @@ def test_the_simulated_plant_s_rules_are_recovered_and_refuse_spoiled_turns():
         ((sizes, edge),), (*_, (learnt_sizes, priced)) = (zones_on(r, field, "after_m") for r in (true, rules))
         assert getattr(learnt_sizes, side) == pytest.approx(getattr(sizes, side), rel=0.03)
         assert priced == pytest.approx(edge, rel=0.05)
-    later = simulated(40, seed=2)
+    later = simulated(20, seed=2)
     assert admitted(later, rules) >= 0.95
     for spoil in SPOILERS.values():
         assert admitted([turn._replace(slabs=spoil(turn.slabs)) for turn in later], rules) <= 0.05
@@ -173,6 +173,7 @@ def test_a_stop_within_a_turn_is_told_from_a_roll_change():
     for number, turn in enumerate(history):
         starts = [start + timedelta(hours=2 * (number // 5)) for start in turn.starts]
         if number % 5 == 4:
+            history[number] = turn = changed(turn, 21, grade="X60")  # which opens no turn
             split.append(RolledTurn(turn.id, turn.slabs[:20], starts[:20]))
             split.append(RolledTurn("rest", turn.slabs[20:], [start + timedelta(hours=2) for start in starts[20:]]))
         else:

@@ -1,5 +1,7 @@
 """From a history to rules: find the habits, set odd turns aside, and choose the margin on held-out turns."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -16,7 +18,7 @@ from hotmill_worker.history.stops import gaps_s
 
 FEWEST_TURNS = 3
 ENOUGH_TURNS = 20  # with fewer, even a clean record cannot show that 19 in 20 are admitted
-MARGINS = (1, 1.5, 2, 2.5, 3, 4)
+MARGINS = (1.5, 2, 2.5, 3, 4)  # a narrower one can pass a few dozen turns by luck
 REFUSED_SHARE = 0.05
 FOLDS = 8
 MOST_JUDGED = 50  # held-out turns of one fold
@@ -56,7 +58,7 @@ def learn(turns: Sequence[RolledTurn], margin: float | None = None) -> Lesson:
     trials = _cross_validate(turns, columns, MARGINS if margin is None else [margin])
     chosen = _choose(trials)
     habits, odd = _study(columns)
-    findings = _findings(habits, chosen.margin)
+    findings = [habit.finding(chosen.margin) for habit in habits]
     findings.insert(1, _roll_change(turns))
     return Lesson(turns, findings, [f"{turns[number].id} {odd[number]}" for number in sorted(odd)], trials, chosen)
 
@@ -70,27 +72,28 @@ def _study(columns: Columns) -> tuple[list[Habit], dict[int, str]]:
     return habits, odd
 
 
-def _findings(habits: list[Habit], margin: float) -> list[Finding]:
-    return [habit.finding(margin) for habit in habits]
-
-
 def _cross_validate(turns: Sequence[RolledTurn], columns: Columns, margins: Sequence[float]) -> list[Trial]:
     """Each fold is a run of turns, as neighbours share orders and would vouch for one another."""
-    refused: dict[float, list[str]] = {margin: [] for margin in margins}
-    caught = {margin: dict.fromkeys(SPOILERS, 0) for margin in margins}
+    refused: list[list[str]] = [[] for _ in margins]
+    caught = [dict.fromkeys(SPOILERS, 0) for _ in margins]
     numbers, judged = np.arange(len(turns)), 0
     for fold in np.array_split(numbers, min(FOLDS, len(turns))):
         habits, _ = _study(columns.only(~np.isin(numbers, fold)))
-        held_out = [turns[number] for number in fold[:: -(-len(fold) // MOST_JUDGED)]]
-        judged += len(held_out)
-        for margin in margins:
-            rules = Rules.model_validate(joined(finding.part for finding in _findings(habits, margin)))
-            for turn in held_out:
-                if broken := faults(turn, rules):
-                    refused[margin].append(broken[0] if turn.id in broken[0] else f"{turn.id}: {broken[0]}")
-                for name, spoil in SPOILERS.items():
-                    caught[margin][name] += bool(faults(turn._replace(slabs=spoil(turn.slabs)), rules))
-    return [Trial(margin, judged, refused[margin], caught[margin]) for margin in margins]
+        ladder = [Rules.model_validate(joined(habit.finding(margin).part for habit in habits)) for margin in margins]
+        for turn in (turns[number] for number in fold[:: math.ceil(len(fold) / MOST_JUDGED)]):
+            judged += 1
+            for rung in _refusing(turn, ladder):
+                fault = faults(turn, ladder[rung])[0]
+                refused[rung].append(fault if turn.id in fault else f"{turn.id}: {fault}")
+            for name, spoil in SPOILERS.items():
+                for rung in _refusing(turn._replace(slabs=spoil(turn.slabs)), ladder):
+                    caught[rung][name] += 1
+    return [Trial(margin, judged, refused[rung], caught[rung]) for rung, margin in enumerate(margins)]
+
+
+def _refusing(turn: RolledTurn, ladder: list[Rules]) -> range:
+    """What one margin admits, every wider one admits too."""
+    return range(bisect_left(ladder, True, key=lambda rules: not faults(turn, rules)))
 
 
 def _choose(trials: list[Trial]) -> Trial:

@@ -67,7 +67,7 @@ def _same_width(turns: Columns) -> Iterator[Habit]:
         )
 
     # Unless many turns come near it, what looks like a limit is only the largest order.
-    if edge.seen < np.median(turns.turn_m) and edge.spread < CROWDED * edge.seen:
+    if edge.seen < np.median(turns.turn_m) and edge.spread <= max(CROWDED * edge.seen, grain_m(turns)):
         yield Habit(finding, {turn: f"has {km(metres)} at one width" for turn, metres in edge.odd.items()})
 
 
