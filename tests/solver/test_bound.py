@@ -89,8 +89,8 @@ def test_a_yard_in_which_no_two_slabs_are_alike_still_gets_a_bound():
 
 
 @pytest.mark.parametrize("effort", [Effort(end=0), Effort(rounds=0), Effort(should_stop=lambda: True)])
-def test_with_no_effort_the_bound_is_zero(effort):
-    assert lower_bound(yard({}), effort) == 0
+def test_with_no_effort_the_bound_is_that_of_full_turns_and_free_links(effort):
+    assert lower_bound(yard(*[{}] * 25, max_turn_m=1000), effort) == pytest.approx(750, abs=0.01)
 
 
 def listed(count, seed, density=0.6, **fields):

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from hotmill_schemas import Problem
 from hotmill_solver.bound.branching import branch, tighten
+from hotmill_solver.bound.effort import Effort, Spent
+from hotmill_solver.bound.kinds import Kinds
 from hotmill_solver.bound.network import Network, with_another_edge
-from hotmill_solver.bound.relaxation import Effort, Relaxation, Spent
+from hotmill_solver.bound.relaxation import Relaxation
 from hotmill_solver.bound.yard import Yard
 
 __all__ = ["Effort", "Proposal", "lower_bound", "propose"]
@@ -25,23 +27,23 @@ class Proposal(NamedTuple):
 
 def lower_bound(problem: Problem, effort: Effort) -> float:
     """True however soon the effort ends. Time is left out at first, and then parted into more and more periods."""
-    bound, edges = 0.0, list[float]()
+    yard, edges = Yard(problem), list[float]()
+    bound = max(0.0, yard.plain_bound())
+    if not yard.slabs:
+        return bound
     with suppress(Spent):
-        affordable = math.sqrt(_PAIRS_PER_S * effort.take_round()) if problem.transitions is None else math.inf
-        yard = Yard(problem, min(_MOST_KINDS, affordable))
-        bound = yard.lost
-        if not yard.slabs:
-            return bound
-        relaxation = Relaxation(Network(yard, edges))
+        affordable = math.sqrt(_PAIRS_PER_S * effort.check())
+        kinds = Kinds(yard, _MOST_KINDS if yard.listed else min(_MOST_KINDS, affordable), effort)
+        relaxation = Relaxation(Network(yard, kinds, edges))
         while True:
             for cost in tighten(relaxation, effort, patience=3 if edges else 10):
                 if cost == math.inf:  # a numerical failure: leaving every slab out is always a flow
                     return bound
                 bound = max(bound, cost)
-            finer = with_another_edge(yard, edges)
+            finer = with_another_edge(yard, kinds, edges)
             if finer == edges or len(finer) > _MOST_EDGES or len(relaxation.network.price) > _MOST_ARCS:
                 return max(bound, branch(relaxation, effort)[0])
-            edges, relaxation = finer, Relaxation(Network(yard, finer), relaxation.cuts)
+            edges, relaxation = finer, Relaxation(Network(yard, kinds, finer), relaxation.cuts)
     return bound
 
 
@@ -50,12 +52,12 @@ def propose(problem: Problem, effort: Effort) -> Proposal | None:
 
     There the flow is the whole problem, and a search that moves a few slabs at a time finds few allowed moves.
     """
-    if not _is_one_listed_turn(problem):
+    if not _is_one_listed_turn(problem) or not (yard := Yard(problem)).slabs:
         return None
-    yard = Yard(problem, _MOST_KINDS)
-    if not yard.slabs:
+    try:
+        network = Network(yard, Kinds(yard, _MOST_KINDS, effort), [])
+    except Spent:
         return None
-    network = Network(yard, [])
     bound, flow = branch(Relaxation(network), effort)
     if flow is None:
         return None

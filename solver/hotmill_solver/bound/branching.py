@@ -8,10 +8,11 @@ from contextlib import suppress
 from itertools import count
 
 import numpy as np
+from numpy.typing import NDArray
 
+from hotmill_solver.bound.effort import Effort, Spent
 from hotmill_solver.bound.network import LINK
-from hotmill_solver.bound.relaxation import Effort, Relaxation, Spent
-from hotmill_solver.bound.yard import Array
+from hotmill_solver.bound.relaxation import Relaxation
 
 _WHOLE = 1e-5
 _LEAST_GAIN = 1e-3
@@ -29,7 +30,7 @@ def tighten(relaxation: Relaxation, effort: Effort, patience: int, enough: float
             return
 
 
-def branch(relaxation: Relaxation, effort: Effort) -> tuple[float, Array | None]:
+def branch(relaxation: Relaxation, effort: Effort) -> tuple[float, NDArray | None]:
     """A bound, and the cheapest whole flow that was found."""
     bound, best, flow, order = 0.0, math.inf, None, count(1)
     waiting: list[tuple[float, int, dict[int, tuple[float, float]]]] = [(bound, 0, {})]

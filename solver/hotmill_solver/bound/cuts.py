@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hotmill_solver.bound.network import Network
-from hotmill_solver.bound.yard import Array
 
 _LEAST_SHORTFALL = 0.02
-_MOST_CUTS = 100
+_MOST_CUTS = 50  # in a round, and one more for each kind
 _FEW_KINDS = 80
 
 
@@ -20,25 +20,25 @@ class Cut(NamedTuple):
     """
 
     span: tuple[float, float, int | None]
-    kinds: Array
+    kinds: NDArray
     entries: float
-    relief: Array
+    relief: NDArray
 
 
-def covering(load: Array) -> tuple[float, Array]:
+def covering(load: NDArray) -> tuple[float, NDArray]:
     """The turns that a load needs, and the most by which doing without each slab lowers that."""
     turns = np.ceil(load.sum())
     return turns, np.minimum(1, load / (load.sum() - turns + 1))
 
 
-def broken_cuts(network: Network, flow: Array, placed: Array) -> list[Cut]:
+def broken_cuts(network: Network, flow: NDArray, placed: NDArray) -> list[Cut]:
     found = (each for span in network.spans() for each in _broken_within(network, span, flow, placed))
-    return [cut for _, cut in sorted(found, key=lambda each: -each[0])[:_MOST_CUTS]]
+    return [cut for _, cut in sorted(found, key=lambda each: -each[0])[: _MOST_CUTS + network.kinds.count]]
 
 
-def _broken_within(network: Network, span: tuple, flow: Array, placed: Array) -> Iterator[tuple[float, Cut]]:
-    yard, kind, used = network.yard, network.kinds_within(*span), np.flatnonzero(flow > 1e-6)
-    count = len(yard.opening)
+def _broken_within(network: Network, span: tuple, flow: NDArray, placed: NDArray) -> Iterator[tuple[float, Cut]]:
+    kind, used = network.kinds_within(*span), np.flatnonzero(flow > 1e-6)
+    count = network.kinds.count
     between = np.zeros((count + 1, count + 1))
     np.add.at(between, (kind[network.tail[used]], kind[network.head[used]]), flow[used])
     np.fill_diagonal(between, 0)
@@ -50,10 +50,10 @@ def _broken_within(network: Network, span: tuple, flow: Array, placed: Array) ->
         return
     order, entered = _grow(between, live)
     # A set must be entered once for any lot that is rolled there, and once for each turn's worth of a load.
-    loads = [load * (share[network.lot] > 0.9) for load in yard.loads]
+    loads = [load * (share[network.lot] > 0.9) for load in network.yard.loads]
     loads = [load for load in loads if load.sum() > 1]
     needs = [np.maximum.accumulate(most_share[order], 1)]
-    needs += [np.ceil(np.bincount(yard.kind, load, count)[order].cumsum(1)) for load in loads]
+    needs += [np.ceil(np.bincount(network.kinds.of, load, count)[order].cumsum(1)) for load in loads]
     seen = set()
     for load, need in zip([None, *loads], needs, strict=True):
         shortfall = need - entered - 1e-4 * np.arange(len(live))  # of equals, the smallest set
@@ -68,13 +68,13 @@ def _broken_within(network: Network, span: tuple, flow: Array, placed: Array) ->
                 lot = (share * kinds[network.lot_kind]).argmax()
                 entries, relief = 1.0, (network.lot == lot) / network.lot_size[lot]
             else:
-                entries, relief = covering(load * kinds[yard.kind])
+                entries, relief = covering(load * kinds[network.kinds.of])
             short = entries - relief @ (1 - share[network.lot]) - entered[seed, last]
             if short > _LEAST_SHORTFALL:
                 yield short / np.sqrt(last + 1), Cut(span, kinds, entries, relief)
 
 
-def _grow(between: Array, live: Array) -> tuple[Array, Array]:
+def _grow(between: NDArray, live: NDArray) -> tuple[NDArray, NDArray]:
     """From each live kind, a set that grows by the kind that adds least to its inflow: its kinds, and each inflow."""
     newest = _seeds(between[np.ix_(live, live)])
     seeds = np.arange(len(newest))
@@ -89,7 +89,7 @@ def _grow(between: Array, live: Array) -> tuple[Array, Array]:
     return np.transpose(order), np.cumsum(added, 0).T
 
 
-def _seeds(between: Array) -> Array:
+def _seeds(between: NDArray) -> NDArray:
     """Among many kinds, only one of each chain or ring of whole links: the others would grow into the same set."""
     lowest = np.arange(len(between))
     if len(between) <= _FEW_KINDS:

@@ -1,43 +1,21 @@
 """The cheapest flow through the network, as a linear programme. No schedule costs less."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import compress
-from time import perf_counter
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from hotmill_solver.bound.cuts import Cut, broken_cuts, covering
+from hotmill_solver.bound.effort import Effort, Spent
 from hotmill_solver.bound.network import RESUME, WAIT, Network
-from hotmill_solver.bound.yard import Array
 
 _STATUS = highspy.HighsModelStatus
 # Devex pricing, which starts again after new rows at no cost.
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _FEW_CUTS = 100
-
-
-class Spent(Exception):
-    """The effort ran out, or HiGHS gave no answer."""
-
-
-@dataclass
-class Effort:
-    """`end` is on `perf_counter`. A limit on `rounds`, each one linear programme, gives the same result every time."""
-
-    end: float = math.inf
-    rounds: float = math.inf
-    should_stop: Callable[[], bool] | None = None
-
-    def take_round(self) -> float:
-        """The seconds that are left."""
-        self.rounds -= 1
-        left = self.end - perf_counter()
-        if left <= 0 or self.rounds < 0 or (self.should_stop and self.should_stop()):
-            raise Spent
-        return left
 
 
 class Relaxation:
@@ -66,7 +44,8 @@ class Relaxation:
 
     def solve(self, effort: Effort) -> float:
         """Infinite if no flow keeps the ranges given to `confine`."""
-        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + effort.take_round())
+        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + effort.check())
+        effort.rounds -= 1
         self._lp.run()
         if self._lp.getModelStatus() == _STATUS.kInfeasible:
             return math.inf
@@ -117,7 +96,7 @@ class Relaxation:
         for load in yard.loads:
             for turns, relief in ((load.sum(), load), covering(load)):
                 self._rows(turns, math.inf, (0, self.turns, 1), (0, self._left, relief))
-        if len(yard.links) > 1:
+        if len(net.kinds.links) > 1:
             warm = np.isin(net.place_node, net.nodes[:, 0])
             self._rows(-math.inf, 0, (0, self._placed, warm), (0, self.turns, -yard.mill.links.warm_up_slabs))
 
@@ -149,7 +128,7 @@ class Relaxation:
             self._rows(np.array([cut.entries for cut in cuts]), math.inf, *terms)
             self.cuts += cuts
 
-    def _rows(self, least: Array | float, most: Array | float, *terms: tuple) -> None:
+    def _rows(self, least: NDArray | float, most: NDArray | float, *terms: tuple) -> None:
         """Each term gives rows, columns and coefficients. A row with no coefficient is left out."""
         rows, columns, factors = map(np.hstack, zip(*(np.broadcast_arrays(*term) for term in terms), strict=True))
         order = np.flatnonzero(factors)
