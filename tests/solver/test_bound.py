@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from hotmill_schemas import Problem
-from hotmill_solver import bound, check
+from hotmill_solver import bound, check, solve
 from hotmill_solver.bound import Effort, lower_bound, propose
 from hotmill_solver.checker.timing import time_sequence
 from hotmill_worker.simulator import make_problem
@@ -118,16 +118,32 @@ def test_a_proposal_for_listed_transitions_is_the_optimum_even_where_slabs_must_
         assert cost_of(problem, proposal.turns) == proposal.lower_bound == optimum(problem), f"seed {seed}"
 
 
-def test_sixty_listed_slabs_are_put_in_a_proved_order():
-    problem = listed(60, seed=0, density=0.3)
-    proposal = propose(problem, Effort(rounds=500))
-    assert cost_of(problem, proposal.turns) == proposal.lower_bound
-    assert len(proposal.turns[0]) == 60
-
-
 def test_no_effort_goes_into_a_proposal_where_windows_bind_or_turns_are_many():
     many_turns = listed(7, 0, length_m=5000)
     for problem in (listed(7, 0, latest_start=at(200)), many_turns, yard({}, {})):
         effort = Effort(rounds=10)
         assert propose(problem, effort) is None
         assert effort.rounds == 10
+
+
+def test_solve_gives_a_bound_only_on_request_and_the_same_one_every_time():
+    problem = make_problem(150, seed=0)
+    plain, first, second = (solve(problem, iterations=20_000, bound=asked) for asked in (False, True, True))
+    assert plain.solve.lower_bound is None
+    assert first.sequence() == plain.sequence()
+    assert 0.6 * first.cost.total < first.solve.lower_bound == second.solve.lower_bound <= first.cost.total
+
+
+def test_solve_starts_from_the_proposal_and_stops_once_that_is_proved():
+    problem = listed(60, seed=0, density=0.3)
+    schedule = solve(problem, iterations=10**12, bound=True)
+    assert schedule.solve.optimal
+    assert schedule.cost.total == schedule.solve.lower_bound == cost_of(problem, propose(problem, Effort()).turns)
+
+
+def test_a_proposal_that_breaks_a_rule_which_the_flow_leaves_out_is_not_used():
+    problem = listed(40, seed=0, density=0.3)
+    problem = problem.model_copy(update={"rules": problem.rules.model_copy(update={"min_turn_m": 5000})})
+    schedule = solve(problem, iterations=500_000, bound=True)
+    assert not schedule.turns
+    assert schedule.cost.total == 40 * 10_000

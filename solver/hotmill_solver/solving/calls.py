@@ -9,17 +9,21 @@ from time import perf_counter
 from typing import get_args
 
 from hotmill_schemas import Problem, Schedule
+from hotmill_solver.bound import Proposal
 from hotmill_solver.chaining.proof import may_prove, prove
 from hotmill_solver.pool.pool import Pool
 from hotmill_solver.pool.stock import Stock
 from hotmill_solver.problem.budget import Budget
-from hotmill_solver.problem.turns import Turns
+from hotmill_solver.problem.turns import Turns, pack
 from hotmill_solver.problem.yard import Yard
+from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.rules.build import fingerprint
 from hotmill_solver.search.rounds import Leader, Method, Rounds
+from hotmill_solver.solving.outset import outset
 from hotmill_solver.solving.task import Previous, Task
 
 DEFAULT_TIME_LIMIT_S = 1.0
+PROVED_WITHIN = 1e-4
 
 
 def solve(
@@ -32,6 +36,7 @@ def solve(
     pool: Pool | None = None,
     threads: int = 1,
     method: Method = "both",
+    bound: bool = False,
     on_progress: Callable[[float, float], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Schedule:
@@ -40,7 +45,7 @@ def solve(
     `time_limit` is in seconds and covers the whole call, unless it is too short for a first plan; with neither limit
     it is 1. `iterations` counts moves: alone, and on one thread, it gives the same schedule for the same `seed`.
     `previous` is the warm start, by default a running mill's published turns. `method` can switch off the search
-    ("pool") or the two phases ("search").
+    ("pool") or the two phases ("search"). With `bound`, about a third of the time goes to `solve.lower_bound`.
     `on_progress` is told the share done and the best cost. Once `should_stop` says so, the best so far is returned.
     """
     began = perf_counter()
@@ -52,11 +57,14 @@ def solve(
         time_limit = DEFAULT_TIME_LIMIT_S
     stock = Stock() if pool is None else pool._stock
     task = Task(problem, previous, stock.yard)
-    search, end = _Search(task, stock, iterations, on_progress, should_stop), math.inf
+    end = math.inf if time_limit is None else began + time_limit
+    proposal = outset(problem, end, iterations, should_stop, plan=method == "both", bound=bound)
+    search = _Search(task, stock, iterations, on_progress, should_stop)
     if time_limit is not None:
-        end = began + time_limit
         search.budget.limit_time(end, *task.kept_back(time_limit))
-    schedule = task.schedule(*search.run(seed, threads, method), end)
+    schedule = task.schedule(*search.run(seed, threads, method, proposal), end)
+    if bound:
+        schedule.solve.lower_bound = schedule.cost.total if schedule.solve.optimal else proposal.lower_bound
     phases = search.budget.phases
     schedule.solve.phases = phases | {"improve": max(0.0, search.seconds - sum(phases.values()))}
     schedule.solve.seconds = perf_counter() - began
@@ -86,15 +94,16 @@ class _Search:
         self._best_cost: Callable[[], float] | None = None
         self.budget, self.seconds = Budget(iterations, self._interrupted), 0.0
 
-    def run(self, seed: int, threads: int, method: Method) -> tuple[Turns, bool]:
+    def run(self, seed: int, threads: int, method: Method, proposal: Proposal) -> tuple[Turns, bool]:
         """The best plan, and whether it is proved optimal."""
         began = perf_counter()
         try:
-            return self._run(seed, threads, method)
+            turns, optimal = self._run(seed, threads, method, proposal)
+            return turns, optimal or self._reaches(turns, proposal.lower_bound)
         finally:
             self.seconds = perf_counter() - began
 
-    def _run(self, seed: int, threads: int, method: Method) -> tuple[Turns, bool]:
+    def _run(self, seed: int, threads: int, method: Method, proposal: Proposal) -> tuple[Turns, bool]:
         task, model, budget = self._task, self._task.model, self.budget
         with budget.phase("pool"):
             self._stock.refresh(task.whole, fingerprint(task.problem, task.whole))
@@ -104,6 +113,10 @@ class _Search:
             return repaired, True
         rounds = Rounds(model, self._stock, budget, seed, method)
         leader = Leader(start := rounds.annealer.price(repaired))
+        if proposal.turns:
+            leader.offer(rounds.annealer.price(enforce(model, pack(task.yard.numbers(proposal.turns)))))
+        if self._reaches(leader.best.turns, proposal.lower_bound):
+            return leader.best.turns, True
         if self._on_progress:
             fixed = task.cost(repaired).total - start.cost
             self._best_cost = lambda: fixed + leader.best.cost
@@ -113,7 +126,7 @@ class _Search:
                 self._stock.add(optimum)
                 # A plan that is as good as any need not change.
                 return repaired if start.cost <= rounds.annealer.price(optimum).cost + 1e-6 else optimum, True
-        warm = len(repaired.slabs) > model.terms.free / 2
+        warm = len(leader.best.turns.slabs) > model.terms.free / 2
         with ExitStack() as stack:
             stop, others = threading.Event(), []
             for thread in range(1, threads):
@@ -128,6 +141,9 @@ class _Search:
         if leader.best is start or task.cost(leader.best.turns).total > task.cost(repaired).total:
             return repaired, False  # the second can only be for a previous plan too large for the search to hold
         return leader.best.turns, False
+
+    def _reaches(self, turns: Turns, lower_bound: float) -> bool:
+        return lower_bound > 0 and self._task.cost(turns).total <= lower_bound + PROVED_WITHIN
 
     def _interrupted(self, share: float) -> bool:
         if self._on_progress and self._best_cost:

@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -179,3 +180,10 @@ def test_a_bad_problem_is_refused_with_its_file_field_and_cause(solve, problem, 
 def test_a_bad_flag_is_refused_before_the_search(solve, tmp_path, monkeypatch, flags, words):
     monkeypatch.chdir(tmp_path)
     assert_refused(solve(PROBLEM, *flags), words)
+
+
+def test_a_bound_says_how_far_from_the_best_a_schedule_can_be(solve):
+    flags = simulated(100), *QUICK, "--bound"
+    schedule, last = parsed(solve(*flags, "--json")), solve(*flags).stdout.splitlines()[-1]
+    gap = float(re.search(r"at most ([\d.]+)% above the best possible", last)[1])
+    assert 0 <= gap - 100 * (schedule.cost.total / schedule.solve.lower_bound - 1) < 0.1

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 import hotmill_solver
-from hotmill_schemas import Problem
+from hotmill_schemas import Problem, Schedule
 from hotmill_worker.board import standalone_html
 from hotmill_worker.cli.problem_flags import problem_options, read_problem
 from hotmill_worker.cli.report import counted, print_json, print_lines, schedule_lines, tell
@@ -56,6 +56,7 @@ def finite(context: click.Context, flag: click.Parameter, value: float | None) -
 )
 @seed_option
 @click.option("--threads", type=click.IntRange(1, MAX_THREADS), default=1, metavar="N", help="Searches to run at once.")
+@click.option("--bound", is_flag=True, help="Also prove how far the schedule can be from the best possible.")
 @click.option("--from", "from_file", metavar="SCHEDULE", help="Start from this schedule, rolling list or list of ids.")
 @click.option("--json", "as_json", is_flag=True, help="Print the schedule as JSON.")
 @click.option("--html", type=Path, metavar="FILE", help="Also write the planner's board, as one self-contained page.")
@@ -70,6 +71,7 @@ def solve(
     iterations: int | None,
     seed: int,
     threads: int,
+    bound: bool,
     from_file: str | None,
     as_json: bool,
     html: Path | None,
@@ -98,6 +100,7 @@ def solve(
             seed=seed,
             previous=previous,
             threads=threads,
+            bound=bound,
             on_progress=on_progress,
             should_stop=interrupted.is_set,
         )
@@ -112,8 +115,20 @@ def solve(
         if as_json:
             print_json(schedule.model_dump(mode="json"))
         else:
-            proof = ", and proved optimal" if schedule.solve.optimal else ""
-            print_lines([*schedule_lines(schedule, problem, zone), f"Solved in {schedule.solve.seconds:.2f} s{proof}"])
+            print_lines([*schedule_lines(schedule, problem, zone), _outcome(schedule)])
+
+
+def _outcome(schedule: Schedule) -> str:
+    solved, bound = f"Solved in {schedule.solve.seconds:.2f} s", schedule.solve.lower_bound
+    if schedule.solve.optimal:
+        return f"{solved}, and proved optimal"
+    if bound is None:
+        return solved
+    if bound < 0.01:
+        return f"{solved}; no lower bound above 0 was proved"
+    # Each is rounded the way that keeps it true.
+    gap, least = math.ceil(1000 * (schedule.cost.total / bound - 1)) / 10, math.floor(100 * bound) / 100
+    return f"{solved}, at most {gap:,.1f}% above the best possible: no schedule costs less than {least:,.2f}"
 
 
 def _warm_start(path: str, problem: Problem, table: TableOptions) -> list[list[str]]:
