@@ -1,15 +1,16 @@
 """How long a turn is, and how much of it lies at one width."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from hotmill_worker.history.columns import WIDTH, Array, Columns
-from hotmill_worker.history.edges import lower_edge, upper_edge
-from hotmill_worker.history.findings import UNSEEN_PLACE, Box, Finding, Habit, Scatter, km
+from hotmill_worker.history.edges import lower_edge, two_figures, upper_edge
+from hotmill_worker.history.findings import Box, Finding, Habit, Scatter, km
 
-CROWDED = 0.1
+CROWDED = 0.1  # a spread, as a share of its edge
+USUAL_TURNS = 0.9
+LONG_TURN_SLAB = 50  # without a price, every plan would run its rolls further than the plant ever did
 SHORT_MARGINS = 1.5  # breakdowns cut turns short, and the price of a turn keeps plans from doing so
 
 
@@ -26,24 +27,24 @@ def habits(turns: Columns) -> Iterator[Habit]:
 def _length(turns: Columns) -> Habit:
     longest = upper_edge(turns.turn_m, grain_m(turns), turns.spare)
     shortest = lower_edge(turns.turn_m, grain_m(turns), turns.spare)
+    usual = two_figures(np.quantile(turns.turn_m, USUAL_TURNS))
 
     def finding(margin: float) -> Finding:
-        least, usual, most = shortest.limit(SHORT_MARGINS * margin), longest.limit(0), longest.limit(margin)
-        part: dict[str, Any] = {"min_turn_m": least, "max_turn_m": most}
-        added = f"{km(shortest.seen - least)} shorter and {km(most - longest.seen)} longer"
-        if most > usual:  # or every plan would run its rolls to the end of the margin
-            part["groups"] = {"any slab": {}}
-            part["zones"] = [{"after_m": usual, "never": "any slab", "cost": UNSEEN_PLACE}]
-            added += f"; a slab after {km(usual)} costs {UNSEEN_PLACE}"
-        boxes = [Box("forbidden", top=least / 1000), *_beyond(usual, most)]
+        least, most = shortest.limit(SHORT_MARGINS * margin), longest.limit(margin)
         return Finding(
             "Turns",
             f"A turn is {km(least)} to {km(most)} long",
             f"{turns.turns:,} turns ran from {km(shortest.seen)} to {km(longest.seen)}, "
-            f"with a median of {km(np.median(turns.turn_m))}",
-            added,
-            part,
-            _by_turn("length, km", turns.turn_m, boxes),
+            f"with a median of {km(np.median(turns.turn_m))}; {np.sum(turns.turn_m > usual):,} passed {km(usual)}",
+            f"{km(shortest.seen - least)} shorter and {km(most - longest.seen)} longer; "
+            f"a slab after {km(usual)} costs {LONG_TURN_SLAB}",
+            {
+                "min_turn_m": least,
+                "max_turn_m": most,
+                "groups": {"any slab": {}},
+                "zones": [{"after_m": usual, "never": "any slab", "cost": LONG_TURN_SLAB}],
+            },
+            _by_turn("length, km", turns.turn_m, [Box("forbidden", top=least / 1000), *_beyond(usual, most)]),
         )
 
     return Habit(finding, {turn: f"is {km(metres)} long" for turn, metres in (shortest.odd | longest.odd).items()})

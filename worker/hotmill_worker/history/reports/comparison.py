@@ -88,6 +88,8 @@ def _caveats(comparison: Comparison, paced: bool) -> Iterator[str]:
     )
     yield "The plan knew every slab from the start, and took each to be ready throughout its window. The plant did not."
     yield "Costs are by the prices in the rules, which the plan aimed at and the plant did not."
+    if (zones := comparison.rolled.cost.zones - comparison.planned.cost.zones) > 0:
+        yield f"Of the difference, {zones:,.0f} is the price of zones, which may only mark the edge of an older habit."
     if comparison.broken:
         yield "A step that the rules forbid has no price, so the plant's cost leaves it out."
     if paced:
