@@ -58,6 +58,7 @@ def test_the_starts_of_a_list_stand_until_it_is_edited(check):
     [
         ([A, C, B], ["ACB"]),
         ([A, ",,C,,", B], ["ACB"]),
+        ([A, B, ",,C,,"], ["AB"]),
         ([C, A, B], ["CAB"]),
         ([A, B, "T1" + C], ["ABC"]),
         ([A, B, LATER_C.replace("T2", "T1")], ["ABC"]),

@@ -16,19 +16,20 @@ class Faults:
     def __init__(self, place: str) -> None:
         self.place = place
         self._by_cause: dict[tuple[str, int], list[tuple[int, int, str]]] = {}
-        self._count = 0
+        self._seen: set[tuple[int, str]] = set()
 
     def add(self, row: int, error: ValueError | str, label: str = "") -> None:
         text = f"{label}: {error}" if label else str(error)
         cause = (error.remedy, 1) if isinstance(error, Doubt) else (_PARTICULARS.sub("", text), _MOST_ALIKE)
-        self._by_cause.setdefault(cause, []).append((row, self._count, text))
-        self._count += 1
+        if (row, text) not in self._seen:
+            self._by_cause.setdefault(cause, []).append((row, len(self._seen), text))
+            self._seen.add((row, text))
 
     def lines(self) -> list[str]:
         told = []
         for (_, most), faults in self._by_cause.items():
             *first, (row, order, text) = sorted(faults)[:most]
-            if more := len(faults) - most if len(faults) > most else 0:
+            if more := max(0, len(faults) - most):
                 text += f". Likewise {more:,} more, to row {max(faults)[0]}"
             told += [(*fault, 1) for fault in first] + [(row, order, text, 1 + more)]
         told.sort()
@@ -38,5 +39,5 @@ class Faults:
         return lines
 
     def raise_any(self) -> None:
-        if self._count:
+        if self._seen:
             raise BadInput("\n".join(self.lines()))

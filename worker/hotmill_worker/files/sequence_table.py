@@ -45,7 +45,10 @@ def _placed_rows(table: Table, with_starts: bool) -> list[Record]:
             table.needed(row, "id")
         values = {field: table.value(row, field) for field in _FIELDS if with_starts or field != "start"}
         rows.append(values | {"row": row.number, "start": values.get("start")})
-    while rows and rows[-1]["turn"] is None and rows[-1]["status"] == "unscheduled":
+    numbered = any(row["turn"] and row["position"] for row in rows)
+    while rows and rows[-1]["turn"] is None:
+        if rows[-1]["status"] != "unscheduled" and (rows[-1]["position"] or not numbered):
+            break
         rows.pop()
     for above, below in pairwise(rows):
         below["turn"] = below["turn"] or above["turn"]

@@ -155,7 +155,7 @@ class Table:
 
 
 def readers(grid: Grid, columns: list[Column], body: list[Row], options: TableOptions) -> dict[str, Reader]:
-    """By field. What other cells prove of decimal marks and dates, a column beside the slab fields never spoils."""
+    """By field. The SOURCES may go unread, so they are no evidence for the other columns' decimal marks and dates."""
     cells = {column.field: [row.cell(column.at) for row in body] for column in columns}
     marks = {field: marks_shown(cells[field]) for field in cells if is_number(field)}
     in_table = set[str]().union(*(shown for field, shown in marks.items() if field not in SOURCES))
