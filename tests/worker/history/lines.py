@@ -6,6 +6,7 @@ from random import Random
 
 from hotmill_schemas import Rules, Slab
 from hotmill_worker.files.history import RolledTurn
+from hotmill_worker.simulator import make_history
 
 PACE_S = 90
 
@@ -110,3 +111,8 @@ HEAVY = Line(
     hard_after_m=9000,
 )
 PLAIN = Line(widths=(900, 1600), gauges=(2, 3, 4, 5), turn_m=(15_000, 25_000), roll_change_s=900, drop_mm=60)
+
+
+def simulated_plant(turns, seed):
+    history = make_history(turns, seed)
+    return [RolledTurn(f"R{n}", *map(list, zip(*turn, strict=True))) for n, turn in enumerate(history, 1)]

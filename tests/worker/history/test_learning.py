@@ -14,8 +14,8 @@ from hotmill_worker.files.rules_file import rules_text
 from hotmill_worker.history.judging import SPOILERS, faults
 from hotmill_worker.history.learning import MARGINS, learn
 from hotmill_worker.history.stops import join_across_stops
-from hotmill_worker.simulator import make_history, plant
-from tests.worker.history.lines import HEAVY, NARROW, PLAIN
+from hotmill_worker.simulator import plant
+from tests.worker.history.lines import HEAVY, NARROW, PLAIN, simulated_plant
 
 
 @cache
@@ -41,11 +41,6 @@ def changed(turn, place, **fields):
     slabs = list(turn.slabs)
     slabs[place - 1] = slabs[place - 1].model_copy(update=fields)
     return turn._replace(slabs=slabs)
-
-
-def simulated(turns, seed):
-    history = make_history(turns, seed)
-    return [RolledTurn(f"R{n}", *map(list, zip(*turn, strict=True))) for n, turn in enumerate(history, 1)]
 
 
 @pytest.mark.parametrize("line", [NARROW, HEAVY, PLAIN])
@@ -101,7 +96,7 @@ def test_the_turns_of_another_month_are_admitted(line):
 
 
 def test_the_simulated_plant_s_rules_are_recovered_and_refuse_spoiled_turns():
-    true, rules = Rules.model_validate(plant.rules("coffin")), rules_of(learn(simulated(50, seed=1)))
+    true, rules = Rules.model_validate(plant.rules("coffin")), rules_of(learn(simulated_plant(50, seed=1)))
     assert rules.max_turn_m == pytest.approx(true.max_turn_m, rel=0.1)
     assert rules.roll_change_s == pytest.approx(true.roll_change_s + true.warm_up_s, rel=0.05)
     assert true.warm_up.slabs <= rules.warm_up.slabs <= true.warm_up.slabs + 1
@@ -109,7 +104,7 @@ def test_the_simulated_plant_s_rules_are_recovered_and_refuse_spoiled_turns():
         ((sizes, edge),), (*_, (learnt_sizes, priced)) = (zones_on(r, field, "after_m") for r in (true, rules))
         assert getattr(learnt_sizes, side) == pytest.approx(getattr(sizes, side), rel=0.03)
         assert priced == pytest.approx(edge, rel=0.05)
-    later = simulated(20, seed=2)
+    later = simulated_plant(20, seed=2)
     assert admitted(later, rules) >= 0.95
     for spoil in SPOILERS.values():
         assert admitted([turn._replace(slabs=spoil(turn.slabs)) for turn in later], rules) <= 0.05

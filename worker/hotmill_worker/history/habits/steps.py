@@ -17,6 +17,7 @@ from hotmill_worker.history.findings import (
     first_slabs,
 )
 from hotmill_worker.history.habits.chance import LEAST_TURNS, TRIAL_MARGIN, Chance
+from hotmill_worker.text import counted
 
 STEP_QUANTILES = (0.4, 0.75, 0.92, 0.98)  # of the jumps that were made
 JUMP_GRAIN = 0.2  # of the largest: where all jumps are small, so is their margin
@@ -139,7 +140,7 @@ def _warm_up(turns: Columns, depth: int) -> Habit:
             f"in {first_slabs(depth)}, at most by {amount(early.seen)}; "
             f"0 of {np.sum(~head):,} later slabs did",
             f"a rise beyond those seen costs {UNSEEN_STEP}"
-            + f"; the section is {slabs - depth} longer" * (slabs > depth),
+            + f"; {counted(int(slabs - depth), 'place')} added" * (slabs > depth),
             {
                 "warm_up": {"slabs": slabs, "steps": {WIDTH_RISE.table: with_margin(early_steps, early, margin)}},
                 "steps": {WIDTH_RISE.table: with_margin(late_steps, late, margin)},

@@ -48,6 +48,8 @@ def scatter(chart: Scatter, title: str) -> str:
         for box in chart.boxes
     ]
     parts += _frame(x, y, chart.x_label, chart.y_label)
+    if chart.marked is not None:
+        parts.append(_text(x.begin, y.begin + 32, "grey: the later slabs of the turns", "start"))
     outside = shown & ((chart.x > x.high) | (chart.y > y.high))
     if outside.any():
         parts.append(_text(x.end, TOP - 10, f"{outside.sum():,} beyond the chart", "end"))
