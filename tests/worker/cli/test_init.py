@@ -1,3 +1,4 @@
+import csv
 import json
 import shlex
 
@@ -6,14 +7,20 @@ from click.testing import CliRunner
 from hotmill_worker.cli import main
 
 
-def test_the_printed_command_schedules_every_example_slab(tmp_path, monkeypatch):
+def test_the_printed_commands_learn_rules_and_schedule_every_example_slab_in_coffins(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    program, *arguments = shlex.split(CliRunner().invoke(main, ["init", "my plant"]).stdout.splitlines()[-1])
-    solved = CliRunner().invoke(main, [*arguments, "--time-limit", "0.3", "--json"])
-    assert (program, solved.exit_code) == ("hotmill", 0), solved.output
+    printed = CliRunner().invoke(main, ["init", "my plant"]).stdout.splitlines()
+    learning, solving = (shlex.split(line)[1:] for line in printed if line.startswith("  hotmill "))
+    learnt = CliRunner().invoke(main, learning)
+    solved = CliRunner().invoke(main, [*solving, "--iterations", "300000", "--json"])
+    assert (learnt.exit_code, solved.exit_code) == (0, 0), learnt.output + solved.output
     schedule = json.loads(solved.stdout)
-    assert sum(len(turn["slabs"]) for turn in schedule["turns"]) == 40
-    assert "S040" in (tmp_path / "my plant" / "board.html").read_text(encoding="utf-8")
+    assert (schedule["unscheduled"], schedule["warnings"]) == ([], [])
+    rows = csv.DictReader((tmp_path / "my plant" / "slabs.csv").read_text().splitlines())
+    width = {row["id"]: float(row["width_mm"]) for row in rows}
+    for widths in ([width[slab["id"]] for slab in turn["slabs"]] for turn in schedule["turns"]):
+        assert widths[0] < max(widths) > widths[-1]
+    assert "S00425" in (tmp_path / "my plant" / "board.html").read_text(encoding="utf-8")
 
 
 def test_init_overwrites_nothing(tmp_path):
