@@ -4,31 +4,25 @@ from datetime import timedelta
 from pathlib import Path
 from random import Random
 from statistics import median
-from time import perf_counter
 
 import click
-import numpy as np
 
 import hotmill_solver
 from hotmill_schemas import Problem
-from hotmill_solver.budget import Budget
-from hotmill_solver.pool.stock import MAX_TURNS, Stock
-from hotmill_solver.proposals import Proposer
-from hotmill_solver.sequence import pack
-from hotmill_solver.task import Task
 from hotmill_worker.simulator import make_problem
 
+FILLING_MOVES, MOST_FILLINGS = 50_000, 500
 
-def built(problem, turns):
-    """A pool of so many turns, and the seconds that it took, reading the problem aside."""
-    stock = Stock()
-    model = Task(problem, None, stock.yard).model
-    began = perf_counter()
-    stock.refresh(model)
-    proposer = Proposer(model, stock, Budget(1, lambda _: False), np.random.default_rng(0))
-    while len(stock.live()) < turns:
-        proposer.feed(pack(proposer.labelled(proposer.everything([]))))
-    return stock, perf_counter() - began
+
+def filled(problem, turns):
+    """A pool of so many turns, if labelling finds them, and the seconds that it spent on the pool."""
+    pool, seconds = hotmill_solver.Pool(), 0
+    for seed in range(MOST_FILLINGS):
+        schedule = hotmill_solver.solve(problem, pool=pool, method="pool", iterations=FILLING_MOVES, seed=seed)
+        seconds += schedule.solve.phases["pool"]
+        if len(pool) >= turns:
+            break
+    return pool, seconds
 
 
 def with_an_order_changed(problem, dice):
@@ -50,13 +44,14 @@ def main(file):
     hotmill_solver.warm_up()
     problem = Problem.model_validate_json(file.read_bytes()) if file else make_problem(600, seed=0)
     click.echo("| turns | touched | update (ms) | rebuild (ms) | ratio |\n| ---: | ---: | ---: | ---: | ---: |")
-    for turns in (128, MAX_TURNS):
-        (stock, rebuild), dice, now, runs = built(problem, turns), Random(0), problem, []
+    for turns in (128, hotmill_solver.Pool.MAX_TURNS):
+        (pool, rebuild), dice, now, runs = filled(problem, turns), Random(0), problem, []
+        turns = len(pool)
         for _ in range(30):
-            now = with_an_order_changed(now, dice)
-            model, live, began = Task(now, None, stock.yard).model, len(stock.live()), perf_counter()
-            stock.refresh(model)
-            runs.append((perf_counter() - began, live - stock.kept))
+            now, before = with_an_order_changed(now, dice), len(pool)
+            # The search alone brings the pool up to date, and does nothing else with it.
+            schedule = hotmill_solver.solve(now, pool=pool, method="search", iterations=0)
+            runs.append((schedule.solve.phases["pool"], before - pool.fates["kept"]))
         update, touched = map(median, zip(*runs, strict=True))
         click.echo(f"| {turns} | {touched:.0f} | {1e3 * update:.2f} | {1e3 * rebuild:.0f} | {rebuild / update:.0f} |")
 

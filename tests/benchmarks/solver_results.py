@@ -1,13 +1,14 @@
 """The solver benchmark's runs as a Markdown table and as a picture.
 
-To show saved runs again: python -m tests.benchmarks.solver_results RESULTS.json [--plot IMAGE]
+To show saved runs again: python -m tests.benchmarks.solver_results RESULTS.json... [--plot IMAGE]
 """
 
 import json
 import math
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
-from statistics import median
+from statistics import mean, median, quantiles
 from typing import NamedTuple
 
 import click
@@ -50,6 +51,16 @@ def points(results):
 
 
 def markdown(results):
+    tables = _costs(results), _ablation(results), _bounds(results)
+    return "\n\n".join([results["conditions"], *(_table(*rows) for rows in tables if len(rows) > 1)])
+
+
+def _table(titles, *rows):
+    rule = ["---" if title in ("problem", "solver") else "---:" for title in titles]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (titles, rule, *rows))
+
+
+def _costs(results):
     titles = [
         "problem",
         "solver",
@@ -61,7 +72,7 @@ def markdown(results):
         "left out",
         "proved",
     ]
-    rows = [titles, ["---"] * 2 + ["---:"] * (len(titles) - 2)]
+    rows = [titles]
     for point in points(results):
         best, runs = results["problems"][point.problem]["best_known"], point.runs
         rows.append(
@@ -77,7 +88,37 @@ def markdown(results):
                 f"{sum(run['optimal'] and not run['faults'] for run in runs)} of {len(runs)}",
             ]
         )
-    return "\n".join([results["conditions"], "", *(f"| {' | '.join(row)} |" for row in rows)])
+    return rows
+
+
+def _ablation(results):
+    """Medians, with the middle half of the seeds. A pair of runs is one of each method, whatever their seeds."""
+    found = {point[:3]: point for point in points(results)}
+    rows = [["problem", "limit", "both", "search alone", "pool alone", "saved by the pool", "pairs of runs won"]]
+    for (problem, solver, limit), both in found.items():
+        search, pool = (found.get((problem, method, limit)) for method in ("search", "pool"))
+        if solver == "both" and search:
+            won = [(ours < theirs) + (ours == theirs) / 2 for ours, theirs in product(both.costs, search.costs)]
+            saved = f"{1 - both.cost / search.cost:+.1%}" if search.cost else ""
+            rows.append([problem, f"{limit:g} s", *map(_spread, (both, search, pool)), saved, f"{mean(won):.0%}"])
+    return rows
+
+
+def _spread(point):
+    if point is None or len(point.runs) < 2:
+        return _cost(point.cost) if point else ""
+    low, _, high = quantiles(point.costs, method="inclusive")
+    return f"{_cost(point.cost)} ({_cost(low)} to {_cost(high)})"
+
+
+def _bounds(results):
+    rows = [["problem", "limit", "lower bound", "the schedule above it", "best known above it"]]
+    for point in points(results):
+        if point.solver == "both" and (bound := median(run.get("lower_bound") or 0 for run in point.runs)):
+            costs = point.cost, results["problems"][point.problem]["best_known"]
+            gaps = (f"{cost / bound - 1:.1%}" if cost else "" for cost in costs)
+            rows.append([point.problem, f"{point.limit:g} s", _cost(bound), *gaps])
+    return rows
 
 
 def _cost(cost):
@@ -119,11 +160,16 @@ def _panel(axes, name, problem, shown):
 
 
 @click.command()
-@click.argument("saved", type=click.File())
+@click.argument("saved", type=click.File(), nargs=-1, required=True)
 @click.option("--plot", "image", type=Path, help="Draw cost against time to this .png or .svg file.")
 def main(saved, image):
-    """Print the table of a saved run of the solver benchmark."""
-    results = json.load(saved)
+    """Print the tables of SAVED runs of the solver benchmark. The picture has their problems in the order given."""
+    parts = [json.load(file) for file in saved]
+    results = {
+        "conditions": "\n".join(dict.fromkeys(part["conditions"] for part in parts)),
+        "problems": {name: about for part in parts for name, about in part["problems"].items()},
+        "runs": [run for part in parts for run in part["runs"]],
+    }
     click.echo(markdown(results))
     if image:
         plot(results, image)

@@ -18,6 +18,12 @@ PROVED_WITHIN = 0.01
 ATTEMPTS = 5  # CP-SAT 9.15 with several workers sometimes crashes, and that should not count against it
 
 
+def can_state(problem):
+    """Neither peer's model has the rules of mill practice, pins or a running mill."""
+    rules = problem.rules
+    return not (rules.warm_up or rules.zones or rules.limits or rules.apart or problem.pins or problem.running)
+
+
 class Peers:
     """A peer's time limit covers its search alone: starting up and building its model are free."""
 
