@@ -4,6 +4,8 @@ from hotmill_solver import solve
 from tests.oracle import Oracle, front_of
 from tests.small_problems import small_problem, sound_front
 
+plain_and_with_practice = pytest.mark.parametrize("practice", [False, True], ids=["plain", "with practice"])
+
 
 def cost_and_optimum(problem, schedule):
     oracle = Oracle(problem, front_of(schedule))
@@ -13,15 +15,15 @@ def cost_and_optimum(problem, schedule):
     return oracle.cost(plan), oracle.cost(oracle.best())
 
 
-def assert_solved_to_optimality(seed, running):
-    problem = small_problem(seed, running=running)
+def assert_solved_to_optimality(seed, running, practice):
+    problem = small_problem(seed, running=running, practice=practice)
     schedule = solve(problem, iterations=2000, seed=seed)
     cost, optimum = cost_and_optimum(problem, schedule)
     assert cost == pytest.approx(optimum, abs=0.01), f"seed {seed}"
     assert schedule.solve.optimal, f"seed {seed}"
 
 
-@pytest.mark.parametrize("practice", [False, True], ids=["plain", "with practice"])
+@plain_and_with_practice
 def test_the_oracles_short_cut_loses_no_optimum(practice):
     for seed in range(100):
         problem = small_problem(seed, slabs=5, practice=practice)
@@ -30,20 +32,23 @@ def test_the_oracles_short_cut_loses_no_optimum(practice):
 
 
 @pytest.mark.parametrize("running", [False, True], ids=["from the start", "running"])
-def test_a_small_problem_is_solved_to_a_proved_optimum(running):
+@plain_and_with_practice
+def test_a_small_problem_is_solved_to_a_proved_optimum(running, practice):
     for seed in range(100):
-        assert_solved_to_optimality(seed, running)
+        assert_solved_to_optimality(seed, running, practice)
 
 
 @pytest.mark.soak
-def test_thousands_of_small_problems_are_solved_to_a_proved_optimum():
+@plain_and_with_practice
+def test_thousands_of_small_problems_are_solved_to_a_proved_optimum(practice):
     for seed in range(100, 4000):
-        assert_solved_to_optimality(seed, running=None)
+        assert_solved_to_optimality(seed, None, practice)
 
 
-def test_the_search_alone_is_valid_never_beats_the_optimum_and_claims_no_false_proof():
+@plain_and_with_practice
+def test_the_search_alone_is_valid_never_beats_the_optimum_and_claims_no_false_proof(practice):
     for seed in range(1000, 1080):
-        problem = small_problem(seed)
+        problem = small_problem(seed, practice=practice)
         schedule = solve(problem, iterations=2000, seed=seed, method="search")
         cost, optimum = cost_and_optimum(problem, schedule)
         assert cost >= optimum - 0.01, f"seed {seed}"
