@@ -14,5 +14,10 @@ def tracked():
 
 
 @pytest.fixture
+def furnace():
+    return Desk.with_yard(progress="reported", furnace="reported")
+
+
+@pytest.fixture
 def live():
     return Desk.with_yard(clock="wall")

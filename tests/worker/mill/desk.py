@@ -47,6 +47,7 @@ class Desk:
     def __init__(self):
         self.mill, self.pool, self.stored = Mill("test"), Pool(), {}
         self.minute, self._numbers = 0, count(1)
+        self.news, self.history = None, {}
 
     @classmethod
     def with_yard(cls, rules=None, **settings):
@@ -97,6 +98,10 @@ class Desk:
         minute = max(self.minute, started) if minute is None else minute
         return self.send("slab.rolled", {"slab_id": name, "started_at": at(started)} | more, minute)
 
+    def charge(self, name, charged, minute=None, **more):
+        minute = max(self.minute, charged) if minute is None else minute
+        return self.send("slab.charged", {"slab_id": name, "charged_at": at(charged)} | more, minute)
+
     def publish(self, minute=None, fallback=None, **options):
         self.minute = self.minute if minute is None else minute
         before = self.mill.schedule
@@ -106,6 +111,9 @@ class Desk:
         if self.mill.settings:
             faults = check(self.mill.problem(), result.schedule, before.sequence() if before else []).faults
             assert not faults, faults
+        self.news = result.news
+        self.history = {name: row for name, row in self.history.items() if name not in result.news.unrolled}
+        self.history |= {row.id: row for row in result.news.rolled}
         self.reopen()
         return result.schedule
 
@@ -121,6 +129,14 @@ class Desk:
 
     def sequence(self):
         return self.mill.schedule.sequence()
+
+    def rolled_turns(self):
+        """All that has been rolled, as someone who follows the mill's news has it."""
+        turns = []
+        for row in sorted(self.history.values(), key=lambda row: row.start):
+            turns += [[]] * (row.opens or not turns)
+            turns[-1].append(row.id)
+        return turns
 
     def rows(self):
         return {row.id: row for turn in self.mill.schedule.turns for row in turn.slabs}

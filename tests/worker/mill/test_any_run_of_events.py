@@ -1,15 +1,29 @@
 """A seeded, stateful property test: whatever happens, every schedule is valid and no slab is lost or rolled twice."""
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
+from hotmill_solver.checker import keeps_pin
 from hotmill_worker.mill import Mill
 from tests.worker.mill.desk import RULES, Desk, at, moment
 
 gaps = st.sampled_from([0, 0, 1, 5, 10, 12, 30, 90])
 picks = st.integers(0, 30)
 ends_burst = st.sampled_from([True, True, False])
+GROUPS = {"mild": {"grade": ["M*"]}, "narrow": {"width_mm": {"below": 1300}}, "exposed": {"tags": ["exposed"]}}
+practice = {
+    "warm_up": st.just({"slabs": 3, "steps": {"width_rise": [[200, 2]]}}),
+    "zones": st.sampled_from(
+        [
+            [{"first_slabs": 1, "only": "mild"}, {"after_m": 3000, "never": "exposed", "cost": 40}],
+            [{"first_slabs": 2, "never": "narrow"}, {"after_slabs": 4, "never": "exposed"}],
+        ]
+    ),
+    "pairs": st.just([{"from": "exposed", "to": "narrow", "forbidden": True}, {"to": "mild", "setup_s": 60}]),
+    "limits": st.sampled_from([[{"group": "mild", "max_slabs": 2, "in_a_row": row}] for row in (False, True)]),
+    "apart": st.just([["exposed", "narrow"]]),
+}
 rule_sets = st.fixed_dictionaries(
     {
         "max_turn_m": st.sampled_from([8000, 3000, 5000]),
@@ -21,9 +35,16 @@ rule_sets = st.fixed_dictionaries(
         "reheat_s_per_c": st.sampled_from([0, 1.5]),
         "steps": st.sampled_from([RULES["steps"], {"width_drop": [[100, 1]], "width_rise": [[50, 9]]}]),
         "costs": st.sampled_from([RULES["costs"], {"late_per_min": 3, "cooling_per_min": 1, "unused_per_km": 9}]),
-    }
+        "groups": st.just(GROUPS),
+    },
+    optional=practice,
 )
-modes = {"progress": st.sampled_from(["assumed", "reported"]), "freeze_s": st.sampled_from([1800, 0, 3600])}
+TRACKING = [("assumed", "assumed"), ("reported", "assumed"), ("reported", "reported")]
+modes = st.builds(
+    lambda tracking, freeze_s: {"progress": tracking[0], "furnace": tracking[1], "freeze_s": freeze_s},
+    st.sampled_from(TRACKING),
+    st.sampled_from([1800, 0, 3600]),
+)
 sizes = {
     "width_mm": st.sampled_from([1200, 1250, 1300, 1400]),
     "length_m": st.sampled_from([1000, 500, 1500]),
@@ -35,6 +56,10 @@ options = {
     "unscheduled_cost": st.sampled_from([None, 10, 5000]),
     "held": st.sampled_from([None, False, True]),
     "order": st.sampled_from(["O1", "O2", "O3"]),
+    "grade": st.sampled_from([None, "M1", "X"]),
+    "tags": st.sampled_from([None, ["exposed"]]),
+    "coiling_temp_c": st.sampled_from([550, 600]),
+    "late_per_min": st.sampled_from([None, 20]),
     "earliest_start": st.integers(-30, 120),
     "latest_start": st.integers(-10, 400),
     "due": st.integers(0, 120),
@@ -45,23 +70,33 @@ changed_fields = st.one_of([st.fixed_dictionaries({name: value}) for name, value
 
 
 class AnyRun(RuleBasedStateMachine):
-    @initialize(rules=rule_sets, mode=st.fixed_dictionaries(modes), on_wall=st.booleans(), slabs=new_slabs)
+    @initialize(rules=rule_sets, mode=modes, on_wall=st.booleans(), slabs=new_slabs)
     def configure(self, rules, mode, on_wall, slabs):
         self.desk, self.follower = Desk(), Mill("test")
         self.released, self.cancelled, self.reported = [], set(), {}
         self.shown_rolled, self.finished, self.turn_ids = set(), set(), set()
-        self.stopped_at, self.stop_in_burst = [0], False
+        self.stopped_at, self.stop_in_burst, self.returned = [0], False, set()
         self.desk.send("mill.configured", {"rules": rules, "clock": "wall" if on_wall else "events"} | mode)
-        plain = [{"width_mm": 1400 - 25 * n, "length_m": 1000, "process_s": 600} for n in range(8)]
+        plain = [
+            {"width_mm": 1400 - 25 * n, "length_m": 1000, "process_s": 600, "grade": "MX"[n % 2]} for n in range(8)
+        ]
         self.release(plain + slabs, 0, True)
 
     def post(self, kind, data, gap, last, may_be_refused=False):
         outcome = self.desk.post(kind, data, self.desk.minute + gap)
         assert outcome.outcome == "applied" or may_be_refused, outcome
+        if kind == "slab.returned" and outcome.outcome == "applied":
+            self.note_return(*data["slab_ids"])
         if last:
             self.publish()
         else:
             self.desk.reopen()
+
+    def note_return(self, name):
+        self.returned.add(name)
+        self.reported.pop(name, None)
+        for names in (self.finished, self.shown_rolled):
+            names.discard(name)
 
     def timed(self, fields):
         times = ("earliest_start", "latest_start", "due", "hot_until")
@@ -112,11 +147,58 @@ class AnyRun(RuleBasedStateMachine):
     def report_the_next_slab(self, gap, last):
         self.report(0, 0, None, gap, last)
 
+    @rule(number=picks, ago=st.sampled_from([0, 20]), new_turn=st.none() | st.booleans(), gap=gaps, last=ends_burst)
+    def charge(self, number, ago, new_turn, gap, last):
+        data = {"slab_id": self.pick(number), "charged_at": at(self.desk.minute + gap - ago), "new_turn": new_turn}
+        self.post("slab.charged", data, gap, last)
+
+    @rule(count=st.integers(1, 8), gap=gaps, last=ends_burst)
+    def charge_as_planned(self, count, gap, last):
+        waiting = [name for name, row in self.desk.rows().items() if row.status != "rolled" and not row.charged_at]
+        for name in waiting[:count]:
+            self.post("slab.charged", {"slab_id": name, "charged_at": at(self.desk.minute)}, 1, False)
+        self.tick(gap, last)
+
+    @rule(number=picks, gap=gaps, last=ends_burst)
+    def return_slab(self, number, gap, last):
+        self.post("slab.returned", {"slab_ids": [self.pick(number)]}, gap, last, may_be_refused=True)
+
+    @rule(resumes=st.booleans(), gap=gaps, last=ends_burst)
+    def break_down_or_resume(self, resumes, gap, last):
+        self.stop_in_burst = True
+        self.post(*(("mill.resumed", {}) if resumes else ("mill.stopped", {"from": at(self.desk.minute)})), gap, last)
+
+    @rule(number=picks, gap=gaps, last=ends_burst)
+    def list_the_yard(self, number, gap, last):
+        slabs = [
+            slab.model_dump(mode="json") for slab in self.desk.mill.problem().slabs if slab.id != self.pick(number)
+        ]
+        self.cancelled.add(self.pick(number))
+        self.post("yard.listed", {"slabs": slabs, "force": True}, gap, last)
+
+    @rule(
+        numbers=st.lists(picks, min_size=1, max_size=3), ends=st.tuples(st.booleans(), st.booleans()), last=ends_burst
+    )
+    def pin(self, numbers, ends, last):
+        slabs = list(dict.fromkeys(map(self.pick, numbers)))
+        self.post("plan.pinned", {"slabs": slabs, "opens": ends[0], "closes": ends[1]}, 0, last, may_be_refused=True)
+
+    @rule(number=picks, gap=gaps, last=ends_burst)
+    def unpin(self, number, gap, last):
+        self.post("plan.unpinned", {"slab_ids": [self.pick(number)]}, gap, last)
+
+    @rule(order=st.randoms(), cut=st.integers(0, 4), override=st.booleans(), gap=gaps, last=ends_burst)
+    def impose(self, order, cut, override, gap, last):
+        free = [*self.desk.having("planned"), *self.desk.left()]
+        slabs = order.sample(free, min(4, len(free)))
+        turns = [turn for turn in (slabs[:cut], slabs[cut:]) if turn]
+        self.post("plan.imposed", {"turns": turns, "override": override}, gap, last, may_be_refused=True)
+
     @rule(number=st.none() | picks, gap=gaps, last=ends_burst)
     def lock(self, number, gap, last):
         self.post("plan.locked", {"through": None if number is None else self.pick(number)}, gap, last, True)
 
-    @rule(given=st.fixed_dictionaries({}, optional=modes | {"rules": rule_sets}), gap=gaps, last=ends_burst)
+    @rule(given=modes | st.fixed_dictionaries({}, optional={"rules": rule_sets}), gap=gaps, last=ends_burst)
     def reconfigure(self, given, gap, last):
         self.post("mill.configured", given, gap, last)
 
@@ -137,25 +219,26 @@ class AnyRun(RuleBasedStateMachine):
         present = rows.keys() | left.keys()
 
         assert schedule.now >= before.now
-        assert not present & self.finished, "a slab came back after it had been rolled"
+        assert present & self.finished <= set(rolled), "a slab was planned again after it had been rolled"
+        assert set(rolled) <= desk.history.keys(), "a rolled slab is missing from the news"
+        assert not desk.history.keys() & (present - set(rolled)), "the news did not take a slab back"
+        assert all(keeps_pin(pin, schedule.sequence()) for pin in schedule.pins)
         starts = [rows[name].start for name in rolled]
         assert starts == sorted(starts)
         assert all(
             name in rolled and rows[name].start == self.reported[name] for name in present & self.reported.keys()
         )
-        if not self.stop_in_burst:
+        if not self.stop_in_burst and not self.returned:
             assert self.shown_rolled & present <= set(rolled), "a rolled slab was unrolled without a stop"
-        for name in set(self.released) - present - self.cancelled - self.finished:
-            was_due = name in old_rows and old_rows[name].start < schedule.now
-            assert name in self.reported or name in self.shown_rolled or was_due, f"{name} was lost"
-            self.finished.add(name)
+        assert set(self.released) <= present | self.cancelled | desk.history.keys(), "a slab was lost"
+        self.finished = {name for name, row in desk.history.items() if name not in present and row.basis != "inferred"}
         assert set(schedule.changes.removed) <= self.cancelled & (old_rows.keys() | old_left.keys())
 
         ids = [turn.id for turn in schedule.turns]
         assert len(set(ids)) == len(ids)
         assert not (set(ids) - {turn.id for turn in before.turns}) & self.turn_ids, "a turn id was used again"
         self.turn_ids |= set(ids)
-        self.shown_rolled, self.stop_in_burst = set(rolled), False
+        self.shown_rolled, self.stop_in_burst, self.returned = set(rolled), False, set()
         self.follower.reload(desk.stored)
         assert self.follower.problem() == desk.mill.problem()
 
@@ -167,5 +250,6 @@ TestAnyRun.settings = settings(
     derandomize=True,
     deadline=None,
     database=None,
+    phases=[Phase.generate],  # shrinking a run takes many minutes
     suppress_health_check=list(HealthCheck),
 )

@@ -38,13 +38,14 @@ def test_a_search_that_overruns_is_broken_off(desk, monkeypatch):
     assert desk.warned("overran")
 
 
-def test_when_repair_fails_too_the_facts_are_published_and_the_next_replan_recovers(desk, monkeypatch):
+def test_when_repair_fails_too_the_furnace_keeps_its_order_and_the_next_replan_recovers(desk, monkeypatch):
     with monkeypatch.context() as broken:
         broken.setattr(hotmill_solver, "solve", raising(RuntimeError()))
         broken.setattr(hotmill_solver, "repair", raising(RuntimeError()))
         desk.post("order.changed", {"slab_ids": ["B6"], "set": {"held": True}}, minute=45)
         schedule = desk.publish(fallback="error")
-    assert (schedule.sequence(), schedule.cost.unscheduled) == ([A[:2]], 9000)
+    assert (schedule.sequence(), schedule.cost.unscheduled) == ([A[:5]], 6000)
+    assert (desk.having("frozen"), desk.start("A3")) == (A[2:5], 50)
     assert desk.warned("nothing is planned")
     assert desk.publish().sequence() == [A, B[:5]]
 

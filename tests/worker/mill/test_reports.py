@@ -39,10 +39,8 @@ def test_a_confirming_report_reorders_once_a_hard_rule_breaks(tracked):
     assert tracked.sequence() != [A, B]
 
 
-def test_a_skipped_slab_stays_in_the_furnace_where_the_rules_allow():
-    desk = Desk.with_yard(
-        {"steps": {"width_drop": [[400, 1]], "width_rise": [[50, 9]], "hardness": []}}, progress="reported"
-    )
+def test_with_assumed_progress_a_skipped_slab_stays_in_the_furnace_where_the_rules_allow():
+    desk = Desk.with_yard({"steps": {"width_drop": [[400, 1]], "width_rise": [[50, 9]], "hardness": []}})
     desk.report("A1", 30)
     desk.report("A3", 40)
     assert desk.sequence()[0][:4] == ["A1", "A3", "A2", "A4"]
@@ -171,6 +169,6 @@ def test_no_slab_is_assumed_to_roll_while_a_reported_one_does(desk):
     assert desk.having("rolled") == ["A1", "A2"]
 
 
-def test_a_report_from_the_far_future_is_refused(tracked):
-    assert "max_jump_s" in tracked.refusal("slab.rolled", {"slab_id": "A1", "started_at": at(365 * DAY)})
-    assert tracked.publish().now == moment(0)
+def test_with_assumed_progress_a_report_from_the_far_future_is_refused(desk):
+    assert "max_jump_s" in desk.refusal("slab.rolled", {"slab_id": "A1", "started_at": at(365 * DAY)})
+    assert desk.publish().now == moment(0)

@@ -57,8 +57,11 @@ def test_a_commit_writes_what_changed_however_much_is_remembered(desk):
     desk.publish()
     desk.post("order.changed", {"slab_ids": ["N150"], "set": {"due": at(90)}})
     written, deleted = desk.mill.take_changes()
-    assert (sorted(field.partition(b":")[0] for field in written), deleted) == ([b"core", b"seen", b"slabs"], [])
-    assert sum(map(len, written.values())) < 12_000
+    assert (sorted(field.partition(b":")[0] for field in written), deleted) == (
+        [b"core", b"seen", b"slabs", b"told"],
+        [],
+    )
+    assert sum(map(len, written.values())) < 16_000
 
 
 def test_reloading_keeps_the_slabs_that_did_not_change_and_drops_what_was_never_committed(desk):
@@ -71,5 +74,5 @@ def test_reloading_keeps_the_slabs_that_did_not_change_and_drops_what_was_never_
     other.reload(desk.stored)
     assert other.fields() == desk.stored
     assert other.problem() == desk.mill.problem()
-    assert other.problem().slabs[0] is slabs[0]
+    assert other.problem().slabs[40] is slabs[40]
     assert other.schedule.sequence() == [A, B]

@@ -5,18 +5,32 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from time import perf_counter
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import hotmill_solver
 from hotmill_schemas import Cause, Changes, Cost, Problem, PublishedSchedule, Schedule
-from hotmill_schemas.events import AttentionAcknowledged, Event, PlanLocked, Settings, SlabRolled, Stop
+from hotmill_schemas.events import Event, PlanLocked, PlanPinned, Settings, Stop
 from hotmill_worker.errors import BadInput
-from hotmill_worker.mill import changes, effects, intake, planning, progress, retention, standing
+from hotmill_worker.mill import (
+    changes,
+    effects,
+    intake,
+    pins,
+    planning,
+    progress,
+    retention,
+    settling,
+    standing,
+    stops,
+    tracking,
+)
 from hotmill_worker.mill.news import News
-from hotmill_worker.mill.state import Burst, State
-from hotmill_worker.mill.words import listed
+from hotmill_worker.mill.records import Burst
+from hotmill_worker.mill.state import State
+from hotmill_worker.mill.yard import Effect
 
 LEAST_SEARCH_SHARE = 0.25  # of the time limit, however long the mill's own work takes
+UNPROVED = ("no_place_found", "too_dear")  # reasons for leaving a slab out that more searching may overturn
 
 
 class Outcome(NamedTuple):
@@ -39,6 +53,7 @@ class Mill:
         self.name = name
         self._state = State()
         self._publishing_s = 0.0
+        self._applied: list[Event] = []  # since the last schedule
 
     @classmethod
     def load(cls, name: str, fields: Mapping[bytes, bytes]) -> Self:
@@ -50,6 +65,7 @@ class Mill:
     def reload(self, fields: Mapping[bytes, bytes]) -> None:
         """Like `load`, but parses only what differs from this mill. After DamagedState, throw the mill away."""
         self._state.reload(fields)
+        self._applied = []
 
     def fields(self) -> dict[bytes, bytes]:
         """The whole mill, as `load` takes it."""
@@ -83,13 +99,16 @@ class Mill:
     @property
     def locked_through(self) -> str | None:
         """The last slab that a planner has locked."""
-        rows = progress.unrolled(self._state)
-        return next(reversed([row.id for _, row in rows if row.id in self._state.core.floor.locked]), None)
+        locked = self._state.core.floor.locked
+        return next((name for name in reversed(self._state.published) if name in locked), None)
 
     @property
     def stops(self) -> list[Stop]:
-        """The stops as they were reported: `until` is None while the end of one is not known."""
-        return [Stop.model_validate(stop) for stop in self._state.core.downtime]
+        """The stops that still matter. `until` is None while the end of one is not known."""
+        return [
+            Stop.model_construct(since=stop.since, until=stops.known_end(self._state, stop), reason=stop.reason)
+            for stop in self._state.core.stops
+        ]
 
     def apply(self, entry_id: str, raw: bytes | None, wall: datetime) -> Outcome:
         """Take the next stream entry. Whatever it holds, the cursor passes it."""
@@ -104,30 +123,34 @@ class Mill:
             fingerprint = intake.fingerprint(document)
             if retention.is_repeat(state, fingerprint):
                 return Outcome("skipped", kind, event_id, "the event's id was seen before")
-            event = intake.validate(document, self.settings.ignore_fields if self.settings else ())
+            event = self._validate(document)
             settings = effects.settings_after(state, event)
             time = event.time or (state.core.now if self.settings and settings.clock == "events" else arrived)
             retention.check_time(state, settings, time, arrived)
-            effect = effects.prepare(state, event, time)
+            now = max(state.core.now, time if settings.clock == "events" else arrived)
+            effect = effects.prepare(state, event, time, now)
         except intake.Refusal as refusal:
             return Outcome("rejected", kind, event_id, str(refusal))
-        self._take_effect(event, effect, time, time if settings.clock == "events" else arrived)
+        self._take_effect(event, effect, time, now)
         state.core.heard_at = arrived
         retention.remember(state, fingerprint, time)
         retention.forget_ids(state)
         return Outcome("applied", kind, event_id)
 
     def waits_for_plan(self, raw: bytes | None) -> bool:
-        """Whether an entry must open a new burst: it locks through a slab that this burst may yet give a place."""
+        """Whether an entry must open a new burst: it decides on a slab that this burst may yet give a place."""
         state = self._state
-        if not state.core.burst.causes or not raw or b"plan.locked" not in raw:
+        if not state.core.burst.causes or not raw or b"plan." not in raw:
             return False
         try:
-            event = intake.validate(intake.decode(raw))
+            event = self._validate(intake.decode(raw))
         except intake.Refusal:
             return False
-        slab = event.data.through if isinstance(event, PlanLocked) else None
-        return slab is not None and slab in state.slabs and not state.published_start(slab)
+        if isinstance(event, PlanPinned):
+            slab = event.data.slabs[0] if state.core.burst.needs_search else None
+        else:
+            slab = event.data.through if isinstance(event, PlanLocked) else None
+        return slab is not None and slab in state.slabs and slab not in state.published
 
     def reject(self, entry_id: str, reason: str) -> Outcome:
         """Pass an entry without reading it."""
@@ -155,21 +178,29 @@ class Mill:
         began = perf_counter()
         if self._on_wall_clock:
             self._advance(_second(wall))
-        if state.core.burst.new_facts:
-            standing.warn_of_broken_rules(state)
+        tracking.reconcile(state)
         retention.clear_out(state)
+        pins.lift_hopeless(state)
         stood = standing.standing(state, state.core.now)
 
         if not search:
             return self._adopt(stood, planning.fall_back(stood, "requested"))
-        if not state.core.burst.needs_search and (retimed := planning.retime(stood)):
+        if not self._calls_for_search(stood) and (retimed := planning.retime(stood)):
+            pins.lift_unkept(state, retimed.schedule)
             return self._adopt(stood, retimed)
         if time_limit is None and iterations is None:
             time_limit = state.settings.solve_ms / 1000
         if time_limit is not None:
             own_work = perf_counter() - began + self._publishing_s
             time_limit = max(time_limit - own_work, LEAST_SEARCH_SHARE * time_limit)
-        answer = planning.search(stood, planning.Budget(pool, time_limit, iterations, seed + self.version))
+        budget = planning.Budget(pool, time_limit, iterations, seed + self.version)
+        answer = planning.search(stood, budget)
+        if not answer.fallback and pins.lift_unkept(state, answer.schedule):
+            state.core.burst.draft = state.core.burst.draft if state.core.floor.locked else None
+            stood = standing.standing(state, state.core.now)
+            answer = planning.search(stood, budget.share(LEAST_SEARCH_SHARE))
+            if not answer.fallback:
+                pins.lift_unkept(state, answer.schedule)
         return self._adopt(stood, answer, searched=answer.fallback is None)
 
     def improve(
@@ -215,42 +246,62 @@ class Mill:
         progress.advance(self._state, now)
         retention.forget_ids(self._state)
 
-    def _take_effect(self, event: Event, effect: effects.Effect, time: datetime, now: datetime) -> None:
+    def _validate(self, document: dict[str, Any]) -> Event:
+        return intake.validate(document, self.settings.ignore_fields if self.settings else ())
+
+    def _take_effect(self, event: Event, effect: Effect, time: datetime, now: datetime) -> None:
         core = self._state.core
         if self.settings is None:
             core.start, core.now = time, now
         else:
             progress.advance(self._state, now)
-        effect()
         core.burst.causes.append(Cause(id=event.id, type=event.type))
-        core.burst.needs_search |= not isinstance(event, SlabRolled | AttentionAcknowledged)
+        effect()
+        core.burst.needs_search |= not isinstance(event, effects.QUIET_EVENTS)
+        self._applied.append(event if event.time else event.model_copy(update={"time": time}))
+
+    def _calls_for_search(self, stood: standing.Standing) -> bool:
+        """Reports that confirm the plan only shift its times, unless a slab is out for no proved reason."""
+        burst, schedule = self._state.core.burst, self.schedule
+        if burst.needs_search or not schedule:
+            return True
+        if not any(cause.type in ("slab.rolled", "slab.charged") for cause in burst.causes):
+            return False
+        if stood.previous != schedule.sequence()[-len(stood.previous) :]:
+            return True
+        return not schedule.solve.optimal and any(row.reason in UNPROVED for row in schedule.unscheduled)
 
     def _adopt(self, stood: standing.Standing, answer: planning.Answer, searched: bool = False) -> Replanned:
         began, state, schedule = perf_counter(), self._state, answer.schedule
         core, burst = state.core, state.core.burst
-        finished = {run.turn for run in core.floor.runs[:-1]}
-        ids = changes.inherit_ids((t for place, t in enumerate(state.turns) if place not in finished), schedule.turns)
-        for place, turn in enumerate(schedule.turns):
-            core.turns_named += place not in ids
-            turn.id = ids.get(place) or f"T{core.turns_named}"
-
-        if stood.passed_over:
-            burst.warn(f"frozen {listed(stood.passed_over)} taken out: the mill has gone on to a later turn")
-        left_out = [f"and {burst.warnings_left_out} more warnings"] if burst.warnings_left_out else []
-        schedule.warnings = burst.warnings + left_out + schedule.warnings
-        difference = changes.difference(state.schedule, schedule, burst.causes, core.floor.rolled)
-        standing.settle(state, stood, schedule)
-        core.burst = Burst(needs_search=answer.fallback is not None)
+        judges = burst.new_facts and not tracking.awaits_reports(state)
+        mended = tracking.warn_of_broken_rules(state, stood) if judges else []
+        settling.name_turns(state, schedule)
+        settling.flag_late(state, stood, schedule)
+        notices = settling.notices(state, stood, schedule)
+        schedule.warnings = [notice.text for notice in notices]
+        difference = changes.difference(
+            state.schedule, schedule, burst.causes, {*state.rolled, *burst.rolled} - set(state.cancelled)
+        )
+        rolled, unrolled = settling.hand_over(state)
+        settling.settle(state, stood, schedule)
+        retention.retire(state)
+        silent_since = stood.overdue_since and (core.floor.reported_at or stood.overdue_since)
+        news = News(rolled, unrolled, notices, silent_since, self._applied, mended)
+        core.burst = Burst(needs_search=answer.fallback is not None, new_facts=burst.new_facts and not judges)
         published = self._publish(schedule, core.now, difference)
         self._publishing_s = perf_counter() - began
-        return Replanned(published, answer.fallback, answer.error, searched)
+        return Replanned(published, answer.fallback, answer.error, searched, news)
 
     def _publish(self, schedule: Schedule, now: datetime, difference: Changes) -> PublishedSchedule:
-        self._state.core.version += 1
+        core = self._state.core
+        core.version += 1
+        about = {"mill": self.name, "version": core.version, "cursor": core.cursor, "now": now}
         published = PublishedSchedule.model_construct(
-            **dict(schedule), mill=self.name, version=self.version, cursor=self.cursor, now=now, changes=difference
+            **dict(schedule) | about, changes=difference, pins=list(core.pins)
         )
         self._state.set_schedule(published)
+        self._applied = []
         return published
 
 

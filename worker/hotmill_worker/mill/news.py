@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from hotmill_schemas import Slab
+from hotmill_schemas import Event, Slab
 
 Basis = Literal["reported", "assumed", "inferred"]  # inferred: charged, and overtaken with no report of its own
 Kind = Literal["taken_out", "rule_broken", "pin_lifted", "other"]
@@ -33,3 +33,5 @@ class News(NamedTuple):
     unrolled: Sequence[str] = ()  # taken back, or returned
     notices: Sequence[Notice] = ()
     silent_since: datetime | None = None  # when the last report came, while the next is overdue and no stop is known
+    applied: Sequence[Event] = ()  # in order, each with its `time`
+    mended: Sequence[str] = ()  # texts of earlier `rule_broken` notices that a late or corrected report has made untrue

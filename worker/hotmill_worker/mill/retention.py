@@ -3,10 +3,13 @@
 from datetime import datetime, timedelta
 
 from hotmill_schemas.events import Settings
-from hotmill_worker.mill import progress
+from hotmill_worker.mill import stops
 from hotmill_worker.mill.intake import Refusal
-from hotmill_worker.mill.state import Finished, State
+from hotmill_worker.mill.records import Finished
+from hotmill_worker.mill.state import State
 from hotmill_worker.mill.words import listed, stamp
+
+CORRECTABLE = timedelta(hours=8)  # how long the reports of a finished turn are kept whole
 
 
 def check_time(state: State, settings: Settings, time: datetime, arrived: datetime) -> None:
@@ -52,22 +55,34 @@ def forget_ids(state: State) -> None:
 
 
 def clear_out(state: State) -> None:
-    """Before a replan, remove finished turns, slabs whose windows closed long ago, and stops that are history."""
-    core, floor = state.core, state.core.floor
-    running = floor.runs[-1].slabs if floor.runs else []
-    if len(floor.runs) > 1:
-        floor.last_turn_end = progress.end_of(state, floor.runs[-2].slabs[-1])
-    for name in sorted(floor.rolled.keys() - running, key=lambda name: (floor.rolled[name], name)):
-        ended = min(progress.end_of(state, name), core.now)
-        state.finished[name] = Finished(int(ended.timestamp()), state.slabs.pop(name).order)
-    forget_ids(state)
-
+    """Before a replan, remove slabs whose windows closed long ago, and stops that are history."""
+    core = state.core
     before = core.now - timedelta(seconds=state.in_force.retain_s)
     closed = [slab.id for slab in state.slabs.rows() if slab.latest_start and slab.latest_start < before]
-    if closed := [name for name in closed if name not in floor.rolled]:
+    if closed := [name for name in closed if name not in state.charges]:
         core.burst.warn(f"{listed(closed)} left the schedule: the window has been closed for longer than retain_s")
         for name in closed:
-            state.slabs.pop(name)
+            state.take_from_yard(name)
 
-    shown_from = max(before, min(core.now, floor.rolled[running[0]]) if running else core.now)
-    core.downtime = [stop for stop in core.downtime if stop.until >= shown_from]
+    shown_from = max(before, min(core.now, state.runs[-1].slabs[0].at) if state.runs else core.now)
+    core.stops = [stop for stop in core.stops if (stops.known_end(state, stop) or shown_from) >= shown_from]
+
+
+def retire(state: State) -> None:
+    """Keep only the ids of turns that no report will correct any more, and forget old places."""
+    core = state.core
+    open_from = max(core.now - CORRECTABLE, core.forgotten_before)
+    for run in state.runs[:-1]:
+        if state.in_force.progress == "reported" and run.slabs[-1].end >= open_from:
+            break
+        for name in run.ids:
+            rolled = state.rolled.pop(name)
+            ended = int(min(rolled.end, core.now).timestamp())
+            state.finished[name] = Finished(ended, rolled.slab.order, rolled.slab.heat, rolled.version)
+            state.charges.discard(name)
+    forget_ids(state)
+    core.floor.dropped = {
+        name: each
+        for name, each in core.floor.dropped.items()
+        if name in state.slabs and name not in state.charges and (each.unconfirmed or each.at >= open_from)
+    }

@@ -1,127 +1,179 @@
-"""Where a mill stands, put as a problem for the solver, and where it stands once the answer is published."""
+"""Where a mill stands, put as a problem for the solver."""
 
 from datetime import datetime, timedelta
+from itertools import takewhile
 from typing import NamedTuple
 
-from hotmill_schemas import Problem, Running, Schedule, ScheduledSlab, Slab
-from hotmill_solver.checker import broken_by_facts
-from hotmill_worker.mill import progress
-from hotmill_worker.mill.state import Floor, Run, State
+from hotmill_schemas import Pin, Problem, Running, ScheduledSlab
+from hotmill_worker.mill import doubts, furnace, progress, stops
+from hotmill_worker.mill.furnace import Slot
+from hotmill_worker.mill.state import State
 
 SECOND = timedelta(seconds=1)
 OVERDUE_PATIENCE = timedelta(seconds=60)
 
 
+class Line(NamedTuple):
+    """The plan, rearranged around what has really been rolled and charged."""
+
+    turns: list[list[str]]  # the first begins with the running turn's rolled slabs, and may be empty
+    front: int  # the number of the plan's turn that carries on from the last rolled or charged slab
+    front_index: int  # where that turn is in `turns`
+    left_behind: list[list[str]]  # of turns that the floor has left, or skipped
+
+
 class Standing(NamedTuple):
     problem: Problem
     running: Running
-    previous: list[list[str]]  # the published plan, rearranged around what has really rolled
+    previous: list[list[str]]  # the warm start
     furnace: set[str]
     passed_over: list[str]  # frozen slabs of turns that the mill has left
+    overdue_since: datetime | None  # when the next slab should have started, if that has passed
+    cautious: Problem  # what the solver is given: `problem`, allowing for reports that are probably lost
+
+
+def line_up(state: State) -> Line:
+    burst = state.core.burst
+    charged = furnace.charged(state)
+    turns = [run.ids for run in charged]
+    turns[0] = (state.runs[-1].ids if state.runs else []) + turns[0]
+    shown = (state.published.get(name) for name in charged[-1].ids)
+    front = max([charged[-1].turn, *(each.place.turn for each in shown if each and each.row.charged_at)])
+    first, plan = burst.draft or (state.core.floor.first_turn, state.schedule.sequence() if state.schedule else [])
+    placed = {*state.rolled, *state.charges, *burst.off_plan}
+    rest = [[name for name in turn if name not in placed] for turn in plan]
+    ahead = max(front - first, 0)
+    if front >= first and ahead < len(rest):
+        turns[-1] += rest.pop(ahead)
+    skipped = [name for turn in plan for name in turn if name in burst.off_plan and _waits(state, name)]
+    return Line(turns + [turn for turn in rest[ahead:] if turn], front, len(turns) - 1, [*rest[:ahead], skipped])
+
+
+def _waits(state: State, slab: str) -> bool:
+    return slab in state.slabs and slab not in state.charges
 
 
 def standing(state: State, now: datetime) -> Standing:
-    floor, settings, place = state.core.floor, state.in_force, progress.running_turn(state)
-    rolled = floor.runs[-1].slabs if floor.runs else []
-    horizon = now + timedelta(seconds=settings.freeze_s)
+    settings, burst = state.in_force, state.core.burst
+    line, downtime = line_up(state), stops.downtime(state, now)
+    rolled = {each.slab_id: each.at for each in state.runs[-1].slabs} if state.runs else {}
+    slots = [Slot(name, number) for number, turn in enumerate(line.turns) for name in turn][len(rolled) :]
+    paced = furnace.at_pace(state, slots, now, downtime) if settings.progress == "reported" else {}
 
-    head, furnace, passed_over, heated_at = {place: list(rolled)}, set(), [], {}
-    for turn, row in progress.unrolled(state):
-        if row.start < horizon or row.id in floor.furnace:
-            furnace.add(row.id)
-        elif row.id not in floor.locked:
+    def in_furnace(name: str) -> bool:
+        return name in paced or name in state.charges or furnace.is_due(state, name, now)
+
+    head: dict[int, list[str]] = {0: list(rolled)}
+    for name, number in slots:
+        if not in_furnace(name) and name not in state.core.floor.locked and name in state.slabs:
             break
-        if turn >= place:
-            head.setdefault(turn, []).append(row.id)
-            if heated := _heated_at(state, row, now):
-                heated_at[row.id] = heated
-        elif row.id in state.slabs:
-            passed_over.append(row.id)
+        head.setdefault(number, []).append(name)
+    frozen = [name for turn in head.values() for name in turn][len(rolled) :]
+    heating = [name for name in frozen if name in state.slabs]
+    passed_over = [name for turn in line.left_behind[:-1] for name in turn if name in state.slabs]
+    next_start = next(iter(paced.values()), now)
 
-    published = state.schedule.sequence() if state.schedule else []
-    rest = [[slab for slab in turn if slab not in floor.rolled] for turn in published]
-    previous = [rolled + (rest[place] if place < len(rest) else []), *rest[place + 1 :], *rest[:place]]
     # Every part was validated when it arrived.
     running = Running.model_construct(
         now=now,
-        freeze_s=settings.freeze_s,
+        freeze_s=0 if _shows_full_furnace(state) else settings.freeze_s,
         head=[turn for turn in head.values() if turn],
-        rolled={slab: floor.rolled[slab] for slab in rolled},
-        heated_at=heated_at,
-        upset=[
-            slab
-            for turn in head.values()
-            for slab in turn
-            if slab in state.core.burst.upset and slab not in floor.rolled
-        ],
-        rolls_out_at=progress.rolls_out_at(state, now),
-        published=published,
+        rolled=rolled,
+        heated_at=_heated_at(state, heating, now),
+        upset=[name for name in frozen if name in burst.upset],
+        firm=_firm(state, head, heating, paced if next_start < now else {}),
+        rolls_out_at=progress.rolls_out_at(state, now) if len(line.turns[0]) == len(rolled) else None,
+        published=state.schedule.sequence() if state.schedule else [],
     )
-    problem = _problem(state, list(state.slabs.rows()), running)
-    return Standing(problem, running, [turn for turn in previous if turn], furnace, passed_over)
-
-
-def _heated_at(state: State, row: ScheduledSlab, now: datetime) -> datetime | None:
-    """Notice runs from the last schedule that had the slab as planned. A mill that reports shows its own pace."""
-    floor, schedule = state.core.floor, state.schedule
-    if floor.reported or schedule is None:
-        return None
-    if row.status == "planned":
-        return min(row.start, schedule.now + timedelta(seconds=state.in_force.freeze_s))
-    return heated if (heated := floor.heated_at.get(row.id)) and heated > now else None
-
-
-def settle(state: State, stood: Standing, schedule: Schedule) -> None:
-    """Start the floor afresh from a new schedule."""
-    floor, running = state.core.floor, stood.running
-    frozen = {row.id for turn in schedule.turns[: len(running.head)] for row in turn.slabs if row.status == "frozen"}
-    change_at = running.rolls_out_at
-    if change_at is None and len(schedule.turns) > 1:
-        change_at = max(running.now, schedule.turns[0].slabs[-1].end)
-    state.core.floor = Floor(
-        runs=[Run(0, list(running.rolled))] if running.rolled else [],
-        rolled=dict(running.rolled),
-        reported=floor.reported & running.rolled.keys(),
-        furnace=stood.furnace & frozen,
-        heated_at={slab: time for slab, time in running.heated_at.items() if slab in frozen},
-        locked=floor.locked & frozen,
-        change_at=change_at,
-        last_turn_end=floor.last_turn_end,
-        broken_rules=floor.broken_rules,
+    problem = Problem.model_construct(
+        start=state.core.start,
+        rules=settings.rules,
+        slabs=[*(state.rolled[name].slab for name in rolled), *state.slabs.rows()],
+        downtime=downtime,
+        pins=[pin for pin in state.core.pins if _is_whole(state, pin, rolled)],
+        running=running,
+    )
+    return Standing(
+        problem,
+        running,
+        previous=[turn for turn in (*line.turns, *line.left_behind) if turn],
+        furnace=set(takewhile(in_furnace, heating)),
+        passed_over=[name for name in passed_over if in_furnace(name) or name in state.core.floor.locked],
+        overdue_since=next_start if next_start < now else None,
+        cautious=doubts.cautious(state, problem, running),
     )
 
 
-def warn_of_broken_rules(state: State) -> None:
-    """Name each rule that the rolled slabs break, once."""
-    floor = state.core.floor
-    head = [run.slabs for run in floor.runs]
-    rolled = {slab: floor.rolled[slab] for run in head for slab in run}
-    running = Running.model_construct(now=state.core.now, head=head, rolled=rolled)
-    broken = broken_by_facts(_problem(state, [state.slabs[slab] for slab in rolled], running))
-    state.core.burst.warn(*(rule for rule in broken if rule not in floor.broken_rules))
-    floor.broken_rules = broken
+def _is_whole(state: State, pin: Pin, rolled: dict[str, datetime]) -> bool:
+    return all(name in state.slabs or name in rolled for name in pin.slabs)
+
+
+def _shows_full_furnace(state: State) -> bool:
+    """A slab has just been reported rolling, and no reports of charging say what is behind it."""
+    if state.in_force.progress != "reported" or not state.runs:
+        return False
+    just_reported = state.runs[-1].slabs[-1].slab_id in state.core.burst.rolled
+    return just_reported and not any(name in state.slabs for name in state.charges)
+
+
+def _heated_at(state: State, frozen: list[str], now: datetime) -> dict[str, datetime]:
+    """When each frozen slab has had its notice. A mill that reports shows its own pace."""
+    settings, floor = state.in_force, state.core.floor
+    notice = timedelta(seconds=settings.freeze_s)
+    if settings.progress == "assumed":
+        sets_the_pace = any(each.basis == "reported" for each in state.rolled.rows())
+    else:
+        sets_the_pace = _shows_full_furnace(state)
+    if sets_the_pace or state.schedule is None:
+        return {name: charge.at + notice for name in frozen if (charge := state.charges.get(name))}
+    waits_for_charging = settings.furnace == "reported" and (not state.runs or any(n in state.charges for n in frozen))
+    heated = {}
+    for name in frozen:
+        published = state.published.get(name)
+        if charge := state.charges.get(name):
+            heated[name] = charge.at + notice
+        elif waits_for_charging:
+            heated[name] = now + notice
+        elif name in floor.heated_at:
+            heated[name] = floor.heated_at[name]
+        elif published and published.row.status == "planned":  # its notice runs from that schedule
+            heated[name] = min(published.row.start, state.schedule.now + notice)
+    return {name: time for name, time in heated.items() if time > now}
+
+
+def _firm(state: State, head: dict[int, list[str]], frozen: list[str], overdue: dict[str, datetime]) -> list[str]:
+    """The frozen slabs that no rule takes out: facts, a planner's override, and those only a missing report upsets."""
+    burst = state.core.burst
+    firm = {name for name in frozen if name in state.charges or name in state.core.floor.overridden}
+    if not burst.new_rules:
+        in_order = (name for turn in head.values() for name in turn)
+        sound = set(takewhile(lambda name: name not in burst.upset or name in state.rolled, in_order))
+        # A slab that is probably rolled, or will be in time, does not miss its window for the plan's moving with `now`.
+        in_time = (
+            name for name, start in overdue.items() if (closes := state.slabs[name].latest_start) and start <= closes
+        )
+        firm |= sound & {*in_time, *doubts.out_of_step(state, list(head.values()))}
+    return [name for name in frozen if name in firm]
 
 
 def next_due(state: State) -> datetime | None:
     """The first second at which time alone changes the schedule."""
-    floor, settings = state.core.floor, state.in_force
+    floor, settings, now = state.core.floor, state.in_force, state.core.now
+    notice = timedelta(seconds=settings.freeze_s)
+    rows: list[ScheduledSlab] = [row for row, _ in progress.unrolled(state)]
+    # What only moves with the clock, such as a plan whose next report is overdue, is not published every second.
+    moving = [stop.since for stop in state.core.stops if rows and stops.known_end(state, stop) is None]
     due = []
-    for number, (_, row) in enumerate(progress.unrolled(state)):
-        if number == 0:
-            # A report that is overdue shifts the plan, which need not be published every second.
-            waits = settings.progress == "reported"
-            due.append(max(row.start, state.core.now + OVERDUE_PATIENCE) if waits else row.start)
-        if row.id not in floor.furnace:
-            due.append(row.start - timedelta(seconds=settings.freeze_s))
-            break
+    if rows and settings.progress == "assumed":
+        due.append(rows[0].start)
+    elif rows:
+        moving.append(rows[0].start)
+    if settings.furnace == "reported":
+        moving += [row.start - notice for row in rows if not row.charged_at][:1]
+    due += [row.start - notice for row in rows if row.id not in floor.furnace][:1]
+    due += [max(time, now + OVERDUE_PATIENCE) for time in moving]
     unscheduled = state.schedule.unscheduled if state.schedule else []
     left = (state.slabs[row.id] for row in unscheduled if row.id in state.slabs)
     if closes := min((slab.latest_start for slab in left if slab.latest_start), default=None):
         due.append(closes + timedelta(seconds=settings.retain_s))
-    return max(min(due), state.core.now) + SECOND if due else None
-
-
-def _problem(state: State, slabs: list[Slab], running: Running) -> Problem:
-    return Problem.model_construct(
-        start=state.core.start, rules=state.in_force.rules, slabs=slabs, downtime=state.core.downtime, running=running
-    )
+    return max(min(due), now) + SECOND if due else None

@@ -1,21 +1,18 @@
 """All that a mill remembers, and how it is stored in the fields of one hash."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from typing import Annotated, Any, NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
-from pydantic import PlainSerializer, TypeAdapter
+from pydantic import TypeAdapter
 
-from hotmill_schemas import Cause, Downtime, PublishedSchedule, Slab, Turn
+from hotmill_schemas import PublishedSchedule, ScheduledSlab, Slab, Turn
 from hotmill_schemas.events import Settings
+from hotmill_worker.mill import history, migration
+from hotmill_worker.mill.records import Cancelled, Core, Finished, Place, Rolling, Sighting
 from hotmill_worker.mill.table import Table
 
-FORMAT = 1
-MAX_WARNINGS = 200
-EPOCH = datetime.fromtimestamp(0, UTC)
-
-SlabIds = Annotated[set[str], PlainSerializer(sorted, list[str])]  # the same state is always the same bytes
+FORMAT = 2
 
 
 class NewerFormat(Exception):
@@ -26,97 +23,43 @@ class DamagedState(Exception):
     """The stored mill cannot be read."""
 
 
-@dataclass
-class Run:
-    """Slabs rolled on one set of rolls, and the turn of the published schedule that carries on from them."""
-
-    turn: int
-    slabs: list[str]
-
-
-@dataclass
-class Floor:
-    """What has become of the published schedule's slabs."""
-
-    runs: list[Run] = field(default_factory=list)  # the last is the running turn; the others leave at the next replan
-    rolled: dict[str, datetime] = field(default_factory=dict)
-    reported: SlabIds = field(default_factory=set)  # rolled for a fact, not by assumption
-    furnace: SlabIds = field(default_factory=set)
-    heated_at: dict[str, datetime] = field(default_factory=dict)  # when a frozen slab has had its notice
-    locked: SlabIds = field(default_factory=set)
-    change_at: datetime | None = None  # when the published roll change after the first turn begins
-    last_turn_end: datetime | None = None  # of the turn that left the schedule last
-    broken_rules: list[str] = field(default_factory=list)  # by rolled slabs, and already warned of
-
-
-@dataclass
-class Burst:
-    """What events have done since the last schedule."""
-
-    causes: list[Cause] = field(default_factory=list)
-    upset: SlabIds = field(default_factory=set)
-    warnings: list[str] = field(default_factory=list)
-    warnings_left_out: int = 0
-    needs_search: bool = False
-    new_facts: bool = False
-
-    def warn(self, *warnings: str) -> None:
-        room = MAX_WARNINGS - len(self.warnings)
-        self.warnings += warnings[:room]
-        self.warnings_left_out += len(warnings[room:])
-
-
-@dataclass
-class Core:
-    """The small part of the state, written at every commit."""
-
-    version: int = 0
-    cursor: str = "0-0"
-    start: datetime = EPOCH
-    now: datetime = EPOCH
-    heard_at: datetime = EPOCH  # when the last applied event reached the stream
-    forgotten_before: datetime = EPOCH
-    turns_named: int = 0
-    downtime: list[Downtime] = field(default_factory=list)
-    floor: Floor = field(default_factory=Floor)
-    burst: Burst = field(default_factory=Burst)
-    parts: int = 0  # rows and fields stored beside this one, so that a lost field is noticed
-
-
-class Finished(NamedTuple):
-    """A rolled slab whose turn has left the schedule."""
-
-    at: int
-    order: str | None
-
-
-class Cancelled(NamedTuple):
-    """Kept whole, since mill tracking may yet report it rolled."""
-
-    at: int
-    slab: Slab
+class Published(NamedTuple):
+    row: ScheduledSlab
+    place: Place
 
 
 _CORE = TypeAdapter(Core)
 _SLABS = TypeAdapter(dict[str, Slab])
+_ROLLED = TypeAdapter(dict[str, Rolling])
+_CHARGES = TypeAdapter(dict[str, Sighting])
 _FINISHED = TypeAdapter(dict[str, Finished])
 _CANCELLED = TypeAdapter(dict[str, Cancelled])
+_TOLD = TypeAdapter(dict[str, dict[str, int]])
 _SEEN = TypeAdapter(dict[str, int])
 
 
 class State:
+    """A known slab is in exactly one of `slabs`, `rolled`, `finished` and `cancelled`."""
+
     def __init__(self) -> None:
         self.core = Core()
         self.settings: Settings | None = None
         self.schedule: PublishedSchedule | None = None
         self.slabs = Table("slabs", _SLABS, 32, lambda slab: slab.order)
+        self.rolled = Table("rolled", _ROLLED, 16, lambda row: row.slab.order)  # the last few turns
         self.finished = Table("finished", _FINISHED, 128, lambda row: row.order)
         self.cancelled = Table("cancelled", _CANCELLED, 32, lambda row: row.slab.order)
+        self.charges = Table("charges", _CHARGES, 32)  # of slabs in `slabs` or `rolled`
+        self.told = Table("told", _TOLD, 128)  # for a slab in `slabs`, the time of the event that last set each field
         self.seen = Table("seen", _SEEN, 128)  # an event's fingerprint, and the second from which its age counts
-        self._tables: tuple[Table[Any], ...] = (self.slabs, self.finished, self.cancelled, self.seen)
+        self._tables: tuple[Table[Any], ...] = (
+            *(self.slabs, self.rolled, self.finished, self.cancelled),
+            *(self.charges, self.told, self.seen),
+        )
         self._current = {b"format": b"%d" % FORMAT}  # the fields outside the core and the tables, encoded
         self._stored: dict[bytes, bytes] = {}
-        self._starts: dict[str, datetime] | None = None
+        self._published: dict[str, Published] | None = None
+        self._runs: tuple[object, list[history.Run]] = (None, [])
 
     @property
     def turns(self) -> list[Turn]:
@@ -131,20 +74,42 @@ class State:
     def schedule_json(self) -> bytes | None:
         return self._current.get(b"schedule")
 
+    @property
+    def published(self) -> dict[str, Published]:
+        """The slabs in the turns of the schedule, in their order."""
+        if self._published is None:
+            first, final = self.core.floor.first_turn, len(self.turns) - 1
+            self._published = {
+                row.id: Published(row, Place(first + number, rank, row is turn.slabs[-1] and number < final))
+                for number, turn in enumerate(self.turns)
+                for rank, row in enumerate(turn.slabs)
+            }
+        return self._published
+
+    @property
+    def runs(self) -> list[history.Run]:
+        """The rolled slabs, turn by turn. The last is the running turn."""
+        basis = (self.rolled.edits, self._current.get(b"settings"), self.core.floor.first_turn)
+        if self._runs[0] != basis:
+            self._runs = basis, history.runs(self.rolled.rows(), self.core.floor.first_turn, self.in_force)
+        return self._runs[1]
+
     def set_settings(self, settings: Settings) -> None:
         self.settings, self._current[b"settings"] = settings, settings.model_dump_json().encode()
 
     def set_schedule(self, schedule: PublishedSchedule) -> None:
         self.schedule, self._current[b"schedule"] = schedule, schedule.model_dump_json().encode()
-        self._starts = None
+        self._published = None
 
     def published_start(self, slab: str) -> datetime | None:
-        if self._starts is None:
-            self._starts = {row.id: row.start for turn in self.turns for row in turn.slabs}
-        return self._starts.get(slab)
+        return self.published[slab].row.start if slab in self.published else None
 
     def knows(self, slab: str) -> bool:
-        return slab in self.slabs or slab in self.finished or slab in self.cancelled
+        return slab in self.slabs or slab in self.rolled or slab in self.finished or slab in self.cancelled
+
+    def take_from_yard(self, slab: str) -> Slab:
+        self.told.discard(slab)
+        return self.slabs.pop(slab)
 
     def fields(self) -> dict[bytes, bytes]:
         fields = self._outside_tables()
@@ -165,7 +130,7 @@ class State:
     def reload(self, fields: Mapping[bytes, bytes]) -> None:
         try:
             self._read(fields or State().fields())
-        except (KeyError, ValueError) as error:
+        except (KeyError, TypeError, ValueError) as error:
             cause = f"it has no field {error}" if isinstance(error, KeyError) else str(error)[:300]
             raise DamagedState(f"the stored state is damaged ({cause}): restore the mill from a backup") from error
         if not fields:
@@ -184,15 +149,18 @@ class State:
                 f"the stored state has format {found}, newer than format {FORMAT}, the last that this release reads: "
                 "upgrade hotmill"
             )
-        self.core = _CORE.validate_json(fields[b"core"])
+        self.core = _CORE.validate_json(fields[b"core"] if found == FORMAT else migration.core_1(fields[b"core"]))
         if (settings := fields.get(b"settings")) != self._current.get(b"settings"):
             self.settings = Settings.model_validate_json(settings) if settings else None
         if (schedule := fields.get(b"schedule")) != self.schedule_json:
             self.schedule = PublishedSchedule.model_validate_json(schedule) if schedule else None
-            self._starts = None
+            self._published = None
         for table in self._tables:
             table.reload(fields)
         self._current = {name: fields[name] for name in (b"format", b"settings", b"schedule") if name in fields}
         self._stored = self._current | {b"core": fields[b"core"]}
         if self._parts() != self.core.parts:
             raise ValueError(f"it has {self._parts()} of its {self.core.parts} parts")
+        if found < FORMAT:
+            migration.move_rolled_1(fields[b"core"], self.slabs, self.rolled)
+            self._current[b"format"] = b"%d" % FORMAT

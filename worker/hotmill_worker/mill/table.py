@@ -28,12 +28,16 @@ class Table(Generic[Row]):
         self._orders: dict[str, set[str]] = {}
         self._stored: dict[int, bytes] = {}
         self._changed: set[int] = set()
+        self.edits = 0  # rises with every change, for those who keep something worked out from the rows
 
     def __len__(self) -> int:
         return len(self._page_of)
 
     def __contains__(self, key: str) -> bool:
         return key in self._page_of
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(self._pages.values())
 
     def __getitem__(self, key: str) -> Row:
         return self._pages[self._page_of[key]][key]
@@ -48,6 +52,13 @@ class Table(Generic[Row]):
         self._pages.setdefault(number, {})[key] = row
         self._index(key, row, number)
         self._changed.add(number)
+
+    def get(self, key: str) -> Row | None:
+        return self[key] if key in self._page_of else None
+
+    def discard(self, key: str) -> None:
+        if key in self._page_of:
+            self.pop(key)
 
     def pop(self, key: str) -> Row:
         number = self._page_of[key]
@@ -110,11 +121,13 @@ class Table(Generic[Row]):
 
     def _index(self, key: str, row: Row, number: int) -> None:
         self._page_of[key] = number
+        self.edits += 1
         if (order := self._order_of(row)) is not None:
             self._orders.setdefault(order, set()).add(key)
 
     def _unindex(self, key: str, row: Row) -> None:
         del self._page_of[key]
+        self.edits += 1
         if (order := self._order_of(row)) is not None:
             self._orders[order].remove(key)
             if not self._orders[order]:

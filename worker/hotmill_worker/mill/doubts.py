@@ -1,0 +1,62 @@
+"""Planning around unconfirmed slabs: skipped ones that were probably rolled or charged, with the report lost.
+
+Such a slab is planned again, since it may be in the yard. But the plan should hold whether it is or not.
+"""
+
+from collections.abc import Iterator
+
+from hotmill_schemas import Group, Problem, Rules, Running, Slab, Zone
+from hotmill_worker.mill import progress
+from hotmill_worker.mill.records import Dropped
+from hotmill_worker.mill.state import State
+
+UNCONFIRMED = "unconfirmed slabs"
+HEAD_PRICE_SHARE = 0.25  # of the price of leaving a slab out: a turn's head is still better than no place
+
+
+def unconfirmed(state: State) -> dict[str, Dropped]:
+    dropped = state.core.floor.dropped.items()
+    return {
+        name: each for name, each in dropped if each.unconfirmed and name in state.slabs and name not in state.charges
+    }
+
+
+def out_of_step(state: State, head: list[list[str]]) -> Iterator[str]:
+    """Frozen slabs that seem to stand one place too early for a zone, because a slab before them is not counted."""
+    reach = _places_that_count(state.in_force.rules)
+    for each in unconfirmed(state).values():
+        if each.place.rank < reach and (turn := _turn_of(state, head, each)):
+            yield from turn[:reach]
+
+
+def cautious(state: State, problem: Problem, running: Running) -> Problem:
+    """The problem with each unconfirmed slab counted in its old turn's length, and kept from a turn's first places."""
+    doubts = unconfirmed(state)
+    if not doubts:
+        return problem
+    slabs = {slab.id: slab for slab in problem.slabs}
+    for name, each in doubts.items():
+        turn = _turn_of(state, running.head, each)
+        if turn and (turn[0] in running.rolled or turn[0] in state.charges):
+            slabs[turn[0]] = _with(slabs[turn[0]], length_m=slabs[turn[0]].length_m + slabs[name].length_m)
+        slabs[name] = _with(slabs[name], tags=[*(slabs[name].tags or ()), UNCONFIRMED])
+    rules = problem.rules
+    price = HEAD_PRICE_SHARE * rules.costs.unscheduled
+    zone = Zone(first_slabs=max(1, _places_that_count(rules)), never=UNCONFIRMED, cost=price)
+    groups = rules.groups | {UNCONFIRMED: Group(tags=[UNCONFIRMED])}
+    rules = rules.model_copy(update={"groups": groups, "zones": [*rules.zones, zone]})
+    return problem.model_copy(update={"slabs": list(slabs.values()), "rules": rules})
+
+
+def _turn_of(state: State, head: list[list[str]], dropped: Dropped) -> list[str]:
+    number = dropped.place.turn - progress.running_turn(state)
+    return head[number] if 0 <= number < len(head) else []
+
+
+def _places_that_count(rules: Rules) -> int:
+    edges = [max(zone.first_slabs or 0, zone.after_slabs or 0) for zone in rules.zones]
+    return max([rules.warm_up.slabs if rules.warm_up else 0, *edges])
+
+
+def _with(slab: Slab, **fields: object) -> Slab:
+    return slab.model_copy(update=fields)
