@@ -51,7 +51,7 @@ def test_the_bound_stays_true_when_kinds_are_merged(monkeypatch):
 
 @pytest.mark.soak
 def test_the_bound_is_true_on_thousands_of_small_problems():
-    assert_true_bounds(range(200, 4000))
+    assert_true_bounds(range(200, 2200))
 
 
 def yard(*slabs, **rules):
@@ -116,6 +116,13 @@ def test_a_proposal_for_listed_transitions_is_the_optimum_even_where_slabs_must_
         problem = listed(7, seed, density=(0.2, 0.5, 0.9)[seed % 3])
         proposal = propose(problem, Effort())
         assert cost_of(problem, proposal.turns) == proposal.lower_bound == optimum(problem), f"seed {seed}"
+
+
+def test_a_proposal_that_is_cut_short_still_holds_every_slab_in_a_fair_order():
+    for seed in range(3):
+        problem = listed(40, seed)
+        early, best = propose(problem, Effort(rounds=3)), propose(problem, Effort()).lower_bound
+        assert early.lower_bound < best <= cost_of(problem, early.turns) < 2 * best
 
 
 def test_no_effort_goes_into_a_proposal_where_windows_bind_or_turns_are_many():

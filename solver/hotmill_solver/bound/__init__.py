@@ -9,6 +9,7 @@ from hotmill_solver.bound.branching import branch, tighten
 from hotmill_solver.bound.effort import Effort, Spent
 from hotmill_solver.bound.kinds import Kinds
 from hotmill_solver.bound.network import Network, with_another_edge
+from hotmill_solver.bound.patching import patched, turns_of
 from hotmill_solver.bound.relaxation import Relaxation
 from hotmill_solver.bound.yard import Yard
 
@@ -58,18 +59,11 @@ def propose(problem: Problem, effort: Effort) -> Proposal | None:
         network = Network(yard, Kinds(yard, _MOST_KINDS, effort), [])
     except Spent:
         return None
-    bound, flow = branch(Relaxation(network), effort)
-    if flow is None:
+    bound, flow = branch(relaxation := Relaxation(network), effort)
+    if relaxation.flow is None:
         return None
-    # Each slab is a kind and a node of its own.
-    arcs = list(zip(network.tail[flow > 0], network.head[flow > 0], strict=True))
-    after, turns = dict(arcs), list[list[str]]()
-    for node in (head for tail, head in arcs if tail == network.roll_change):
-        turns.append([])
-        while node != network.roll_change:
-            turns[-1].append(yard.slabs[node].id)
-            node = after[node]
-    return Proposal(turns, bound)
+    turns = [patched(network, relaxation.flow)] if flow is None else turns_of(network, flow)
+    return Proposal([[yard.slabs[node].id for node in turn] for turn in turns], bound)
 
 
 def _is_one_listed_turn(problem: Problem) -> bool:

@@ -40,11 +40,12 @@ def branch(relaxation: Relaxation, effort: Effort) -> tuple[float, NDArray | Non
             # Each dive goes on to a whole flow or a dead end, so that there is soon an answer.
             while True:
                 relaxation.confine(ranges)
-                *_, cost = tighten(relaxation, effort, 2, enough=best)
+                for cost in tighten(relaxation, effort, 2, enough=best):
+                    bound = cost if not ranges and cost < math.inf else bound
                 if cost >= best:
                     break
                 if (column := _split(relaxation)) is None:
-                    best, flow = cost, relaxation.flow.round()
+                    best, flow = cost, relaxation.flow
                     break
                 below, (least, most) = math.floor(relaxation.values[column]), relaxation.range_of(column)
                 heapq.heappush(waiting, (cost, -next(order), ranges | {column: (least, below)}))

@@ -39,6 +39,7 @@ class Relaxation:
         self._state_time()
         self._first_cut = self._lp.getNumRow()
         self.cuts: list[Cut] = []
+        self.flow: NDArray | None = None  # on each arc, as last solved
         self._ranges: dict[int, tuple[float, float]] = {}
         self._add(cuts)
 
@@ -54,11 +55,11 @@ class Relaxation:
         self.values = np.array(self._lp.getSolution().col_value)
         self.flow = self.values[self._arcs]
         cost = self._lp.getObjectiveValue()
-        return self._fixed + (math.ceil(cost - 0.01) if self._whole_prices else cost)
+        return float(self._fixed + (math.ceil(cost - 0.01) if self._whole_prices else cost))
 
     def cut(self) -> bool:
         """Forbid the last flow, if a reason is found."""
-        new = broken_cuts(self.network, self.flow, self.values[self._placed])
+        new = broken_cuts(self.network, self.values[self._arcs], self.values[self._placed])
         if new and len(self.cuts) > _FEW_CUTS:
             self._drop_slack_cuts()
         self._add(new)

@@ -48,7 +48,7 @@ class Yard:
     def plain_bound(self) -> float:
         """With free links and full turns."""
         each = np.minimum(self.leaving, self.rolling + self.turn_price * self.loads[0])
-        return self.lost + each.sum() + min(0, self.resuming_price - self.turn_price)
+        return float(self.lost + each.sum() + min(0, self.resuming_price - self.turn_price))
 
     def _capacities(self) -> Iterator[tuple[NDArray, float]]:
         rules, length = self.mill.rules, self.length
