@@ -133,3 +133,18 @@ def test_a_plants_flags_fill_only_new_slabs_and_never_replace_the_rules(mill, tm
         {"id": "N", "width_mm": 1200, "length_m": 500, "process_s": 77},
     ]
     assert "the order of its rows is ignored; --sequence" in result.stderr
+
+
+def test_an_edited_rolling_list_is_imposed_or_refused_with_its_faults(site, tmp_path):
+    mill, listed = LiveMill(site.redis_url()), tmp_path / "list.csv"
+    mill.run("send", write(tmp_path, "slabs.csv", TABLE), "--rules", write(tmp_path, "r.json", RULES), "--wait")
+    mill.run("show", "--out", listed)
+    header, a, b, c = listed.read_text(encoding="utf-8-sig").splitlines()
+    before = mill.sent()
+    write(tmp_path, "list.csv", "\n".join([header, a, c, b]))
+    assert_refused(mill.run("send", "--sequence", listed), "list.csv: ", "B may not follow C")
+    assert_refused(mill.run("send", "--override", input=""), "--sequence")
+    assert mill.sent() == before
+    result = mill.run("send", "--sequence", listed, "--override", "--based-on", mill.newest()["version"], "--wait")
+    assert (result.exit_code, result.stderr) == (0, "")
+    assert [row["id"] for row in rows(mill.newest())] == ["A", "C", "B"]
