@@ -42,7 +42,7 @@ class Attention(BaseModel):
 
     def note(self, step: Step) -> None:
         """Acknowledgements come first: nobody has yet seen what this same schedule raises."""
-        for event in step.applied:
+        for event in step.news.applied:
             if isinstance(event, AttentionAcknowledged):
                 self._acknowledge(event.data.ids)
         self._drop_untrue(step)
@@ -68,7 +68,7 @@ class Attention(BaseModel):
             return
         oldest = step.after.now - timedelta(seconds=step.retain_s)
         sent_again = _applied(step)
-        mended = set(map(shortened, step.mended))
+        mended = set(map(shortened, step.news.mended))
         rolled = {row.id for row in step.news.rolled}
         left_out = {row.id for row in step.after.unscheduled if row.reason != "held"}
 
@@ -102,7 +102,7 @@ def _item(step: Step, kind: Kind, text: str, **more: Any) -> Item:
 
 def _applied(step: Step) -> set[tuple[str, str]]:
     """The types and ids under which these events may have been rejected before. A misspelt type is unknown."""
-    return {(kind, event.id) for event in step.applied for kind in (event.type, "unknown")}
+    return {(kind, event.id) for event in step.news.applied for kind in (event.type, "unknown")}
 
 
 def _rejected(step: Step) -> Iterator[Item]:

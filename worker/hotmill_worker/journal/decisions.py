@@ -28,7 +28,7 @@ class Decision(BaseModel):
 
 def note_decisions(step: Step) -> Iterator[Decision]:
     now = step.after.now
-    for event in step.applied:
+    for event in step.news.applied:
         if event.type not in _DESCRIPTIONS or not isinstance(event.data, BaseModel):
             continue
         data = event.data.model_dump(mode="json", exclude_unset=True)
@@ -52,12 +52,14 @@ def _selection(data: Data) -> str:
     return next((f"{way} {data[way]}" for way in ("order", "heat") if data.get(way)), None) or listed(_named(data))
 
 
+def _shown(value: object) -> str:
+    return "cleared" if value is None else str(value).removesuffix(".0")
+
+
 def _changed(data: Data) -> str | None:
     """Holds and priorities are decisions. New sizes and windows are only news, and come by the hundred."""
     fields = data["set"]
-    settings = ", ".join(
-        f"{name} {'cleared' if fields[name] is None else fields[name]}" for name in PRIORITIES if name in fields
-    )
+    settings = ", ".join(f"{name} {_shown(fields[name])}" for name in PRIORITIES if name in fields)
     if "held" in fields:
         return f"{'held' if fields['held'] else 'released'} {_selection(data)}" + f": {settings}" * bool(settings)
     verb = "rushed" if fields.get("late_per_min") else "changed the priority of"

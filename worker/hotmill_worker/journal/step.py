@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hotmill_schemas import PublishedSchedule
-from hotmill_schemas.events import Event
 from hotmill_worker.mill import Mill, News, Outcome
 from hotmill_worker.mill.news import Rolled
 
@@ -15,14 +14,6 @@ class Step(NamedTuple):
     rejected: Sequence[Outcome]
     news: News
     retain_s: int
-
-    @property
-    def applied(self) -> Sequence[Event]:
-        return getattr(self.news, "applied", ())
-
-    @property
-    def mended(self) -> Sequence[str]:
-        return getattr(self.news, "mended", ())
 
     def with_running_turn(self, mill: Mill) -> "Step":
         """For a mill from a release that kept no journal: its history begins with the turn that it is rolling."""
