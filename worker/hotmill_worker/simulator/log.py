@@ -7,7 +7,7 @@ from itertools import chain, count
 from random import Random
 
 from hotmill_worker.simulator import plant
-from hotmill_worker.simulator.plant import HOUR, MINUTE, START, Caster, Heat, Json
+from hotmill_worker.simulator.plant import HOUR, MINUTE, START, Caster, Heat, Json, RuleSet
 
 SOURCE = "simulator"
 MEAN_QUIET_S = 13 * MINUTE  # between disturbances
@@ -21,6 +21,7 @@ def events(
     lookahead_h: float = 18,
     solve_ms: int | None = None,
     retain_s: int | None = None,
+    rules: RuleSet = "full",
 ) -> Iterator[Json]:
     """An endless log for a mill with `clock: events` and assumed progress, in which no event is rejected.
 
@@ -29,11 +30,12 @@ def events(
     """
     settings = {"solve_ms": solve_ms, "retain_s": retain_s}
     given = {name: value for name, value in settings.items() if value is not None}
-    return Plant(Random(seed), int(start.timestamp()), int(lookahead_h * HOUR), given).run()
+    return Plant(Random(seed), int(start.timestamp()), int(lookahead_h * HOUR), given, rules).run()
 
 
 class Plant:
-    def __init__(self, rng: Random, start: int, lookahead_s: int, settings: Json) -> None:
+    def __init__(self, rng: Random, start: int, lookahead_s: int, settings: Json, rules: RuleSet = "full") -> None:
+        self._rules = rules
         self._rng, self._now, self._lookahead_s, self._settings = rng, start, lookahead_s, settings
         self._yard: list[Heat] = []
         self._outbox: list[tuple[int, int, str, Json]] = []
@@ -41,11 +43,12 @@ class Plant:
 
     def run(self) -> Iterator[Json]:
         rng, sent = self._rng, count()
-        heats = Caster(rng, self._now + 20 * MINUTE).heats()  # the first slab needs its time in the furnace
+        first_at = self._now + 20 * MINUTE  # the first slab needs its time in the furnace
+        heats = Caster(rng, first_at, coffin=self._rules == "coffin").heats()
         while (heat := next(heats)).rolled_at <= self._now + self._lookahead_s:
             self._yard.append(heat)
         heat.charge_hot()
-        self._send("mill.configured", {"rules": plant.rules("full"), "clock": "events"} | self._settings)
+        self._send("mill.configured", {"rules": plant.rules(self._rules), "clock": "events"} | self._settings)
         stock = [plant.as_json(slab) for each in self._yard for slab in each.slabs]
         self._send("caster.released", {"slabs": rng.sample(stock, len(stock))})
 
