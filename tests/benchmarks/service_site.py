@@ -34,9 +34,12 @@ class SimulatedPlant(Plant):
         return self.add(*islice(self.log, count))
 
     def latency_ms(self, count=1):
+        return self.answer_ms(*islice(self.log, count))
+
+    def answer_ms(self, *events):
         """Send events and wait: from the last one's arrival to its schedule's, both by Redis's clock."""
         read = self.redis.xrevrange(self.key("schedules"), count=1)[0][0]
-        entry = position(self.send(count))
+        entry = position(self.add(*events))
         while True:
             for _, [(published, fields)] in self.redis.xread({self.key("schedules"): read}, 1, 1000):
                 read = published
