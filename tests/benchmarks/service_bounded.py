@@ -20,7 +20,8 @@ def main():
     parser.add_argument("--retain-s", type=int, default=2 * 86_400)
     args = parser.parse_args()
     with site(workers=1) as (service, client):
-        plant, sent, fullest = ReportingPlant(client, solve_ms=args.solve_ms, retain_s=args.retain_s), Counter(), 0
+        plant = ReportingPlant(client, rules="coffin", solve_ms=args.solve_ms, retain_s=args.retain_s)
+        sent, fullest = Counter(), 0
         for mark in args.marks:
             latencies = []
             while sent.total() < mark or not latencies:
