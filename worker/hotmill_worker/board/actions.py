@@ -1,10 +1,11 @@
 """What a planner may ask for, and the form of the answer: events to send, and how to take them back."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from hotmill_schemas import Pin
+from hotmill_schemas import Pin, PublishedSchedule
 from hotmill_schemas.base import Id, Input, Seconds, Time
 from hotmill_schemas.events import SlabIds
 from hotmill_schemas.limits import MAX_REASON_CHARS, MAX_SLABS_PER_EVENT
@@ -41,6 +42,8 @@ class Home(Input):
 
 
 class Undo(Input):
+    """In this order: events to send, slabs to put back, pins to lift and pins to make."""
+
     events: Annotated[list[Draft], Field(max_length=MAX_SLABS_PER_EVENT)] = []
     homes: list[Home] = []
     unpin: SlabIds = []
@@ -62,8 +65,8 @@ class Proposal(NamedTuple):
     events: list[Draft]
     undo: Undo
     slabs: list[str] = []  # those that it acts on
-    pins: list[Pin] = []  # it has done its work only if the new plan keeps these
     notes: list[str] = []
+    check: Callable[[PublishedSchedule], None] = lambda _: None  # raises CannotAct if the events would be in vain
 
 
 def draft(kind: str, /, **data: object) -> Draft:

@@ -1,7 +1,7 @@
 """A mill's plan, indexed for the questions that actions ask of it."""
 
 from collections.abc import Callable, Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby
 
 from hotmill_schemas import Pin
@@ -9,12 +9,16 @@ from hotmill_worker.board.actions import CannotAct, Home, Place
 from hotmill_worker.mill import Mill
 from hotmill_worker.mill.words import listed
 
+MOVABLE = ("planned", "unscheduled")
+UNROLLED = ("frozen", *MOVABLE)
+
 
 class Outlook:
     def __init__(self, mill: Mill, wall: datetime) -> None:
         assert mill.schedule and mill.settings
         self.mill, self.schedule, self.settings = mill, mill.schedule, mill.settings
         self.now = self.schedule.now if self.settings.clock == "events" else wall.replace(microsecond=0)
+        self.horizon = self.now + timedelta(seconds=self.settings.freeze_s)
         self.problem = mill.problem()
         self.slabs = {slab.id: slab for slab in self.problem.slabs}
         self.rows = {row.id: row for turn in self.schedule.turns for row in turn.slabs}

@@ -1,10 +1,14 @@
 """The actions that are made of pins: move, pin, unpin and change rolls, and putting slabs back where they were."""
 
-from hotmill_schemas import Pin
-from hotmill_worker.board.actions import Action, CannotAct, Draft, Place, Proposal, Undo, draft
-from hotmill_worker.board.outlook import Outlook, runs
+from collections.abc import Iterable
+from itertools import islice
 
-MOVABLE = ("planned", "unscheduled")
+from hotmill_schemas import Pin, PublishedSchedule
+from hotmill_worker.board.actions import Action, CannotAct, Draft, Place, Proposal, Undo, draft
+from hotmill_worker.board.outlook import MOVABLE, Outlook, runs
+from hotmill_worker.board.places import Places
+
+MOST_OBJECTIONS = 4
 
 
 def move(plan: Outlook, action: Action) -> Proposal:
@@ -16,7 +20,8 @@ def move(plan: Outlook, action: Action) -> Proposal:
     [host] = plan.pins_of([place.slab]) or [Pin(slabs=[place.slab])]
     joined = Pin(slabs=_inserted(host.slabs, moving, place), opens=host.opens or place.opens, closes=host.closes)
     remains = [part for pin in plan.pins_of(moving) if pin != host for part in _without(pin, moving)]
-    return _repin(plan, moving, [joined, *remains], notes, first=_lead_in(moving, place))
+    proposal = _repin(plan, moving, [joined, *remains], notes, Places(plan, moving).objections(place))
+    return proposal._replace(events=[*_lead_in(moving, place), *proposal.events])
 
 
 def pin(plan: Outlook, action: Action) -> Proposal:
@@ -24,7 +29,8 @@ def pin(plan: Outlook, action: Action) -> Proposal:
     slabs, notes = plan.those(action.slabs, *MOVABLE)
     if len(slabs) > 1:
         remains = [part for pin in plan.pins_of(slabs) for part in _without(pin, slabs)]
-        return _repin(plan, slabs, [Pin(slabs=slabs), *remains], notes)
+        objections = Places(plan, slabs[1:]).objections(Place(slab=slabs[0])) if slabs[0] in plan.rows else ()
+        return _repin(plan, slabs, [Pin(slabs=slabs), *remains], notes, objections)
     if slabs[0] not in plan.rows:
         raise CannotAct(f"slab {slabs[0]} has no place to be pinned to: move it to one")
     if any(turn[0] == slabs[0] for turn in plan.turns):
@@ -49,29 +55,36 @@ def change_rolls(plan: Outlook, action: Action) -> Proposal:
 
 
 def undo(plan: Outlook, action: Action) -> Proposal:
-    """A pin that is made and lifted in one burst leaves its slabs where it gathered them."""
-    back, events = action.undo, list(action.undo.events)
-    for home in back.homes:
+    return Proposal([*action.undo.events, *putting(plan, action.undo)], Undo(), action.slabs)
+
+
+def putting(plan: Outlook, where: Undo) -> list[Draft]:
+    """Events that put slabs in places, unpinned: a pin that is made and lifted at once leaves them where it gathered."""
+    events = []
+    for home in where.homes:
         slabs = _inserted([home.place.slab], home.slabs, home.place)
         events += [*_lead_in(home.slabs, home.place), _pinned(Pin(slabs=slabs, opens=home.place.opens))]
-    homed = [name for home in back.homes for name in (home.place.slab, *home.slabs)]
-    if freed := [name for name in dict.fromkeys([*back.unpin, *homed]) if name in plan.slabs]:
+    homed = [name for home in where.homes for name in (home.place.slab, *home.slabs)]
+    if freed := list(dict.fromkeys([*_slabs_of(plan.pins_of(where.unpin)), *homed])):
         events.append(draft("plan.unpinned", slab_ids=freed))
-    ours = {*back.unpin, *_slabs_of(back.pins)}
+    ours = {*where.unpin, *_slabs_of(where.pins)}
     bystanders = [pin for pin in plan.pins_of(homed) if ours.isdisjoint(pin.slabs)]
-    events += map(_pinned, [*back.pins, *bystanders])
-    return Proposal(events, Undo(), action.slabs)
+    return events + [_pinned(pin) for pin in (*where.pins, *bystanders)]
 
 
 def _repin(
-    plan: Outlook, slabs: list[str], pins: list[Pin], notes: list[str], first: list[Draft] | None = None
+    plan: Outlook, slabs: list[str], pins: list[Pin], notes: list[str], objections: Iterable[str] = ()
 ) -> Proposal:
-    events = [*(first or ()), *map(_pinned, pins)]
-    for event in events:
-        event.data["based_on"] = plan.schedule.version
+    """The first pin is the one that was asked for; the others are what remains of those that it replaces."""
+
+    def check(after: PublishedSchedule) -> None:
+        if pins[0] not in after.pins:
+            raise CannotAct("; ".join(list(islice(objections, MOST_OBJECTIONS)) or after.warnings))
+
+    events = [_pinned(pin, based_on=plan.schedule.version) for pin in pins]
     touched = _slabs_of(pins)
-    homes = plan.homes(slabs) if len(pins[0].slabs) > 1 else []
-    return Proposal(events, Undo(homes=homes, unpin=touched, pins=plan.pins_of(touched)), slabs, pins[:1], notes)
+    back = Undo(homes=plan.homes(slabs), unpin=touched, pins=plan.pins_of(touched))
+    return Proposal(events, back, slabs, notes, check)
 
 
 def _impose(plan: Outlook, moving: list[str], place: Place, notes: list[str]) -> Proposal:
@@ -123,8 +136,8 @@ def _without(pin: Pin, leaving: list[str]) -> list[Pin]:
     return [part for part in parts if len(part.slabs) > 1 or part.opens or part.closes]
 
 
-def _pinned(pin: Pin) -> Draft:
-    return draft("plan.pinned", **pin.model_dump(exclude_defaults=True))
+def _pinned(pin: Pin, **more: int) -> Draft:
+    return draft("plan.pinned", **pin.model_dump(exclude_defaults=True), **more)
 
 
 def _slabs_of(pins: list[Pin]) -> list[str]:

@@ -17,13 +17,15 @@ class Places:
         turns = [[plan.slabs[name] for name in turn if name not in leaving] for turn in plan.turns]
         self._where = {slab.id: (turn, index) for turn in turns for index, slab in enumerate(turn)}
 
+    def leaders(self) -> list[str]:
+        """The slabs behind which there is a place, in rolling order."""
+        return [name for name in self._where if name == self._plan.last_fixed or self._plan.status(name) == "planned"]
+
     def fitting(self) -> dict[str, list[str]]:
         """The slabs that they can follow, and those ahead of which they can open a turn."""
-        planned = [name for name in self._where if self._plan.status(name) == "planned"]
-        heads = [name for name in planned if self._where[name][1] == 0]
-        leaders = [*filter(None, [self._plan.last_fixed]), *planned]
+        heads = [name for name, (_, index) in self._where.items() if not index and self._plan.status(name) == "planned"]
         return {
-            "behind": [name for name in leaders if not any(self.objections(Place(slab=name)))],
+            "behind": [name for name in self.leaders() if not any(self.objections(Place(slab=name)))],
             "ahead": [name for name in heads if not any(self.objections(Place(slab=name, opens=True)))],
         }
 
@@ -35,7 +37,7 @@ class Places:
         for at in range(max(first, 1), min(ours.stop + 1, len(turn))):
             if not rules.links.between(turn[at - 1], turn[at], at + 1):
                 yield link_fault(rules, turn[at - 1], turn[at], at + 1)
-        start = (row.start if place.opens else row.end).timestamp()
+        start = max(row.start if place.opens else row.end, self._plan.horizon).timestamp()
         for slab in self._moving:
             start = rules.stops.clear_from(start, slab.process_s)
             yield from start_faults(rules, slab, start)

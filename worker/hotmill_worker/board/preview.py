@@ -10,7 +10,7 @@ from typing import Any
 from hotmill_schemas import PublishedSchedule
 from hotmill_worker.board import pinning, rush, steering
 from hotmill_worker.board.actions import Action, CannotAct, Draft, Proposal
-from hotmill_worker.board.outlook import Outlook
+from hotmill_worker.board.outlook import MOVABLE, Outlook
 from hotmill_worker.board.picture import View, picture
 from hotmill_worker.board.places import Places
 from hotmill_worker.mill import Mill
@@ -42,7 +42,7 @@ def preview(mill: Mill, action: Action, wall: datetime, behind: bool = False) ->
     plan, attempt = Outlook(mill, wall), partial(_attempt, mill, wall, time_limit)
 
     if action.kind == "places":
-        return Places(plan, plan.those(action.slabs, *pinning.MOVABLE)[0]).fitting()
+        return Places(plan, plan.those(action.slabs, *MOVABLE)[0]).fitting()
     if action.kind == "rush":
         proposal = rush.rush(plan, action, lambda events: _schedule(attempt(events)))
     else:
@@ -55,7 +55,7 @@ def preview(mill: Mill, action: Action, wall: datetime, behind: bool = False) ->
         # The old places have frozen or gone. The rest can still be undone.
         proposal = pinning.undo(plan, action.model_copy(update={"undo": action.undo.model_copy(update={"homes": []})}))
         after = attempt(proposal.events)
-    _must_keep_pins(proposal, _schedule(after))
+    proposal.check(_schedule(after))
 
     for event in proposal.events:
         if "based_on" in event.data:
@@ -80,11 +80,6 @@ def _attempt(mill: Mill, wall: datetime, time_limit: float, events: list[Draft])
             raise CannotAct(outcome.reason)
     copy.replan(wall, time_limit=time_limit)
     return copy
-
-
-def _must_keep_pins(proposal: Proposal, after: PublishedSchedule) -> None:
-    if any(pin not in after.pins for pin in proposal.pins):
-        raise CannotAct("; ".join(after.warnings) or "the rules do not allow it")
 
 
 def _schedule(mill: Mill) -> PublishedSchedule:

@@ -1,36 +1,44 @@
-"""Rush: find out how soon slabs can be rolled, then make that their `due`, at a price that holds them to it."""
+"""Rush: put slabs at the earliest place where they fit, and make them due then, at a price that holds them there."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
+from functools import partial
 
-from hotmill_schemas import Schedule
-from hotmill_worker.board.actions import Action, CannotAct, Draft, Proposal, Undo
-from hotmill_worker.board.outlook import Outlook
-from hotmill_worker.board.pinning import MOVABLE
-from hotmill_worker.board.steering import UNROLLED, changing, restoring
+from hotmill_schemas import PublishedSchedule
+from hotmill_schemas.limits import MAX_PRICE
+from hotmill_worker.board.actions import Action, CannotAct, Draft, Home, Place, Proposal, Undo
+from hotmill_worker.board.outlook import MOVABLE, UNROLLED, Outlook
+from hotmill_worker.board.pinning import putting
+from hotmill_worker.board.places import Places
+from hotmill_worker.board.steering import changing, restoring
 from hotmill_worker.mill.words import listed, stamp
 
 LEAST_GAIN = timedelta(minutes=1)
 LEEWAY = timedelta(minutes=5)  # so that a rushed slab is not flagged as late at the first hitch
-FIELDS = ("due", "late_per_min")
+MOST_SLABS = 100  # each may need a look along the whole plan
+
+Ends = dict[str, datetime]
 
 
-def rush(plan: Outlook, action: Action, attempt: Callable[[list[Draft]], Schedule]) -> Proposal:
+def rush(plan: Outlook, action: Action, attempt: Callable[[list[Draft]], PublishedSchedule]) -> Proposal:
+    """A price alone is not enough: in its tenth of a second the mill's search may not find what the preview's did."""
     slabs, notes = plan.those(action.slabs, *MOVABLE)
-    price = _price(plan, len(slabs))
-    hurried = attempt([changing(slabs, due=stamp(plan.now), late_per_min=price)])
-    ends = _ends(hurried, slabs)
-    if not any(name not in plan.rows or end <= plan.rows[name].end - LEAST_GAIN for name, end in ends.items()):
-        raise CannotAct(f"it cannot come sooner: {_hindrance(plan, slabs, hurried)}")
-    due = max(ends.values()) + LEEWAY
-    due_sooner = [name for name in slabs if (old := plan.slabs[name].due) and old <= due]
-    events = [changing(due_sooner, late_per_min=price)] if due_sooner else []
-    if others := [name for name in slabs if name not in due_sooner]:
-        events.append(changing(others, due=stamp(due), late_per_min=price))
-        notes.append(f"it becomes due at {stamp(due)}")
-    if release := _late_release(plan, slabs, ends):
-        notes.append(release)
-    return Proposal(events, Undo(events=restoring(plan, slabs, *FIELDS), homes=plan.homes(slabs)), slabs, notes=notes)
+    if len(slabs) > MOST_SLABS:
+        raise CannotAct(f"a rush takes at most {MOST_SLABS} slabs")
+    price, check = _price(plan, len(slabs)), partial(_must_gain, plan, slabs)
+    homes = list(_earlier_places(plan, slabs))
+    if homes:
+        ends = _ends(plan.schedule, slabs) | _ends_at(plan, homes)
+    else:  # the search may still make room, or open a turn for them
+        check(hurried := attempt([changing(slabs, due=stamp(plan.now), late_per_min=price)]))
+        ends = _ends(hurried, slabs)
+
+    dues = _dues(plan, slabs, ends)
+    events = [changing(names, due=stamp(due), late_per_min=price) for due, names in dues.items()]
+    notes += [f"it is due by {stamp(max(dues))}", *_late_release(plan, slabs, ends)]
+    back = Undo(events=restoring(plan, slabs, "due", "late_per_min"), homes=plan.homes(slabs))
+    return Proposal([*putting(plan, Undo(homes=homes)), *events], back, slabs, notes, check)
 
 
 def unrush(plan: Outlook, action: Action) -> Proposal:
@@ -41,40 +49,91 @@ def unrush(plan: Outlook, action: Action) -> Proposal:
 
 
 def _price(plan: Outlook, slabs: int) -> float:
-    """An hour sooner for all of them is worth as much as leaving another slab out, or as a turn of their own."""
+    """An hour sooner for all of them is worth as much as leaving another slab out, or as two turns."""
     costs = plan.settings.rules.costs
     hour = max(costs.unscheduled, 2 * costs.turn, 60)
-    return round(max(hour / 60 / slabs, 10 * costs.late_per_min), 3)
+    return round(min(max(hour / 60 / slabs, 10 * costs.late_per_min), MAX_PRICE), 3)
 
 
-def _ends(schedule: Schedule, slabs: list[str]) -> dict[str, datetime]:
-    wanted = set(slabs)
-    return {row.id: row.end for turn in schedule.turns for row in turn.slabs if row.id in wanted}
+def _orders(plan: Outlook, slabs: list[str]) -> list[list[str]]:
+    orders = defaultdict(list)
+    for name in slabs:
+        orders[plan.slabs[name].order or (name,)].append(name)
+    return list(orders.values())
 
 
-def _hindrance(plan: Outlook, slabs: list[str], hurried: Schedule) -> str:
+def _earlier_places(plan: Outlook, slabs: list[str]) -> Iterator[Home]:
+    """For each order as a whole or, failing that, for each of its slabs. No pin is broken up, nor a place used twice."""
+    pins = plan.schedule.pins
+    barred = {*slabs, *(name for pin in pins for name in (pin.slabs if pin.closes else pin.slabs[:-1]))}
+
+    def earliest(run: list[str]) -> Home | None:
+        places, start = Places(plan, run), plan.rows[run[0]].start if run[0] in plan.rows else None
+        for name in places.leaders():
+            if start and plan.rows[name].end > start - LEAST_GAIN:
+                break
+            if name not in barred and not any(places.objections(Place(slab=name))):
+                barred.add(name)
+                return Home(slabs=run, place=Place(slab=name))
+        return None
+
+    for order in _orders(plan, [name for name in slabs if not plan.pins_of([name])]):
+        if home := earliest(order):
+            yield home
+        elif len(order) > 1:
+            yield from filter(None, (earliest([name]) for name in order))
+
+
+def _ends(schedule: PublishedSchedule, slabs: list[str]) -> Ends:
+    return {row.id: row.end for turn in schedule.turns for row in turn.slabs if row.id in slabs}
+
+
+def _ends_at(plan: Outlook, homes: list[Home]) -> Ends:
+    """Each run puts off those behind it."""
+    ends, delay = {}, timedelta()
+    for home in sorted(homes, key=lambda home: plan.rank[home.place.slab]):
+        delay += timedelta(seconds=sum(plan.slabs[name].process_s for name in home.slabs))
+        earliest = max(plan.rows[home.place.slab].end, plan.horizon)
+        ends |= dict.fromkeys(home.slabs, earliest + delay)
+    return ends
+
+
+def _dues(plan: Outlook, slabs: list[str], ends: Ends) -> dict[datetime, list[str]]:
+    """An order is due when its last slab can end. A date that is sooner already is kept."""
+    dues = defaultdict(list)
+    for order in _orders(plan, slabs):
+        due = max([ends[name] for name in order if name in ends] or ends.values()) + LEEWAY
+        for name in order:
+            dues[min(due, plan.slabs[name].due or due)].append(name)
+    return dues
+
+
+def _must_gain(plan: Outlook, slabs: list[str], after: PublishedSchedule) -> None:
+    ends = _ends(after, slabs)
+    if not any(name not in plan.rows or end <= plan.rows[name].end - LEAST_GAIN for name, end in ends.items()):
+        raise CannotAct(f"it cannot come sooner: {next(_hindrances(plan, slabs, after))}")
+
+
+def _hindrances(plan: Outlook, slabs: list[str], after: PublishedSchedule) -> Iterator[str]:
+    """The most telling first."""
     placed = [name for name in slabs if name in plan.rows]
     if not placed:
-        left = next(row for row in hurried.unscheduled if row.id in slabs)
-        return f"slab {left.id} has no place at all. {left.detail}"
-    if release := _late_release(plan, slabs, {name: plan.rows[name].end for name in placed}):
-        return release
+        left = next(row for row in after.unscheduled if row.id in slabs)
+        yield f"slab {left.id} has no place at all. {left.detail}"
+    yield from _late_release(plan, slabs, _ends(plan.schedule, slabs))
     if all(plan.status(name) != "planned" or name in slabs for name in list(plan.rows)[: plan.rank[placed[-1]]]):
-        if plan.mill.locked_through:
-            return f"the plan is locked through slab {plan.mill.locked_through}, and it is next after that"
-        return "it is next already, after the slabs in the furnace"
-    if pins := plan.pins_of(slabs):
-        return f"a pin keeps {listed(pins[0].slabs)} together"
-    return (
-        "the search found no earlier place that the rules allow and that is worth what it would upset. "
+        lock = plan.mill.locked_through
+        yield f"it is next already, after {f'the lock through slab {lock}' if lock else 'the furnace'}"
+    yield from (f"a pin keeps {listed(pin.slabs)} together" for pin in plan.pins_of(slabs))
+    yield (
+        "it fits nowhere earlier, and the search found no way to make room that is worth its price. "
         "Move it to the place that you have in mind, to see what stands in the way"
     )
 
 
-def _late_release(plan: Outlook, slabs: list[str], ends: dict[str, datetime]) -> str | None:
-    """A slab that starts about as soon as it is released."""
-    for slab in (plan.slabs[name] for name in reversed(slabs) if name in ends):
-        start = ends[slab.id] - timedelta(seconds=slab.process_s)
-        if slab.earliest_start and plan.now < slab.earliest_start >= start - LEEWAY:
-            return f"the caster releases slab {slab.id} only at {stamp(slab.earliest_start)}"
-    return None
+def _late_release(plan: Outlook, slabs: list[str], ends: Ends) -> list[str]:
+    """Names a slab that is rolled about as soon as it is released, if there is one."""
+    rolling = timedelta(seconds=sum(plan.slabs[name].process_s for name in slabs))
+    releases = [(time, name) for name in ends if (time := plan.slabs[name].earliest_start) and time > plan.horizon]
+    binding = sorted((time, name) for time, name in releases if ends[name] <= time + rolling + LEEWAY)
+    return [f"the caster releases slab {name} only at {stamp(time)}" for time, name in binding[-1:]]

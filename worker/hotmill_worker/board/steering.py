@@ -4,10 +4,8 @@ from collections import defaultdict
 from datetime import timedelta
 
 from hotmill_worker.board.actions import Action, CannotAct, Draft, Proposal, Undo, draft
-from hotmill_worker.board.outlook import Outlook
+from hotmill_worker.board.outlook import UNROLLED, Outlook
 from hotmill_worker.mill.words import stamp
-
-UNROLLED = ("frozen", "planned", "unscheduled")
 
 
 def hold(plan: Outlook, action: Action) -> Proposal:

@@ -45,7 +45,7 @@ def routes(store: Store) -> list[Route]:
     return [
         route("attention", lambda query: answer(journal.attention(query.mill))),
         route("shifts", lambda query: answer(journal.shifts(query.mill, query.count))),
-        route("decisions", lambda query: answer(journal.decisions(query.mill, query.since))),
+        route("decisions", lambda query: answer(journal.decisions(query.mill, query.since, until=query.until))),
         route("rolled", lambda query: answer(past_picture(journal.rolled(query.mill, *query.span()), *query.span()))),
         route("history.csv", lambda query: history(query, "csv")),
         route("history.xlsx", lambda query: history(query, "xlsx")),
