@@ -59,7 +59,7 @@ def undo(plan: Outlook, action: Action) -> Proposal:
 
 
 def putting(plan: Outlook, where: Undo) -> list[Draft]:
-    """Events that put slabs in places, unpinned: a pin that is made and lifted at once leaves them where it gathered."""
+    """A pin that is made and lifted in one burst leaves its slabs, unpinned, where it gathered them."""
     events = []
     for home in where.homes:
         slabs = _inserted([home.place.slab], home.slabs, home.place)

@@ -63,7 +63,7 @@ def _orders(plan: Outlook, slabs: list[str]) -> list[list[str]]:
 
 
 def _earlier_places(plan: Outlook, slabs: list[str]) -> Iterator[Home]:
-    """For each order as a whole or, failing that, for each of its slabs. No pin is broken up, nor a place used twice."""
+    """For each order as a whole or, failing that, for each of its slabs. No pin is broken, nor a place used twice."""
     pins = plan.schedule.pins
     barred = {*slabs, *(name for pin in pins for name in (pin.slabs if pin.closes else pin.slabs[:-1]))}
 
@@ -90,7 +90,8 @@ def _ends(schedule: PublishedSchedule, slabs: list[str]) -> Ends:
 
 def _ends_at(plan: Outlook, homes: list[Home]) -> Ends:
     """Each run puts off those behind it."""
-    ends, delay = {}, timedelta()
+    ends: Ends = {}
+    delay = timedelta()
     for home in sorted(homes, key=lambda home: plan.rank[home.place.slab]):
         delay += timedelta(seconds=sum(plan.slabs[name].process_s for name in home.slabs))
         earliest = max(plan.rows[home.place.slab].end, plan.horizon)
