@@ -5,6 +5,7 @@ import json
 import pytest
 
 from hotmill_worker.board.actions import Action, CannotAct
+from hotmill_worker.board.picture import View, picture
 from hotmill_worker.board.preview import preview
 from hotmill_worker.mill import Mill
 from tests.worker.mill.desk import RULES, A, B, Desk, at, moment, slab
@@ -14,7 +15,10 @@ RISING = {"steps": RULES["steps"] | {"width_rise": [[150, 30]]}}
 
 
 @pytest.fixture
-def desk():
+def desk(monkeypatch):
+    """Every search makes the same moves, so that a preview and the mill can be compared exactly."""
+    replan = Mill.replan
+    monkeypatch.setattr(Mill, "replan", lambda mill, wall, **_: replan(mill, wall, iterations=1000))
     return Desk.with_yard(RISING)
 
 
@@ -45,7 +49,7 @@ def pins(desk):
 def standing(desk):
     rows = [(row.id, row.start, row.status) for turn in desk.mill.schedule.turns for row in turn.slabs]
     slabs = {each.id: each.model_dump() for each in desk.mill.problem().slabs}
-    return desk.sequence(), rows, slabs, pins(desk), desk.mill.locked_through, desk.mill.problem().downtime
+    return desk.sequence(), rows, slabs, pins(desk), desk.mill.locked_through, picture(*View.of(desk.mill))["downtime"]
 
 
 @pytest.mark.parametrize(
@@ -62,8 +66,9 @@ def standing(desk):
         ("hold", ["B5"], {}),
         ("change_rolls", ["A3"], {}),
         ("change_rolls", ["B5"], {}),
+        ("rush", ["A4"], {}),
         ("lock", ["B2"], {}),
-        ("stop", [], {"since": at(45), "lasts_s": 600, "reason": "cobble"}),
+        ("stop", [], {"since": at(50), "lasts_s": 600, "reason": "cobble"}),
         ("stop", [], {}),
     ],
 )
@@ -156,6 +161,14 @@ def test_a_rush_brings_an_order_forward_where_lateness_has_no_price(desk):
     assert all(row["rush"] and "late_s" not in row for row in rushed)
     undo(desk, shown)
     assert standing(desk)[2] == before[2]
+
+
+def test_a_rush_takes_a_slab_out_of_its_pin_and_the_undo_restores_that(desk):
+    act(desk, "pin", "A4")
+    shown = act(desk, "rush", "A4")
+    assert (desk.sequence()[0][0], pins(desk)) == ("A4", []) and "slabs A3, A4 is lifted" in shown["notes"][-1]
+    undo(desk, shown)
+    assert (desk.sequence(), pins(desk)) == ([A, B], ["A3 A4"])
 
 
 def test_a_rush_never_puts_off_a_due_date(desk):

@@ -43,6 +43,11 @@ class Outlook:
         passed = set(others)
         return [name for name in names if name not in passed], [f"passed over {note}" for note in notes]
 
+    def time_at(self, place: Place) -> datetime:
+        """When a slab that is put there could start."""
+        row = self.rows[place.slab]
+        return max(row.start if place.opens else row.end, self.horizon)
+
     def pins_of(self, names: Iterable[str]) -> list[Pin]:
         wanted = set(names)
         return [pin for pin in self.schedule.pins if wanted.intersection(pin.slabs)]

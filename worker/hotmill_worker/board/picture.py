@@ -39,6 +39,8 @@ def picture(
     slabs = {slab.id: slab for slab in problem.slabs} if problem else {}
     now = _now(problem, schedule)
     warm_up = problem.rules.warm_up.slabs if problem and problem.rules.warm_up else 0
+    # A stop of no length is one that was taken back.
+    downtime = [stop for stop in problem.downtime if stop.until != stop.since] if problem else []
     pins = schedule.pins if isinstance(schedule, PublishedSchedule) else problem.pins if problem else []
 
     def placed(turn: Turn) -> Iterator[dict[str, Any]]:
@@ -60,10 +62,11 @@ def picture(
             left.model_dump() | {"status": "unscheduled"} | _facts(slabs.get(left.id), now, now, LITTLE_TIME_S)
             for left in schedule.unscheduled
         ],
-        "downtime": [[_seconds(stop.since), _seconds(stop.until)] for stop in problem.downtime] if problem else [],
+        "downtime": [[_seconds(stop.since), _seconds(stop.until)] for stop in downtime],
         "stops": [
             {"since": _seconds(stop.since), "until": stop.until and _seconds(stop.until), "reason": stop.reason}
             for stop in stops
+            if stop.until != stop.since
         ],
         "pins": [pin.model_dump() for pin in pins],
         "locked_through": locked_through,

@@ -51,7 +51,9 @@ def change_rolls(plan: Outlook, action: Action) -> Proposal:
     _must_be_open_behind(plan, last)
     [host] = plan.pins_of([last]) or [Pin(slabs=[last])]
     head = host.slabs[: host.slabs.index(last) + 1]
-    return _repin(plan, [last], [Pin(slabs=head, opens=host.opens, closes=True), *_without(host, head)], [])
+    proposal = _repin(plan, [last], [Pin(slabs=head, opens=host.opens, closes=True), *_without(host, head)], [])
+    [tail] = [turn[turn.index(last) + 1 :] for turn in plan.turns if last in turn]
+    return proposal._replace(undo=proposal.undo.model_copy(update={"homes": plan.homes(tail)}))
 
 
 def undo(plan: Outlook, action: Action) -> Proposal:

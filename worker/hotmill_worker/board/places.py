@@ -17,27 +17,35 @@ class Places:
         turns = [[plan.slabs[name] for name in turn if name not in leaving] for turn in plan.turns]
         self._where = {slab.id: (turn, index) for turn in turns for index, slab in enumerate(turn)}
 
-    def leaders(self) -> list[str]:
-        """The slabs behind which there is a place, in rolling order."""
-        return [name for name in self._where if name == self._plan.last_fixed or self._plan.status(name) == "planned"]
+    def open(self) -> Iterator[Place]:
+        """Every place behind the frozen slabs, in rolling order."""
+        for name, (_, index) in self._where.items():
+            planned = self._plan.status(name) == "planned"
+            if planned and index == 0:
+                yield Place(slab=name, opens=True)
+            if planned or name == self._plan.last_fixed:
+                yield Place(slab=name)
+
+    def fits(self, place: Place) -> bool:
+        return not any(self.objections(place))
 
     def fitting(self) -> dict[str, list[str]]:
         """The slabs that they can follow, and those ahead of which they can open a turn."""
-        heads = [name for name, (_, index) in self._where.items() if not index and self._plan.status(name) == "planned"]
+        places = list(filter(self.fits, self.open()))
         return {
-            "behind": [name for name in self.leaders() if not any(self.objections(Place(slab=name)))],
-            "ahead": [name for name in heads if not any(self.objections(Place(slab=name, opens=True)))],
+            "behind": [place.slab for place in places if not place.opens],
+            "ahead": [place.slab for place in places if place.opens],
         }
 
     def objections(self, place: Place) -> Iterator[str]:
-        rules, row = self._rules, self._plan.rows[place.slab]
+        rules = self._rules
         staying, index = self._where[place.slab]
         first = index + (not place.opens)
         turn, ours = [*staying[:first], *self._moving, *staying[first:]], range(first, first + len(self._moving))
         for at in range(max(first, 1), min(ours.stop + 1, len(turn))):
             if not rules.links.between(turn[at - 1], turn[at], at + 1):
                 yield link_fault(rules, turn[at - 1], turn[at], at + 1)
-        start = max(row.start if place.opens else row.end, self._plan.horizon).timestamp()
+        start = self._plan.time_at(place).timestamp()
         for slab in self._moving:
             start = rules.stops.clear_from(start, slab.process_s)
             yield from start_faults(rules, slab, start)

@@ -7,7 +7,7 @@ from functools import partial
 
 from hotmill_schemas import PublishedSchedule
 from hotmill_schemas.limits import MAX_PRICE
-from hotmill_worker.board.actions import Action, CannotAct, Draft, Home, Place, Proposal, Undo
+from hotmill_worker.board.actions import Action, CannotAct, Draft, Home, Proposal, Undo
 from hotmill_worker.board.outlook import MOVABLE, UNROLLED, Outlook
 from hotmill_worker.board.pinning import putting
 from hotmill_worker.board.places import Places
@@ -37,8 +37,11 @@ def rush(plan: Outlook, action: Action, attempt: Callable[[list[Draft]], Publish
     dues = _dues(plan, slabs, ends)
     events = [changing(names, due=stamp(due), late_per_min=price) for due, names in dues.items()]
     notes += [f"it is due by {stamp(max(dues))}", *_late_release(plan, slabs, ends)]
-    back = Undo(events=restoring(plan, slabs, "due", "late_per_min"), homes=plan.homes(slabs))
-    return Proposal([*putting(plan, Undo(homes=homes)), *events], back, slabs, notes, check)
+    moved = [name for home in homes for name in home.slabs]
+    lifted = plan.pins_of(moved)
+    notes += [f"the pin on {listed(pin.slabs)} is lifted" for pin in lifted]
+    back = Undo(events=restoring(plan, slabs, "due", "late_per_min"), homes=plan.homes(slabs), pins=lifted)
+    return Proposal([*putting(plan, Undo(homes=homes, unpin=moved)), *events], back, slabs, notes, check)
 
 
 def unrush(plan: Outlook, action: Action) -> Proposal:
@@ -63,21 +66,23 @@ def _orders(plan: Outlook, slabs: list[str]) -> list[list[str]]:
 
 
 def _earlier_places(plan: Outlook, slabs: list[str]) -> Iterator[Home]:
-    """For each order as a whole or, failing that, for each of its slabs. No pin is broken, nor a place used twice."""
-    pins = plan.schedule.pins
-    barred = {*slabs, *(name for pin in pins for name in (pin.slabs if pin.closes else pin.slabs[:-1]))}
+    """For each order as a whole or, failing that, for each of its slabs. No place is inside a pin, or used twice."""
+    pins, taken = plan.schedule.pins, set(slabs)
+    tied_behind = {name for pin in pins for name in (pin.slabs if pin.closes else pin.slabs[:-1])}
+    tied_ahead = {pin.slabs[0] for pin in pins if pin.opens}
 
     def earliest(run: list[str]) -> Home | None:
-        places, start = Places(plan, run), plan.rows[run[0]].start if run[0] in plan.rows else None
-        for name in places.leaders():
-            if start and plan.rows[name].end > start - LEAST_GAIN:
+        places, row = Places(plan, run), plan.rows.get(run[0])
+        for place in places.open():
+            if row and plan.time_at(place) > row.start - LEAST_GAIN:
                 break
-            if name not in barred and not any(places.objections(Place(slab=name))):
-                barred.add(name)
-                return Home(slabs=run, place=Place(slab=name))
+            tied = place.slab in (tied_ahead if place.opens else tied_behind)
+            if not tied and place.slab not in taken and places.fits(place):
+                taken.add(place.slab)
+                return Home(slabs=run, place=place)
         return None
 
-    for order in _orders(plan, [name for name in slabs if not plan.pins_of([name])]):
+    for order in _orders(plan, slabs):
         if home := earliest(order):
             yield home
         elif len(order) > 1:
@@ -94,8 +99,7 @@ def _ends_at(plan: Outlook, homes: list[Home]) -> Ends:
     delay = timedelta()
     for home in sorted(homes, key=lambda home: plan.rank[home.place.slab]):
         delay += timedelta(seconds=sum(plan.slabs[name].process_s for name in home.slabs))
-        earliest = max(plan.rows[home.place.slab].end, plan.horizon)
-        ends |= dict.fromkeys(home.slabs, earliest + delay)
+        ends |= dict.fromkeys(home.slabs, plan.time_at(home.place) + delay)
     return ends
 
 
@@ -110,8 +114,10 @@ def _dues(plan: Outlook, slabs: list[str], ends: Ends) -> dict[datetime, list[st
 
 
 def _must_gain(plan: Outlook, slabs: list[str], after: PublishedSchedule) -> None:
-    ends = _ends(after, slabs)
-    if not any(name not in plan.rows or end <= plan.rows[name].end - LEAST_GAIN for name, end in ends.items()):
+    """On average, since slabs that only change places with each other gain nothing."""
+    old, new = _ends(plan.schedule, slabs), _ends(after, slabs)
+    gain = sum((old[name] - new[name] for name in old.keys() & new.keys()), timedelta())
+    if len(new) < max(len(old), 1) or (len(new) == len(old) and gain < LEAST_GAIN * len(new)):
         raise CannotAct(f"it cannot come sooner: {next(_hindrances(plan, slabs, after))}")
 
 
@@ -125,7 +131,6 @@ def _hindrances(plan: Outlook, slabs: list[str], after: PublishedSchedule) -> It
     if all(plan.status(name) != "planned" or name in slabs for name in list(plan.rows)[: plan.rank[placed[-1]]]):
         lock = plan.mill.locked_through
         yield f"it is next already, after {f'the lock through slab {lock}' if lock else 'the furnace'}"
-    yield from (f"a pin keeps {listed(pin.slabs)} together" for pin in plan.pins_of(slabs))
     yield (
         "it fits nowhere earlier, and the search found no way to make room that is worth its price. "
         "Move it to the place that you have in mind, to see what stands in the way"
