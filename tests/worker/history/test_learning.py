@@ -144,6 +144,25 @@ def test_odd_turns_are_set_aside_and_loosen_nothing():
     assert rules.steps.width_rise == [] and rules.groups["opening grade"].grade == ["S235JR*"]
 
 
+def test_there_is_no_warm_up_section_where_turns_widen_as_much_later_on():
+    history = HEAVY.history(20)
+    for number in (3, 12):
+        history[number] = changed(history[number], 20, width_mm=history[number].slabs[18].width_mm + 500)
+    rules = rules_of(learn(history, margin=1))
+    assert rules.warm_up is None and admitted(history, rules) == 1
+
+
+def test_opening_grades_take_in_their_kin_and_rare_grades_of_the_same_hardness():
+    def graded(number, turn):
+        grades = [(["DD11-HJ", "SAE1008"][number % 2], 2), ("SPHC", 2), *[("SPHC2", 5), ("X60", 7)] * len(turn.slabs)]
+        grades[9] = {0: ("Q195", 2), 1: ("C45", 8)}.get(number, grades[9])
+        fields = ({"grade": grade, "hardness": hardness} for grade, hardness in grades)
+        return turn._replace(slabs=[slab.model_copy(update=new) for slab, new in zip(turn.slabs, fields, strict=False)])
+
+    rules = rules_of(learn([graded(*numbered) for numbered in enumerate(PLAIN.history(20))], margin=1))
+    assert rules.groups["opening grade"].grade == ["DD11*", "Q195*", "SAE100*", "SPHC"]
+
+
 def test_a_limit_on_one_width_is_learnt_where_turns_press_against_it():
     def in_lots(turn):
         slabs = [

@@ -48,7 +48,7 @@ def roll_change_option(default: str) -> Callable[[Any], Any]:
     "--margin",
     type=click.FloatRange(0, WIDEST_MARGIN),
     metavar="N",
-    help="0 allows only what was seen, and 4 is wide. Default: the narrowest that admits held-out turns.",
+    help="0 draws each limit at what was seen, and 4 is wide. Default: the narrowest that admits held-out turns.",
 )
 @roll_change_option(str(QUICK_ROLL_CHANGE_S))
 @table_options

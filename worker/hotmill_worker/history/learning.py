@@ -84,7 +84,7 @@ def _cross_validate(turns: Sequence[RolledTurn], columns: Columns, margins: Sequ
             judged += 1
             for rung in _refusing(turn, ladder):
                 fault = faults(turn, ladder[rung])[0]
-                refused[rung].append(fault if turn.id in fault else f"{turn.id}: {fault}")
+                refused[rung].append(fault if f"turn {turn.id}" in fault else f"{turn.id}: {fault}")
             for name, spoil in SPOILERS.items():
                 for rung in _refusing(turn._replace(slabs=spoil(turn.slabs)), ladder):
                     caught[rung][name] += 1

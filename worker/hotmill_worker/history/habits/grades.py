@@ -34,9 +34,10 @@ def habits(turns: Columns) -> Iterator[Habit]:
 def _family(grade: str, grades: list[str]) -> str:
     """A pattern that also admits close kin: DD11* for DD11-HJ, and SAE100* for SAE1008 unless it has known kin."""
     stem = re.split(r"(?<=\w{3})[-+_ /]", grade)[0]
-    if re.search(r"\d{4}$", stem) and all(other.startswith(stem) for other in grades if other.startswith(stem[:-1])):
+    near = [other for other in grades if other.startswith(stem[:-1])]
+    if re.search(r"\d{4}$", stem) and all(other.startswith(stem) for other in near):
         return f"{stem[:-1]}*"
-    strangers = any(re.match(re.escape(stem) + r"[^-+_ /]", other) for other in grades)
+    strangers = any(re.match(re.escape(stem) + r"[^-+_ /]", other) for other in near)
     return grade if strangers or len(stem) < 3 else f"{stem}*"
 
 

@@ -92,11 +92,8 @@ def _table(turns: Columns, jump: Jump) -> Habit:
     def finding(margin: float) -> Finding:
         if bounded:
             rule = f"A {jump.word} is at most {amount(limit(edge, margin))}" if edge.seen else f"No {jump.word}"
-            added, table, boxes = (
-                margin_words(jump, edge, margin),
-                with_margin(priced, edge, margin),
-                beyond(edge, margin),
-            )
+            added = margin_words(jump, edge, margin)
+            table, boxes = with_margin(priced, edge, margin), beyond(edge, margin)
         else:
             any_jump = plain(10 * step_for(2 * np.nanmax(np.abs(turns.measures[jump.measure]))))
             rule = f"A {jump.word} of over {amount(edge.limit(0))} costs {UNSEEN_STEP}"
@@ -117,7 +114,9 @@ def _warm_up_depth(turns: Columns) -> int:
             last_places = np.sort(turns.most(turns.place, large)[turns.holding(large)])
             early = last_places[last_places <= np.median(turns.sizes) * LONGEST_WARM_UP]
             if len(early) >= WARM_UP_SHARE * len(last_places):
-                return int(early[-1])
+                head = turns.place <= early[-1]
+                if largest(turns, WIDTH_RISE, head).seen > largest(turns, WIDTH_RISE, ~head).seen:
+                    return int(early[-1])
     return 0
 
 
