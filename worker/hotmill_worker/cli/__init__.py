@@ -17,7 +17,7 @@ from hotmill_worker.text import printable
 # A module is imported only when its command runs.
 COMMANDS: dict[str, tuple[str, str]] = {
     # files
-    "init": ("init", "Write an example table of slabs and its rules."),
+    "init": ("init", "Write a simulated plant's slabs, rules and history."),
     "learn": ("learn", "Write a plant's rules from the turns that it rolled."),
     "compare": ("compare", "Show a plant's turns beside a fresh plan of the same slabs."),
     "solve": ("solve", "Schedule the slabs of a file."),
