@@ -27,7 +27,7 @@ class Draft(BaseModel):
     data: dict[str, Any]
 
 
-class Place(Input):
+class Place(NamedTuple):
     """Behind a slab or, with `opens`, ahead of the first slab of a turn."""
 
     slab: Id

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from itertools import groupby
 
 from hotmill_schemas import Pin
+from hotmill_solver.checker.mill import Mill as Rulebook
 from hotmill_worker.board.actions import CannotAct, Home, Place
 from hotmill_worker.mill import Mill
 from hotmill_worker.mill.words import listed
@@ -20,6 +21,7 @@ class Outlook:
         self.now = self.schedule.now if self.settings.clock == "events" else wall.replace(microsecond=0)
         self.horizon = self.now + timedelta(seconds=self.settings.freeze_s)
         self.problem = mill.problem()
+        self.rulebook = Rulebook(self.problem)
         self.slabs = {slab.id: slab for slab in self.problem.slabs}
         self.rows = {row.id: row for turn in self.schedule.turns for row in turn.slabs}
         self.rank = {name: rank for rank, name in enumerate(self.rows)}

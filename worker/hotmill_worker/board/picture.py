@@ -88,7 +88,7 @@ def past_picture(rolled: list[dict[str, Any]], since: datetime, until: datetime)
         turns.setdefault(row["turn"], []).append(slab | {"status": "rolled"})
     return {
         "span": [_seconds(since), _seconds(until)],
-        "turns": [{"id": name, "slabs": slabs} for name, slabs in turns.items()],
+        "turns": [{"id": f"#{number}", "slabs": slabs} for number, slabs in enumerate(turns.values(), 1)],
     } | {name: [] for name in ("unscheduled", "downtime", "stops", "pins", "roll_changes")}
 
 

@@ -21,7 +21,7 @@ def move(plan: Outlook, action: Action) -> Proposal:
     joined = Pin(slabs=_inserted(host.slabs, moving, place), opens=host.opens or place.opens, closes=host.closes)
     remains = [part for pin in plan.pins_of(moving) if pin != host for part in _without(pin, moving)]
     proposal = _repin(plan, moving, [joined, *remains], notes, Places(plan, moving).objections(place))
-    return proposal._replace(events=[*_lead_in(moving, place), *proposal.events])
+    return proposal._replace(events=[*_lead_in(moving, place, based_on=plan.schedule.version), *proposal.events])
 
 
 def pin(plan: Outlook, action: Action) -> Proposal:
@@ -124,9 +124,9 @@ def _inserted(names: list[str], moving: list[str], place: Place) -> list[str]:
     return [*staying[:at], *moving, *staying[at:]]
 
 
-def _lead_in(moving: list[str], place: Place) -> list[Draft]:
+def _lead_in(moving: list[str], place: Place, **more: int) -> list[Draft]:
     """A pin gathers at its first slab's place, so slabs that are to open a turn must first be brought there."""
-    return [_pinned(Pin(slabs=[place.slab, *moving]))] if place.opens else []
+    return [_pinned(Pin(slabs=[place.slab, *moving]), **more)] if place.opens else []
 
 
 def _without(pin: Pin, leaving: list[str]) -> list[Pin]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from hotmill_solver.checker.mill import Mill as Rulebook
 from hotmill_solver.checker.walk import link_fault, start_faults
 from hotmill_worker.board.actions import Place
 from hotmill_worker.board.outlook import Outlook
@@ -12,7 +11,7 @@ class Places:
     """It judges one turn at a time, and moves no other slab. So it is a hint: a preview has the last word."""
 
     def __init__(self, plan: Outlook, moving: list[str]) -> None:
-        self._plan, self._rules = plan, Rulebook(plan.problem)
+        self._plan, self._rules = plan, plan.rulebook
         self._moving, leaving = [plan.slabs[name] for name in moving], set(moving)
         turns = [[plan.slabs[name] for name in turn if name not in leaving] for turn in plan.turns]
         self._where = {slab.id: (turn, index) for turn in turns for index, slab in enumerate(turn)}
@@ -20,13 +19,19 @@ class Places:
     def open(self) -> Iterator[Place]:
         """Every place behind the frozen slabs, in rolling order."""
         for name, (_, index) in self._where.items():
-            planned = self._plan.status(name) == "planned"
+            planned = self._plan.rows[name].status == "planned"
             if planned and index == 0:
-                yield Place(slab=name, opens=True)
+                yield Place(name, opens=True)
             if planned or name == self._plan.last_fixed:
-                yield Place(slab=name)
+                yield Place(name)
 
     def fits(self, place: Place) -> bool:
+        """Most places fail on the release or on the first step, which is seen without putting it into words."""
+        (staying, index), first = self._where[place.slab], self._moving[0]
+        if first.earliest_start and first.earliest_start > self._plan.time_at(place):
+            return False
+        if not place.opens and not self._rules.links.between(staying[index], first, index + 2):
+            return False
         return not any(self.objections(place))
 
     def fitting(self) -> dict[str, list[str]]:
@@ -42,7 +47,9 @@ class Places:
         staying, index = self._where[place.slab]
         first = index + (not place.opens)
         turn, ours = [*staying[:first], *self._moving, *staying[first:]], range(first, first + len(self._moving))
-        for at in range(max(first, 1), min(ours.stop + 1, len(turn))):
+        # Slabs that they push out of the warm-up section lose its wider steps.
+        warm_up = rules.rules.warm_up.slabs if rules.rules.warm_up else 0
+        for at in range(max(first, 1), min(max(ours.stop + 1, warm_up + len(ours)), len(turn))):
             if not rules.links.between(turn[at - 1], turn[at], at + 1):
                 yield link_fault(rules, turn[at - 1], turn[at], at + 1)
         start = self._plan.time_at(place).timestamp()

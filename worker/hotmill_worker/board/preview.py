@@ -57,6 +57,7 @@ def preview(mill: Mill, action: Action, wall: datetime, behind: bool = False) ->
         after = attempt(proposal.events)
     proposal.check(_schedule(after))
 
+    before = plan.schedule.cost
     for event in proposal.events:
         if "based_on" in event.data:
             event.data["based_on"] = version  # the copy's own may not have been published
@@ -66,7 +67,8 @@ def preview(mill: Mill, action: Action, wall: datetime, behind: bool = False) ->
         "slabs": proposal.slabs,
         "notes": proposal.notes,
         "warnings": [warning for warning in _schedule(after).warnings if warning not in plan.schedule.warnings],
-        "cost_before": plan.schedule.cost.model_dump(),
+        # The links that the last version broke were paid for then: their going is no saving.
+        "cost_before": before.model_dump() | {"stability": 0, "total": before.total - before.stability},
         "picture": picture(*View.of(after)),
     }
 

@@ -16,7 +16,7 @@ from hotmill_worker.mill.words import listed, stamp
 
 LEAST_GAIN = timedelta(minutes=1)
 LEEWAY = timedelta(minutes=5)  # so that a rushed slab is not flagged as late at the first hitch
-MOST_SLABS = 100  # each may need a look along the whole plan
+MOST_SLABS = 50  # each may need a look along the whole plan
 
 Ends = dict[str, datetime]
 

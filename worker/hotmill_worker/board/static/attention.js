@@ -4,9 +4,7 @@ import { toast } from "./decision.js";
 import { el, one, setText } from "./dom.js";
 import { namesOf } from "./panels.js";
 import { sendEvents } from "./service.js";
-import { momentOf, sentence, zone } from "./words.js";
-
-const secondsOf = (time) => Date.parse(time) / 1000;
+import { momentOf, secondsOf, sentence, zone } from "./words.js";
 
 export class Attention {
   // `refresh` fetches the newest plan.

@@ -9,6 +9,7 @@ import { sentence } from "./words.js";
 const MOST_UNDOS = 20;
 const TOAST_MS = 8000;
 const RULES_REFUSE = 409;
+const REJECTED = 422;
 
 export class Decision {
   // `on` holds the callbacks changed(), reveal(id) and refresh(), which fetches the newest plan.
@@ -71,7 +72,8 @@ export class Decision {
       // The events keep their ids, so confirming again cannot make them count twice.
       const again = error.status === 0 || error.status >= 500;
       Object.assign(open, again ? { stage: "shown" } : { stage: "refused", after: null, fault: error.message });
-      open.notice = again ? `${sentence(error.message)} It may not have arrived: confirm again.` : "";
+      const partly = error.status === REJECTED && open.events.length > 1 ? "Part of it may have taken effect." : "";
+      open.notice = again ? `${sentence(error.message)} It may not have arrived: confirm again.` : partly;
       this.on.changed();
     }
   }

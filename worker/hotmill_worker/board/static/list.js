@@ -8,24 +8,37 @@ const ROWS_AT_ONCE = 90;
 const BLOCK = 20;
 const ROLLED_ON_SHOW = 1;
 const MOST_EXTRA_COLUMNS = 3;
+const MOST_CHARS = 18;
 
-const isolated = (text) => [el("bdi", "", text)];
-const measured = (field) => (slab) => [measure(slab[field])];
-// [title, class, content, the field without which the column is left out]
+// A column with a `value` is left out when no slab has one. One of text is as wide as its longest.
+const textColumn = (title, kind, value = (slab) => slab[kind]) => ({
+  title,
+  kind,
+  value,
+  isText: true,
+  content: (slab) => [el("bdi", "", value(slab))],
+});
+const sizeColumn = (title, field) => ({
+  title,
+  kind: "size number",
+  value: (slab) => slab[field],
+  content: (slab) => [measure(slab[field])],
+});
+const startOf = (slab) => slab.turn && `${weekdayOf(slab.start)} ${exactTimeOf(slab.start)}`;
 const COLUMNS = [
-  ["Turn", "turn", (slab) => [slab.turn]],
-  ["No.", "place number", (slab) => [slab.place]],
-  ["Slab", "name", (slab) => isolated(slab.id)],
-  ["Start", "when", (slab) => [slab.turn && `${weekdayOf(slab.start)} ${exactTimeOf(slab.start)}`]],
-  ["Status", "status", (slab) => [el("i", `swatch ${slab.status}`), slab.status]],
-  ["Order", "group order", (slab) => isolated(slab.order), "order"],
-  ["Heat", "group heat", (slab) => isolated(slab.heat), "heat"],
-  ["Grade", "group", (slab) => isolated(slab.grade), "grade"],
-  ["Width mm", "size number", measured("width_mm")],
-  ["Thick. mm", "size number", measured("thickness_mm"), "thickness_mm"],
-  ["Hardness", "size number", measured("hardness"), "hardness"],
-  ["Length m", "size number", measured("length_m")],
-  ["Notes", "note", (slab) => remarksOn(slab).map(([kind, words]) => el("span", kind, words))],
+  textColumn("Turn", "turn"),
+  { title: "No.", kind: "place number", content: (slab) => [slab.place] },
+  textColumn("Slab", "name", (slab) => slab.id),
+  { title: "Start", kind: "when", content: (slab) => [startOf(slab)] },
+  { title: "Status", kind: "status", content: (slab) => [el("i", `swatch ${slab.status}`), slab.status] },
+  textColumn("Order", "order"),
+  textColumn("Heat", "heat"),
+  textColumn("Grade", "grade"),
+  sizeColumn("Width", "width_mm"),
+  sizeColumn("Thick.", "thickness_mm"),
+  sizeColumn("Hard.", "hardness"),
+  sizeColumn("Length", "length_m"),
+  { title: "Notes", kind: "note", content: (slab) => remarksOn(slab).map(([kind, words]) => el("span", kind, words)) },
 ];
 
 export class RollingList {
@@ -45,9 +58,11 @@ export class RollingList {
     const atHome = Math.abs(this.scroller.scrollTop - this.home) < 2 && !desk?.selection.ids.size;
     const following = atHome || this.searching !== Boolean(found);
     const [reading, within] = [this.slabs[top]?.id, this.scroller.scrollTop / height - top];
-    if (plan !== this.plan) this.columns = columnsOf(plan?.slabs ?? []);
+    if (plan !== this.plan) {
+      this.columns = columnsOf(plan?.slabs ?? []);
+      one("#list thead").replaceChildren(el("tr", "", ...this.columns.map((column) => headOf(column, plan?.slabs))));
+    }
     Object.assign(this, { plan, slabs, searching: Boolean(found) });
-    one("#list thead").replaceChildren(el("tr", "", ...this.columns.map(([title, kind]) => el("th", kind, title))));
     const all = counted(plan?.slabs.length ?? 0, "slab");
     setText("#list-count", found ? `${figure(found.length)} of ${all} found` : all);
     const next = slabs.findIndex((slab) => slab.status !== "rolled");
@@ -106,7 +121,7 @@ export class RollingList {
   }
 
   row(slab, at) {
-    const row = el("tr", "", ...this.columns.map(([, kind, content]) => el("td", kind, ...content(slab))));
+    const row = el("tr", "", ...this.columns.map(({ kind, content }) => el("td", kind, ...content(slab))));
     row.classList.toggle("opens-turn", slab.place === 1);
     row.classList.toggle("changed", Boolean(slab.change));
     row.classList.toggle("pinned", Boolean(slab.pin));
@@ -136,7 +151,16 @@ export class RollingList {
 // The plant's own fields stand last. Those that get no column are in the row's tooltip.
 function columnsOf(slabs) {
   const extras = [...new Set(slabs.flatMap((slab) => Object.keys(slab.extra ?? {})))].sort();
-  const own = (name) => [name, "group", (slab) => isolated(slab.extra?.[name])];
-  const present = COLUMNS.filter(([, , , field]) => !field || slabs.some((slab) => field in slab));
+  const own = (name) => textColumn(name, "extra", (slab) => slab.extra?.[name]);
+  const present = COLUMNS.filter(({ value }) => !value || slabs.some((slab) => value(slab) !== undefined));
   return [...present, ...extras.slice(0, MOST_EXTRA_COLUMNS).map(own)];
+}
+
+function headOf({ title, kind, value, isText }, slabs) {
+  const head = el("th", kind, title);
+  if (isText) {
+    const longest = slabs.reduce((most, slab) => Math.max(most, String(value(slab) ?? "").length), title.length);
+    head.style.width = `calc(${Math.min(longest, MOST_CHARS) * 1.15}ch + 1rem)`;
+  }
+  return head;
 }

@@ -39,8 +39,8 @@ const splitItem = (left, right) => el("li", "split", el("span", "", left), el("s
 function subjectsOf({ before, after, slabs }) {
   const items = slabs.slice(0, MOST_SUBJECTS).map((id) => {
     const [was, is] = [before.byId.get(id), after.byId.get(id)];
-    const where = !is ? "gone" : is.turn ? `${is.turn} no. ${is.place}, ${momentOf(is.start)}` : reasonOf(is);
-    return splitItem(el("span", "", el("b", "", el("bdi", "", id)), ` → ${where}`), shiftOf(was, is));
+    const where = !is ? "gone" : is.turn ? `${is.turn}/${is.place}, ${momentOf(is.start)}` : reasonOf(is);
+    return splitItem(el("span", "", el("b", "", el("bdi", "", id)), ` ${where}`), shiftOf(was, is));
   });
   const more = slabs.length - MOST_SUBJECTS;
   return more > 0 ? [...items, el("li", "quiet", `and ${figure(more)} more`)] : items;
@@ -48,7 +48,7 @@ function subjectsOf({ before, after, slabs }) {
 
 function shiftOf(was, is) {
   const shift = is?.start - was?.start;
-  if (Math.abs(shift) >= 60) return el("b", shift < 0 ? "added" : "", `${spell(Math.abs(shift))} ${shift < 0 ? "sooner" : "later"}`);
+  if (Math.abs(shift) >= 60) return el("span", shift < 0 ? "added" : "", `${spell(Math.abs(shift))} ${shift < 0 ? "sooner" : "later"}`);
   return "";
 }
 

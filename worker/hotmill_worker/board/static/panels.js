@@ -1,6 +1,7 @@
 // The figures in the header and the panels beside the chart.
 
 import { el, one } from "./dom.js";
+import { grouped } from "./plan.js";
 import { counted, dayOf, figure, localised, momentOf, reasonOf, signed, spell, timeOf } from "./words.js";
 
 const MOST_ITEMS = 100;
@@ -90,13 +91,8 @@ export function namesOf(ids) {
 
 // Slabs of which the same is said stand together, the newly unscheduled first.
 function byReason(slabs) {
-  const groups = new Map();
-  for (const slab of [...slabs].sort((a, b) => Boolean(b.change) - Boolean(a.change))) {
-    const key = [slab.change, slab.reason, slab.detail].join();
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key).push(slab);
-  }
-  return [...groups.values()];
+  const newFirst = [...slabs].sort((a, b) => Boolean(b.change) - Boolean(a.change));
+  return grouped(newFirst, (slab) => [slab.change, slab.reason, slab.detail].join());
 }
 
 function unscheduledItem(slabs) {

@@ -1,14 +1,13 @@
 // Looking back: the shifts' figures, what one shift rolled, and who decided what.
 
 import { el, one, setText } from "./dom.js";
-import { makePlan } from "./plan.js";
+import { grouped, makePlan } from "./plan.js";
 import { askJson, millPath } from "./service.js";
-import { dayOf, figure, sentence, spell, timeOf } from "./words.js";
+import { dayOf, figure, secondsOf, sentence, spell, timeOf } from "./words.js";
 
 const SHIFTS_AT_ONCE = 9;
 const REFRESH_MS = 5000;
 const orDash = (value, words) => (value === null ? "–" : words(value));
-const unixOf = (time) => Date.parse(time) / 1000;
 const SHIFT_COLUMNS = [
   ["Slabs", (shift) => figure(shift.slabs)],
   ["km", (shift) => figure(shift.km)],
@@ -65,17 +64,14 @@ export class Past {
     if (focused) one(`#shifts [data-from="${focused}"]`)?.focus();
     one("#earlier-shifts").hidden = this.shifts.length < this.count;
     setText("#past-fault", this.fault);
-    const items = this.decisions.map(({ at, source, text }) => {
-      const who = el("b", "", el("bdi", "", source ?? "no source given"));
-      return el("li", "", el("div", "split", who, el("span", "quiet", timeOf(unixOf(at)))), el("p", "", sentence(text)));
-    });
+    const items = actionsOf(this.decisions).map(actionItem);
     setText("#decisions h2 span", figure(items.length));
     const none = el("p", "quiet", "Nobody decided anything in this shift.");
     one("#decisions > div").replaceChildren(items.length ? el("ul", "", ...items) : none);
   }
 
   row(shift) {
-    const from = unixOf(shift.from);
+    const from = secondsOf(shift.from);
     const button = el("button", "slab", `${dayOf(from)} ${timeOf(from)}`);
     button.dataset.from = shift.from;
     const figures = SHIFT_COLUMNS.map(([, words]) => el("td", "number", words(shift)));
@@ -84,4 +80,16 @@ export class Past {
     row.onclick = () => this.load({ chosen: shift.from });
     return row;
   }
+}
+
+// What one source sent for one version was one action, whose events are read oldest first.
+function actionsOf(decisions) {
+  return grouped(decisions, ({ source, version }) => [source, version].join()).map((events) => events.reverse());
+}
+
+function actionItem(events) {
+  const { at, source } = events.at(-1);
+  const who = el("b", "", el("bdi", "", source ?? "no source given"));
+  const heading = el("div", "split", who, el("span", "quiet", timeOf(secondsOf(at))));
+  return el("li", "", heading, ...events.map(({ text }) => el("p", "", sentence(text))));
 }

@@ -52,6 +52,16 @@ export function findSlabs(plan, text, exactly = false) {
   return plan.slabs.filter((slab) => [slab.id, slab.order, slab.heat, slab.grade].some(matches));
 }
 
+// Lists of the things that have the same key, in the order of their first.
+export function grouped(things, keyOf) {
+  const groups = new Map();
+  for (const thing of things) {
+    if (!groups.has(keyOf(thing))) groups.set(keyOf(thing), []);
+    groups.get(keyOf(thing)).push(thing);
+  }
+  return [...groups.values()];
+}
+
 export function slabAt(plan, time, leeway) {
   const near = plan.placed.filter((slab) => slab.start - leeway <= time && time <= slab.end + leeway);
   return near.find((slab) => slab.start <= time && time <= slab.end) ?? near[0];

@@ -15,6 +15,7 @@ export function setZone(name) {
   zone = name;
 }
 
+export const secondsOf = (time) => Date.parse(time) / 1000;
 export const timeOf = (seconds) => clockFormats.minute.format(seconds * 1000);
 export const exactTimeOf = (seconds) => clockFormats.second.format(seconds * 1000);
 export const weekdayOf = (seconds) => clockFormats.weekday.format(seconds * 1000);
@@ -24,7 +25,7 @@ export const momentOf = (seconds) => `${weekdayOf(seconds)} ${timeOf(seconds)}`;
 // The service's words, with their times in the screen's zone.
 export const localised = (text) =>
   text.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) => {
-    const seconds = Date.parse(time) / 1000;
+    const seconds = secondsOf(time);
     return Number.isNaN(seconds) ? time : `${dayOf(seconds)} ${timeOf(seconds)}`;
   });
 

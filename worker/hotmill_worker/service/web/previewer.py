@@ -26,11 +26,11 @@ class Question(BaseModel):
 def main() -> None:
     """Ends with its standard input, and so with the HTTP process however that ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.nice(PREVIEW_NICENESS)
     settings = Settings.load()
     logs.configure(settings)
     store = Store.open(settings)
     load_solver(logs.log.info)
-    os.nice(PREVIEW_NICENESS)
     print("ready", flush=True)
     for line in sys.stdin.buffer:
         status, reply = _reply(store, Question.model_validate_json(line))
@@ -48,6 +48,9 @@ def _reply(store: Store, question: Question) -> tuple[int, object]:
         return 409, {"error": str(error)}
     except (RedisError, Unavailable):
         return 503, {"error": "the service cannot read this mill from Redis"}
+    except Exception:  # starting again would cost every planner seconds
+        logs.log.exception("a preview failed", extra={"mill": question.mill, "action": question.action.kind})
+        return 500, {"error": "the preview failed, and the service's log says why; nothing was changed"}
 
 
 if __name__ == "__main__":
