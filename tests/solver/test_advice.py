@@ -70,9 +70,17 @@ def test_a_slab_that_would_push_another_out_of_its_zone_is_told_the_rule():
     assert why.reason == "no_allowed_place" and "thin may not be rolled after 2 km" in why.detail
 
 
-def test_a_slab_that_is_pinned_to_a_held_one_names_it():
-    why = reasons(yard("P1 P2", {"P2": {"held": True}}, pins=[{"slabs": ["P1", "P2"]}]), "")["P1"]
-    assert why.reason == "pinned" and "pinned to P2" in why.detail
+@pytest.mark.parametrize(
+    ("mate", "words"),
+    [
+        ({"held": True}, "P2 cannot be rolled (held)"),
+        ({"width_mm": 1300}, "P2 may not follow P1: width_mm"),
+        ({"length_m": 49_500}, "its slabs roll to 50,500 m"),
+    ],
+)
+def test_a_slab_whose_pin_cannot_be_kept_is_told_why(mate, words):
+    why = reasons(yard("P1 P2", {"P2": mate}, pins=[{"slabs": ["P1", "P2"]}]), "")["P1"]
+    assert why.reason == "pinned" and words in why.detail
 
 
 @pytest.mark.parametrize(("price", "advised"), [(1000, True), (5000, False)])

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from hotmill_schemas import Problem, Slab, Turn, UnscheduledSlab
 from hotmill_schemas.schedule import Reason
 from hotmill_solver.checker.mill import Mill, closes, opens
+from hotmill_solver.checker.walk import link_fault
 from hotmill_solver.checker.words import figure, moment
 from hotmill_solver.reasons.company import Chains, Families, Heed
 from hotmill_solver.reasons.effort import Spent
@@ -53,7 +54,7 @@ class _Inquiry:
         self._mill, self._turns, self._optimal = mill, turns, optimal
         self._front, self._zones = Front(mill, turns), Zones(mill)
         self._reserve = Reserve(mill, self._front, turns)
-        self._lost_in_pin: dict[str, str | None] = {}  # by the pin's first slab
+        self._pin_troubles: dict[str, str | None] = {}  # by the pin's first slab
 
     @cached_property
     def _families(self) -> Families:
@@ -75,7 +76,7 @@ class _Inquiry:
 
     def plain_proofs(self) -> list[Proof]:
         """The most basic cause first."""
-        return [self._by_itself, self._pinned_to_a_lost_slab]
+        return [self._by_itself, self._hopeless_pin]
 
     def deep_proofs(self) -> list[Proof]:
         """Those that only a small problem can afford wait for a proved optimum."""
@@ -137,15 +138,27 @@ class _Inquiry:
             )
         return None
 
-    def _pinned_to_a_lost_slab(self, slab: Slab) -> Finding | None:
+    def _hopeless_pin(self, slab: Slab) -> Finding | None:
         pin = self._mill.pin_of.get(slab.id)
         if pin is None:
             return None
-        if pin.slabs[0] not in self._lost_in_pin:
-            lost = (name for name in pin.slabs if self._by_itself(self._mill.slabs[name]))
-            self._lost_in_pin[pin.slabs[0]] = next(lost, None)
-        if mate := self._lost_in_pin[pin.slabs[0]]:
-            return "pinned", f"It is pinned to {mate}, which cannot be rolled. Mend that, or lift the pin."
+        if pin.slabs[0] not in self._pin_troubles:
+            self._pin_troubles[pin.slabs[0]] = self._pin_trouble([self._mill.slabs[name] for name in pin.slabs])
+        if trouble := self._pin_troubles[pin.slabs[0]]:
+            return "pinned", f"Its pin cannot be kept: {trouble}. Mend that, or lift the pin."
+        return None
+
+    def _pin_trouble(self, chain: list[Slab]) -> str | None:
+        mill = self._mill
+        for slab in chain:
+            if finding := self._by_itself(slab):
+                return f"{slab.id} cannot be rolled ({finding[0]})"
+        # Here each link is at its earliest place. If it is forbidden there, only a place past the warm-up may differ.
+        for place, (before, slab) in enumerate(pairwise(chain), 2):
+            if not any(mill.links.between(before, slab, at) for at in (place, place + mill.links.warm_up_slabs)):
+                return link_fault(mill, before, slab, place)
+        if mill.too_long(length := sum(slab.length_m for slab in chain)):
+            return f"its slabs roll to {figure(length)} m, and max_turn_m is {figure(mill.rules.max_turn_m)}"
         return None
 
     def _short_family(self, slab: Slab) -> Finding | None:
@@ -198,7 +211,7 @@ class _Inquiry:
         return self._no_warm_up(slab) or (
             "no_allowed_place",
             "At each place in this schedule that its steps and window allow, it or a slab behind it would break a "
-            f"rule: {'; '.join(rules[:_RULES_NAMED])}. It needs a further turn, a wider window, or a wider rule.",
+            f"rule: {'; '.join(rules[:_RULES_NAMED])}. A longer search, a wider window or a wider rule may help.",
         )
 
     def _in_a_chain(self, slab: Slab) -> bool:

@@ -18,10 +18,12 @@ def leave_no_place(zones: Sequence[Zone], room_m: float, shortest_m: float = 0) 
 
     A place has at most `room_m` of strip before it, in slabs of `shortest_m` or more.
     """
+    if whole := [zone for zone in zones if 0 in (zone.after_slabs, zone.after_m)]:
+        return whole[:1]
     for head in zones:
         slabs_ahead = head.first_slabs or int(bool(head.first_m))
         metres_ahead = round(max(head.first_m or 0, slabs_ahead * shortest_m), 3)
-        if metres_ahead > round(room_m, 3) or 0 in (head.after_slabs, head.after_m):
+        if metres_ahead > round(room_m, 3):
             return [head]
         for tail in zones if slabs_ahead else ():
             past_slabs = tail.after_slabs is not None and slabs_ahead >= tail.after_slabs
