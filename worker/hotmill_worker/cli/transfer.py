@@ -12,6 +12,7 @@ from hotmill_worker.files import read_json
 from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.new_file import write_new
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
+from hotmill_worker.mill.format_1 import as_format_1
 from hotmill_worker.service.store import Store, backup_file
 from hotmill_worker.service.store.backup import Snapshot, erase, put, take
 from hotmill_worker.service.store.keys import MILLS, Keys, position
@@ -42,8 +43,15 @@ def export(store: Store, mill: str | None, force: bool, path: str) -> None:
 @store_options
 @mill_option
 @overwrite_option
+@click.option(
+    "--format",
+    "file_format",
+    type=click.IntRange(1, backup_file.FORMAT),
+    default=backup_file.FORMAT,
+    help="1 converts the mill for the release that reads only that format, without its history and pins.",
+)
 @file_argument
-def backup(store: Store, mill: str | None, force: bool, path: str) -> None:
+def backup(store: Store, mill: str | None, force: bool, file_format: int, path: str) -> None:
     """Write a whole mill to a file, for `restore`.
 
     The mill may go on running. FILE defaults to standard output.
@@ -52,7 +60,10 @@ def backup(store: Store, mill: str | None, force: bool, path: str) -> None:
     snapshot = take(store, name)
     if fault := _fault(snapshot):
         raise Unavailable(f"mill {name}: no backup was written: {fault}")
-    write_new(path, backup_file.encode(name, snapshot, wall_time(store)), force)
+    if file_format == 1:
+        state = as_format_1(snapshot.state)
+        snapshot = snapshot._replace(state=state, schedule=state.get(b"schedule"), **backup_file.ADDED_IN_2)
+    write_new(path, backup_file.encode(name, snapshot, wall_time(store), file_format), force)
     if path != "-":
         print_lines([f"Wrote {name} to {path}: {_contents(snapshot)}"])
 

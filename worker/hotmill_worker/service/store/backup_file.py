@@ -13,9 +13,10 @@ FORMAT = 2
 ADDED_IN_2: dict[str, Any] = {"journal": {}, "rolled": {}, "rolled_at": [], "decisions": []}  # empty in format 1
 
 
-def encode(mill: str, snapshot: Snapshot, taken: datetime) -> str:
-    content = {"mill": mill, "keys": {part: _recoded(value) for part, value in snapshot._asdict().items()}}
-    about = {"kind": KIND, "format": FORMAT, "taken": f"{taken:%FT%TZ}", "sha256": _digest(content)}
+def encode(mill: str, snapshot: Snapshot, taken: datetime, file_format: int = FORMAT) -> str:
+    keys = {part: value for part, value in snapshot._asdict().items() if file_format >= 2 or part not in ADDED_IN_2}
+    content = {"mill": mill, "keys": _recoded_keys(keys)}
+    about = {"kind": KIND, "format": file_format, "taken": f"{taken:%FT%TZ}", "sha256": _digest(content)}
     return json.dumps(about | content)
 
 
@@ -32,7 +33,11 @@ def decode(document: object, file: str) -> tuple[str, Snapshot]:
     if document.get("sha256") != _digest(content):
         raise BadInput(f"{file}: the backup is damaged or was edited: its checksum does not match")
     keys = content["keys"] if document["format"] >= 2 else ADDED_IN_2 | content["keys"]
-    return content["mill"], Snapshot(**{part: _recoded(value) for part, value in keys.items()})
+    return content["mill"], Snapshot(**_recoded_keys(keys))
+
+
+def _recoded_keys(keys: dict[str, Any]) -> dict[str, Any]:
+    return {part: _recoded(value) for part, value in keys.items()}
 
 
 def _recoded(value: Any) -> Any:
