@@ -148,3 +148,21 @@ def test_an_edited_rolling_list_is_imposed_or_refused_with_its_faults(site, tmp_
     result = mill.run("send", "--sequence", listed, "--override", "--based-on", mill.newest()["version"], "--wait")
     assert (result.exit_code, result.stderr) == (0, "")
     assert [row["id"] for row in rows(mill.newest())] == ["A", "C", "B"]
+
+
+def test_an_event_that_was_passed_over_is_not_counted_as_applied(mill):
+    release = mill.released(1, "X")
+    [name] = [slab["id"] for slab in release["data"]["slabs"]]
+    cancel = release | {"id": "cancel", "type": "order.cancelled", "data": {"slab_ids": [name]}}
+    assert "2 applied, 0 skipped" in mill.run("send", "--wait", input=lines(release, cancel)).stdout
+    said = mill.run("send", "--wait", input=lines(release | {"id": "again"})).stdout
+    assert "0 applied, 1 passed over" in said and "slab.returned" in said
+
+
+def test_fields_that_the_mill_ignores_are_no_reason_to_refuse_a_file(mill):
+    release = mill.released(1, "X")
+    release["data"]["slabs"][0]["weight_t"] = 22
+    assert_refused(mill.run("send", input=lines(release)), "weight_t", "ignore_fields")
+    ignore = release | {"id": "ignore", "type": "mill.configured", "data": {"ignore_fields": ["weight_t"]}}
+    assert "2 applied" in mill.run("send", "--wait", input=lines(ignore, release)).stdout
+    assert "1 applied" in mill.run("send", "--wait", input=lines(release | {"id": "again"})).stdout

@@ -29,6 +29,11 @@ def test_a_slab_that_starts_after_a_breakdown_was_reported_ends_it(tracked):
     assert (tracked.start("A3"), tracked.mill.stops[0].until) == (70, moment(60))
 
 
+def test_a_breakdown_that_catches_a_slab_on_the_mill_breaks_no_rule(tracked):
+    tracked.report("A1", 30)
+    assert tracked.stop(35, 60, minute=36).warnings == []
+
+
 def test_a_late_report_from_before_a_breakdown_does_not_end_it(tracked):
     tracked.stop(40, 280, minute=42)
     tracked.report("A1", 30)

@@ -1,18 +1,20 @@
 import json
-from itertools import islice
+from datetime import datetime
+from itertools import count, islice, pairwise
+from statistics import median
 
 import pytest
 from click.testing import CliRunner
 
 from hotmill_solver import Pool
 from hotmill_worker.mill import Mill
-from hotmill_worker.simulator import events
+from hotmill_worker.simulator import Floor, events
 from hotmill_worker.simulator.__main__ import main
 from hotmill_worker.simulator.plant import START
 
 
-def first(count, seed=0, **options):
-    return list(islice(events(seed, **options), count))
+def first(many, seed=0, **options):
+    return list(islice(events(seed, **options), many))
 
 
 def test_the_seed_alone_decides_the_log():
@@ -48,3 +50,19 @@ def test_a_mill_rejects_nothing_from_the_plant_and_schedules_nearly_every_slab()
 def test_the_module_writes_one_event_a_line():
     written = CliRunner().invoke(main, ["events", "--count", "30", "--seed", "4"]).output
     assert [json.loads(line) for line in written.splitlines()] == first(30, 4)
+
+
+def test_the_floor_follows_the_plan_at_its_own_pace_and_its_reports_break_no_rule_of_order():
+    mill, pool, floor, numbers = Mill("test"), Pool(), Floor(), count(1)
+    rolled, warnings = {}, []
+    for event in first(40, lookahead_h=8, rules="coffin", tracked=True):
+        floor.hear(event)
+        reports = floor.work(mill.schedule, datetime.fromisoformat(event["time"]).timestamp()) if mill.schedule else []
+        for each in [*reports, event]:
+            assert mill.apply(f"{next(numbers)}-0", json.dumps(each).encode(), START).outcome != "rejected"
+        replanned = mill.replan(START, pool=pool, iterations=5000)
+        rolled |= {row.id: row for row in replanned.news.rolled}
+        warnings += replanned.schedule.warnings
+    paces = [(b.start - a.start).total_seconds() / a.slab.process_s for a, b in pairwise(rolled.values())]
+    assert len(rolled) > 60 and min(paces) < 0.95 and 0.9 < median(paces) < 1.2
+    assert not [text for text in warnings if "planned again" in text or "out of its planned place" in text]

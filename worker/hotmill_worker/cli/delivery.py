@@ -39,16 +39,21 @@ def deliver(store: Store, mill: str, events: list[Document], wait: bool, timeout
         return
 
     sent = dict(zip(entries, events, strict=True))
-    schedule, causes = _await_schedule(store, keys, schedules_from, entries[-1].decode(), timeout)
+    schedules = _await_schedules(store, keys, schedules_from, entries[0].decode(), entries[-1].decode(), timeout)
     rejections = (fields for _, fields in store.redis.xrange(keys.rejected, f"({rejected_from}"))
     rejected = {fields[b"entry"]: fields[b"reason"] for fields in rejections if fields[b"entry"] in sent}
     accepted = Counter(intake.decode(event.raw)["id"] for entry, event in sent.items() if entry not in rejected)
-    applied = (accepted & causes).total()
+    causes = [cause for schedule in schedules for cause in schedule.changes.events]
+    taken = (accepted & Counter(cause.id for cause in causes)).total()
+    passed = (accepted & Counter(cause.id for cause in causes if cause.passed_over)).total()
+    outcomes = f"{taken - passed:,} applied, " + f"{passed:,} passed over, " * bool(passed)
+    warnings = dict.fromkeys(warning for schedule in schedules for warning in schedule.warnings)
+    schedule = schedules[-1]
     print_lines(
         [
             *(f"Rejected: {sent[entry].place}: {reason.decode()}" for entry, reason in rejected.items()),
-            *(f"Warning: {warning}" for warning in schedule.warnings),
-            f"{applied:,} applied, {accepted.total() - applied:,} skipped as sent before, {len(rejected):,} rejected",
+            *(f"Warning: {warning}" for warning in warnings),
+            f"{outcomes}{accepted.total() - taken:,} skipped as sent before, {len(rejected):,} rejected",
             f"Version {schedule.version}: {count_line(schedule)}",
             cost_line(schedule.cost),
         ]
@@ -57,16 +62,17 @@ def deliver(store: Store, mill: str, events: list[Document], wait: bool, timeout
         raise SystemExit(1)
 
 
-def _await_schedule(
-    store: Store, keys: Keys, after: str, entry: str, timeout: int
-) -> tuple[PublishedSchedule, Counter[str]]:
-    """The first schedule whose cursor has reached the entry, and the ids of the events applied on the way."""
-    causes: Counter[str] = Counter()
+def _await_schedules(
+    store: Store, keys: Keys, after: str, first: str, last: str, timeout: int
+) -> list[PublishedSchedule]:
+    """The schedules that take the entries from `first` to `last` into account."""
+    schedules = []
     deadline = time.monotonic() + timeout
     while time.monotonic() < deadline:
         for published, fields in read_on(store, keys.schedules, after):
             after, schedule = published.decode(), PublishedSchedule.model_validate_json(fields[SCHEDULE_FIELD])
-            causes.update(cause.id for cause in schedule.changes.events)
-            if position(schedule.cursor) >= position(entry):
-                return schedule, causes
+            if position(schedule.cursor) >= position(first):
+                schedules.append(schedule)
+            if position(schedule.cursor) >= position(last):
+                return schedules
     raise Unavailable(f"no schedule came within {timeout} s. The events wait in their stream: see `hotmill status`")

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from datetime import datetime
@@ -28,12 +29,14 @@ from hotmill_worker.service.store.keys import Keys, position
 from hotmill_worker.service.web import accounts
 
 T = TypeVar("T")
+Event = dict[str, Any]
 
 LONGEST_PAUSE_S = 2.0
 READ_BLOCK_MS = 1_000
 RETRY_PAUSE_S = 0.05
 PLANNER = "planner"
 PLANNER_SPEED = 10
+TRACKING_S = 30  # of plant time between reports, when the plant is slow enough to watch
 
 
 class Stopped(Exception):
@@ -41,7 +44,11 @@ class Stopped(Exception):
 
 
 @click.command()
-@click.option("--events", type=click.IntRange(min=1), help="Stop after this many events. Default: run until Ctrl-C.")
+@click.option(
+    "--events",
+    type=click.IntRange(min=1),
+    help="Stop after this many events, not counting tracking's. Default: run until Ctrl-C.",
+)
 @click.option("--seed", type=int, default=0, help="Which plant to simulate.")
 @click.option(
     "--speed", type=click.FloatRange(min=1), default=600, show_default=True, help="Plant seconds per real second."
@@ -79,7 +86,8 @@ def demo(
         if secret:
             click.echo(f"Act:   sign in on the board as {PLANNER}, with the secret {secret}")
             click.echo(f"       While you are signed in, the plant slows to {PLANNER_SPEED} times real time.")
-        Plant(supervisor, store).play(islice(simulator.events(seed), events), speed)
+        log = simulator.events(seed, rules="coffin", tracked=True)
+        Plant(supervisor, store, simulator.Floor(seed)).play(islice(log, events), speed)
 
 
 def _is_loopback(host: str) -> bool:
@@ -97,44 +105,56 @@ def _planners_file(stack: ExitStack, secret: str) -> Path:
 class Plant:
     """Sends events as a plant system would, and reports each schedule that comes back."""
 
-    def __init__(self, supervisor: Supervisor, store: Store) -> None:
-        self.supervisor, self.store = supervisor, store
+    def __init__(self, supervisor: Supervisor, store: Store, floor: simulator.Floor) -> None:
+        self.supervisor, self.store, self.floor = supervisor, store, floor
+        self.schedule: PublishedSchedule | None = None
         self.read = keys.START
         self.persist(lambda: not health(store).faults)
         names = (f"demo-{number}" if number > 1 else "demo" for number in count(1))
         self.name = self.persist(lambda: next(name for name in names if store.redis.sadd(keys.MILLS, name)))
         self.keys = Keys.of(self.name)
 
-    def play(self, events: Iterable[dict[str, Any]], speed: float) -> None:
+    def play(self, events: Iterable[Event], speed: float) -> None:
         click.echo(f"Mill:  {self.name}, a simulated plant at {speed:g} times real time. Ctrl-C stops it.\n")
-        before = None
         for event in events:
-            plant_time = datetime.fromisoformat(event["time"])
-            self.let_pass((plant_time - (before or plant_time)).total_seconds(), speed)
-            before = plant_time
-            self.send(event)
+            self.floor.hear(event)
+            reports = self.work_until(datetime.fromisoformat(event["time"]).timestamp(), speed)
+            sent = time.monotonic()
+            schedule = self.send([*reports, event])
+            click.echo(_line(event, reports, schedule, time.monotonic() - sent))
 
-    def let_pass(self, plant_s: float, speed: float) -> None:
-        """A planner needs time to think, which a plant at full speed does not leave."""
-        while plant_s > 0 and speed > PLANNER_SPEED and self.planner_is_in():
-            self.pause(min(plant_s / PLANNER_SPEED, 1))
-            plant_s -= PLANNER_SPEED
-        self.pause(min(plant_s / speed, LONGEST_PAUSE_S))
+    def work_until(self, until: float, speed: float) -> list[Event]:
+        """Let the floor work, and return the reports that it has not sent yet."""
+        if self.schedule is None:
+            return []
+        now = self.schedule.now.timestamp()
+        # A planner needs time to think, which a plant at full speed does not leave, and sees each slab go.
+        while until - now > TRACKING_S and (speed <= PLANNER_SPEED or self.planner_is_in()):
+            now += TRACKING_S
+            self.pause(TRACKING_S / min(speed, PLANNER_SPEED))
+            self.send(self.floor.work(self.schedule, now) or [self.floor.tick()])
+        self.pause(min(max(0, until - now) / speed, LONGEST_PAUSE_S))
+        return self.floor.work(self.schedule, until)
 
     def planner_is_in(self) -> bool:
         with suppress(RedisError):
             return bool(self.store.redis.exists(keys.SESSIONS))
         return False
 
-    def send(self, event: dict[str, Any]) -> None:
-        sent = time.monotonic()
-        entry = self.persist(lambda: self.store.redis.xadd(self.keys.events, {keys.EVENT_FIELD: json.dumps(event)}))
+    def send(self, events: list[Event]) -> PublishedSchedule:
+        """As one burst. Returns the schedule that answers it."""
+        entry = self.persist(lambda: self.add(events))
         while True:
-            text = self.persist(self.next_schedule)
-            latency_s = time.monotonic() - sent
-            schedule = PublishedSchedule.model_validate_json(text)
-            if position(schedule.cursor) >= position(entry.decode()):
-                return click.echo(_line(event, schedule, latency_s))
+            self.schedule = PublishedSchedule.model_validate_json(self.persist(self.next_schedule))
+            if position(self.schedule.cursor) >= position(entry.decode()):
+                return self.schedule
+
+    def add(self, events: list[Event]) -> bytes:
+        pipe = self.store.redis.pipeline()
+        for event in events:
+            pipe.xadd(self.keys.events, {keys.EVENT_FIELD: json.dumps(event)})
+        last: bytes = pipe.execute()[-1]
+        return last
 
     def next_schedule(self) -> bytes | None:
         for _, [(entry, fields)] in self.store.redis.xread({self.keys.schedules: self.read}, 1, READ_BLOCK_MS):
@@ -158,7 +178,7 @@ class Plant:
         raise Stopped
 
 
-def _line(event: dict[str, Any], schedule: PublishedSchedule, latency_s: float) -> str:
+def _line(event: Event, reports: list[Event], schedule: PublishedSchedule, latency_s: float) -> str:
     changes = schedule.changes
     slabs = {
         "added": changes.added,
@@ -167,6 +187,8 @@ def _line(event: dict[str, Any], schedule: PublishedSchedule, latency_s: float) 
         "left out": changes.unscheduled,
     }
     changed = ", ".join(f"{len(ids)} {word}" for word, ids in slabs.items() if ids) or "no change"
+    tracked = Counter(report["type"].removeprefix("slab.") for report in reports)
+    changed += "".join(f"; {tracked[word]} {word}" for word in ("charged", "rolled") if tracked[word])
     return (
         f"v{schedule.version:<4} {schedule.now:%a %H:%M}  {event['type']:<15} {_subject(event.get('data', {})):<26}"
         f"{latency_s * 1000:5.0f} ms  cost {schedule.cost.total:7,.0f} ({changes.cost:+,.0f})  {changed}"

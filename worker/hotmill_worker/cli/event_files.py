@@ -2,7 +2,7 @@
 
 import json
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from hotmill_schemas import Problem
+from hotmill_schemas.events import MillConfigured
 from hotmill_schemas.limits import MAX_SLABS_PER_EVENT
 from hotmill_worker.cli.table_flags import table_options
 from hotmill_worker.errors import BadInput
@@ -18,6 +19,8 @@ from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.documents import Document, read_documents, refusal
 from hotmill_worker.mill import intake
 
+Ignored = Collection[str] | None  # a mill's `ignore_fields`, or None if they cannot be known
+
 
 def event_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Pass `path`, `as_table` and `table`."""
@@ -25,12 +28,14 @@ def event_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return click.argument("path", metavar="[FILE]", default="-")(slabs(table_options(command)))
 
 
-def read_events(path: str, encoding: str | None, default_time: datetime | None = None) -> list[Document]:
+def read_events(
+    path: str, encoding: str | None, default_time: datetime | None = None, ignored: Ignored = ()
+) -> list[Document]:
     """With `default_time`, an event may leave out its `id` and `time`."""
     events = read_documents(path, encoding)
     if not events:
         raise BadInput(f"{name_of(path)}: it holds no event")
-    return checked([_completed(event, default_time) for event in events] if default_time else events)
+    return checked([_completed(event, default_time) for event in events] if default_time else events, ignored)
 
 
 def table_events(path: str, table: TableOptions, time: datetime, mill: Problem | None = None) -> list[Document]:
@@ -48,18 +53,22 @@ def new_event(place: str, at: datetime, /, **fields: object) -> Document:
     return Document(place, json.dumps(event).encode())
 
 
-def checked(events: list[Document]) -> list[Document]:
-    if faults := list(_faults(events)):
+def checked(events: list[Document], ignored: Ignored = ()) -> list[Document]:
+    if faults := list(_faults(events, ignored)):
         raise refusal(faults)
     return events
 
 
-def _faults(events: list[Document]) -> Iterable[str]:
+def _faults(events: list[Document], ignored: Ignored) -> Iterable[str]:
     for event in events:
         try:
-            intake.validate(intake.decode(event.raw))
+            parsed = intake.validate(intake.decode(event.raw), ignored or ())
         except intake.Refusal as cause:
-            yield f"{event.place}: {cause}"
+            if ignored is not None or not isinstance(cause, intake.ForeignField):
+                yield f"{event.place}: {cause}"
+        else:
+            if isinstance(parsed, MillConfigured) and "ignore_fields" in parsed.data.model_fields_set:
+                ignored = parsed.data.ignore_fields
 
 
 def _completed(event: Document, time: datetime) -> Document:

@@ -1,10 +1,14 @@
 """A private copy of a live mill. Nothing done to it reaches Redis."""
 
+import json
 from datetime import UTC, datetime
+
+from redis.exceptions import NoPermissionError
 
 from hotmill_worker.errors import Unavailable
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
 from hotmill_worker.service.store import Store
+from hotmill_worker.service.store.keys import Keys
 
 
 def wall_time(store: Store) -> datetime:
@@ -17,6 +21,15 @@ def load_mill(store: Store, name: str) -> Mill:
         return Mill.load(name, store.state(name))
     except (NewerFormat, DamagedState) as error:
         raise Unavailable(f"mill {name}: {error}") from None
+
+
+def ignored_fields(store: Store, name: str) -> list[str] | None:
+    """The mill's `ignore_fields`, or None for a producer whose ACL hides its settings."""
+    try:
+        settings = store.redis.hget(Keys.of(name).state, "settings")
+    except NoPermissionError:
+        return None
+    return list(json.loads(settings or "{}").get("ignore_fields", ()))
 
 
 def take_backlog(store: Store, mill: Mill) -> int:

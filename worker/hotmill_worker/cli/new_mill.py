@@ -29,5 +29,7 @@ def refuse_empty_mill(store: Store, name: str, events: list[Document]) -> None:
 
 def _brings_rules(event: Document) -> bool:
     document = intake.decode(event.raw)
-    parsed = intake.validate(document) if document.get("type") == "mill.configured" else None
-    return isinstance(parsed, MillConfigured) and parsed.data.rules is not None
+    with suppress(intake.ForeignField):  # a new mill ignores none
+        parsed = intake.validate(document) if document.get("type") == "mill.configured" else None
+        return isinstance(parsed, MillConfigured) and parsed.data.rules is not None
+    return False

@@ -10,6 +10,7 @@ import click
 
 from hotmill_worker.cli.delivery import deliver, wait_options
 from hotmill_worker.cli.event_files import checked, read_events
+from hotmill_worker.cli.live import ignored_fields
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
 from hotmill_worker.cli.report import counted, local_time, print_json, print_lines
 from hotmill_worker.errors import BadInput
@@ -59,7 +60,9 @@ def rejected(
         raise BadInput("--with and --wait go with --resend ENTRY")
     if resend:
         original = Document(f"entry {resend}", _find(store, name, resend).event)
-        deliver(store, name, read_events(corrected, None) if corrected else checked([original]), wait, timeout)
+        ignored = ignored_fields(store, name)
+        events = read_events(corrected, None, ignored=ignored) if corrected else checked([original], ignored)
+        deliver(store, name, events, wait, timeout)
     elif shown:
         print_lines(_editable(_find(store, name, shown).text))
     else:

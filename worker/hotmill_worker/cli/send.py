@@ -6,7 +6,7 @@ from click.core import ParameterSource
 from hotmill_schemas import Rules
 from hotmill_worker.cli.delivery import deliver, wait_options
 from hotmill_worker.cli.event_files import event_options, new_event, read_events, table_events
-from hotmill_worker.cli.live import load_mill, mill_time, take_backlog, wall_time
+from hotmill_worker.cli.live import ignored_fields, load_mill, mill_time, take_backlog, wall_time
 from hotmill_worker.cli.new_mill import refuse_empty_mill
 from hotmill_worker.cli.problem_flags import validated
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
@@ -59,7 +59,7 @@ def send(
     if not sequence_file and (override or based_on):
         raise BadInput("--override and --based-on go with --sequence FILE")
     if not (has_table or rules_file or sequence_file):
-        events = read_events(path, table.encoding)
+        events = read_events(path, table.encoding, ignored=ignored_fields(store, name))
         refuse_empty_mill(store, name, events)
         deliver(store, name, events, wait, timeout)
         return

@@ -50,7 +50,10 @@ def what_if(
     if not copy.settings:
         raise BadInput(f"the mill {copy.name!r} is not configured yet")
     time = mill_time(copy, wall_time(store))
-    events = table_events(path, table, time) if as_table or is_table(path) else read_events(path, table.encoding, time)
+    if as_table or is_table(path):
+        events = table_events(path, table, time, copy.problem())
+    else:
+        events = read_events(path, table.encoding, time, copy.settings.ignore_fields)
 
     load_kernels()
     wall = wall_time(store)

@@ -24,6 +24,10 @@ class Refusal(Exception):
     """Why an event is rejected. Raised before anything has changed."""
 
 
+class ForeignField(Refusal):
+    """The event has a field that is like none of ours, which a mill may have been told to ignore."""
+
+
 def arrival(entry_id: str, wall: datetime) -> datetime:
     """The second in which an entry reached the stream: the time in its id, and never after `wall`."""
     return datetime.fromtimestamp(min(int(entry_id.partition("-")[0]) // 1000, int(wall.timestamp())), UTC)
@@ -80,8 +84,9 @@ def validate(document: dict[str, Any], ignore_fields: Collection[str] = ()) -> E
         return EVENT_TYPES[kind].model_validate(document)
     except ValidationError as error:
         faults = describe(error, most=5)
-        foreign = any("the fields are" in fault and not fault.startswith("data.rules") for fault in faults)
-        raise Refusal("; ".join(faults) + (f". {OWN_FIELDS}" if foreign else "")) from None
+        if any("the fields are" in fault and not fault.startswith("data.rules") for fault in faults):
+            raise ForeignField(f"{'; '.join(faults)}. {OWN_FIELDS}") from None
+        raise Refusal("; ".join(faults)) from None
 
 
 def _unpack(text: Any) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby, takewhile
 
-from hotmill_schemas import Problem, Running
+from hotmill_schemas import Downtime, Problem, Running
 from hotmill_solver.checker import broken_by_facts
 from hotmill_worker.mill import doubts, furnace, history, standing
 from hotmill_worker.mill.history import Run
@@ -159,10 +159,21 @@ def broken_rules(state: State, stood: Standing) -> list[str]:
             start=state.core.start,
             rules=state.in_force.rules,
             slabs=list(filter(None, slabs)),
-            downtime=[stop for stop in stood.problem.downtime if stop.since < stop.until],  # else it was called off
+            downtime=_stood_still(state, stood.problem.downtime),
             running=facts,
         )
     )
+
+
+def _stood_still(state: State, downtime: list[Downtime]) -> list[Downtime]:
+    """The stops, less the slab that was on the mill when each began. One of no length has been called off."""
+    stops = []
+    for stop in downtime:
+        on_the_mill = (each for each in state.rolled.rows() if each.at < stop.since and each.basis != "assumed")
+        since = max([stop.since, *(each.end for each in on_the_mill)])
+        if since < stop.until:
+            stops.append(stop.model_copy(update={"since": since}))
+    return stops
 
 
 def warn_of_broken_rules(state: State, stood: Standing) -> list[str]:

@@ -22,14 +22,16 @@ def events(
     solve_ms: int | None = None,
     retain_s: int | None = None,
     rules: RuleSet = "full",
+    tracked: bool = False,
 ) -> Iterator[Json]:
     """An endless log for a mill with `clock: events` and assumed progress, in which no event is rejected.
 
     Heats are announced `lookahead_h` ahead: the yard holds about 25 slabs for each hour. The first twenty events show
-    every kind of disturbance.
+    every kind of disturbance. If `tracked`, the mill expects reports of charging and rolling, which `Floor` makes.
     """
     settings = {"solve_ms": solve_ms, "retain_s": retain_s}
-    given = {name: value for name, value in settings.items() if value is not None}
+    given: Json = {name: value for name, value in settings.items() if value is not None}
+    given |= {"progress": "reported", "furnace": "reported"} if tracked else {}
     return Plant(Random(seed), int(start.timestamp()), int(lookahead_h * HOUR), given, rules).run()
 
 
