@@ -16,7 +16,7 @@ from hotmill_worker.files.rules_file import rules_text
 from hotmill_worker.simulator import plant
 
 START = "2026-03-04T06:00:00Z"
-YARD_SLABS, HISTORY_TURNS = 425, 56  # four turns to plan, and eight days to learn from
+YARD_SLABS, HISTORY_TURNS = 425, 56  # about five turns to plan, and eight days to learn from
 YARD_SEED, HISTORY_SEED = 7, 1  # this yard has slabs of every group
 MEASURES = ("width_mm", "thickness_mm", "hardness", "length_m")
 TEMPERATURES = ("roughing_temp_c", "finishing_temp_c", "coiling_temp_c")
