@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 import uvicorn
 from starlette.applications import Starlette
-from starlette.responses import Response
+from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
 from hotmill_worker import board
@@ -24,7 +24,7 @@ class Site:
     def __init__(self):
         self.views, self.calls = {}, Counter()
         self.healthy = self.redis_up = True
-        self.port = 0
+        self.port, self.wall = 0, ""
         self.publish()
         self.start()
 
@@ -40,10 +40,11 @@ class Site:
             lambda name: self._ask("view").get(name),
         )
         health = Route("/healthz", lambda _: Response(status_code=200 if self.healthy else 503))
+        wall = Route("/wall", lambda _: HTMLResponse(self.wall))
         listening = socket.create_server(("127.0.0.1", self.port))
         self.port = listening.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
-        self.server = uvicorn.Server(uvicorn.Config(Starlette(routes=[health, *routes]), log_config=None))
+        self.server = uvicorn.Server(uvicorn.Config(Starlette(routes=[health, wall, *routes]), log_config=None))
         self.thread = threading.Thread(target=self.server.run, args=([listening],))
         self.thread.start()
 

@@ -27,8 +27,9 @@ def mill(office):
     ]
     with connect(office.redis_url()) as client:
         mill = Plant(client)
-        mill.configure(rules=RULES | {"steps": RULES["steps"] | {"width_rise": [[150, 30]]}})
+        mill.configure(solve_ms=2000, rules=RULES | {"steps": RULES["steps"] | {"width_rise": [[150, 30]]}})
         mill.covering(mill.add(mill.event("caster.released", {"slabs": slabs})))
+        assert order(mill) == list(range(8))
         wait_for(lambda: Client(office, authorization=basic("mes")).preview(mill, "unlock").status == 409, 120)
         yield mill
 
@@ -228,3 +229,13 @@ def test_looking_back_shows_each_shift_and_what_it_rolled(page, office, mill):
         page.click("#download-csv")
     with open(download.value.path(), encoding="utf-8-sig") as table:
         assert [row["id"] for row in csv.DictReader(table)] == IDS
+
+
+def test_inside_another_pages_frame_the_board_only_reads(anna, site):
+    """The two pages are of one site, so the browser does send the planner's cookie."""
+    site.wall = f'<iframe src="{anna.page.url}" width="1400" height="800"></iframe>'
+    anna.page.goto(f"{site.url}/wall")
+    frame = anna.page.frame_locator("iframe")
+    expect(frame.locator("#state-detail")).to_contain_text("version")
+    assert anna.page.frames[1].evaluate("fetch('api/session').then((answer) => answer.json())")["name"] == "anna"
+    expect(frame.locator("#desk")).to_be_hidden()
