@@ -171,6 +171,12 @@ def test_a_rush_takes_a_slab_out_of_its_pin_and_the_undo_restores_that(desk):
     assert (desk.sequence(), pins(desk)) == ([A, B], ["A3 A4"])
 
 
+def test_a_rush_brings_the_late_part_of_an_order_up_to_the_rest(desk):
+    desk.send("order.changed", {"slab_ids": ["A1", "A4"], "set": {"order": "split"}})
+    act(desk, "rush", "A1", "A4")
+    assert set(desk.sequence()[0][:2]) == {"A1", "A4"}
+
+
 def test_a_rush_never_puts_off_a_due_date(desk):
     desk.send("order.changed", {"slab_ids": ["A4"], "set": {"due": at(1)}})
     act(desk, "rush", "A4")

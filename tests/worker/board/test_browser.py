@@ -57,7 +57,9 @@ def test_a_new_version_appears_by_itself_and_its_change_outlasts_the_ticks(page,
     assert page.evaluate(PAINTED, "--moved") == 0
     site.publish(version=2, changes={"events": [{"id": "e", "type": "order.changed"}], "moved": ["S0007"], "cost": -12})
     becomes(page, "#change", "order changed")
-    site.publish(version=3, changes={"events": [{"id": "t", "type": "clock.ticked"}]})
+    site.publish(
+        version=3, changes={"events": [{"id": "t", "type": "clock.ticked"}, {"id": "r", "type": "slab.rolled"}]}
+    )
     becomes(page, "#state-detail", "version 3")
     expect(page.locator("#change")).to_contain_text("version 2order changedcost \u221212◆ 1 movedS0007")
     expect(page.locator("tr.changed td.name")).to_have_text(["S0007"])

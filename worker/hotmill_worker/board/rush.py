@@ -7,8 +7,8 @@ from functools import partial
 
 from hotmill_schemas import PublishedSchedule
 from hotmill_schemas.limits import MAX_PRICE
-from hotmill_worker.board.actions import Action, CannotAct, Draft, Home, Proposal, Undo
-from hotmill_worker.board.outlook import MOVABLE, UNROLLED, Outlook
+from hotmill_worker.board.actions import Action, CannotAct, Draft, Home, Place, Proposal, Undo
+from hotmill_worker.board.outlook import MOVABLE, UNROLLED, Outlook, runs
 from hotmill_worker.board.pinning import putting
 from hotmill_worker.board.places import Places
 from hotmill_worker.board.steering import changing, restoring
@@ -66,27 +66,38 @@ def _orders(plan: Outlook, slabs: list[str]) -> list[list[str]]:
 
 
 def _earlier_places(plan: Outlook, slabs: list[str]) -> Iterator[Home]:
-    """For each order as a whole or, failing that, for each of its slabs. No place is inside a pin, or used twice."""
-    pins, taken = plan.schedule.pins, set(slabs)
-    tied_behind = {name for pin in pins for name in (pin.slabs if pin.closes else pin.slabs[:-1])}
-    tied_ahead = {pin.slabs[0] for pin in pins if pin.opens}
+    """For each order as a whole or, failing that, for its parts. A slab moves or gives another its place, not both."""
+    taken: set[str] = set()
+    parts = _orders(plan, slabs)
+    while parts:
+        part = parts.pop(0)
+        if taken.isdisjoint(part) and (place := _earliest_place(plan, part, slabs, taken)):
+            taken.update([place.slab, *part])
+            yield Home(slabs=part, place=place)
+        elif len(part) > 1:
+            cut = _cut(plan, part)
+            parts[:0] = [part[:cut], part[cut:]]
 
-    def earliest(run: list[str]) -> Home | None:
-        places, row = Places(plan, run), plan.rows.get(run[0])
-        for place in places.open():
-            if row and plan.time_at(place) > row.start - LEAST_GAIN:
-                break
-            tied = place.slab in (tied_ahead if place.opens else tied_behind)
-            if not tied and place.slab not in taken and places.fits(place):
-                taken.add(place.slab)
-                return Home(slabs=run, place=place)
-        return None
 
-    for order in _orders(plan, slabs):
-        if home := earliest(order):
-            yield home
-        elif len(order) > 1:
-            yield from filter(None, (earliest([name]) for name in order))
+def _cut(plan: Outlook, part: list[str]) -> int:
+    """Where the slabs first stand apart in the plan, or else in their middle."""
+    ranks = [plan.rank.get(name, len(plan.rank)) for name in part]
+    return next((at for at in range(1, len(part)) if ranks[at] - ranks[at - 1] > 1), len(part) // 2)
+
+
+def _earliest_place(plan: Outlook, part: list[str], rushed: list[str], taken: set[str]) -> Place | None:
+    """Never inside a pin, nor just ahead of other rushed slabs, which would gain nothing."""
+    blocks = (run for turn in plan.turns for _, run in runs(turn, set(rushed).__contains__))
+    start = next((plan.rows[block[0]].start for block in blocks if part[0] in block), None)
+    pins, places = plan.schedule.pins, Places(plan, part)
+    tied = {Place(name) for pin in pins for name in (pin.slabs if pin.closes else pin.slabs[:-1])}
+    tied |= {Place(pin.slabs[0], opens=True) for pin in pins if pin.opens}
+    for place in places.open():
+        if start and plan.time_at(place) > start - LEAST_GAIN:
+            break
+        if place.slab not in taken and place not in tied and places.fits(place):
+            return place
+    return None
 
 
 def _ends(schedule: PublishedSchedule, slabs: list[str]) -> Ends:

@@ -52,7 +52,6 @@ function drawWarmUps(pen, plan) {
     const [left, right] = [pen.x(turn.start), pen.x(end)];
     pen.box(ink("warm-up"), left, pen.top, right, pen.bottom, 0.13);
     pen.box(ink("warm-up"), left, pen.top - 0.25 * pen.unit, right, pen.top);
-    pen.label(["warm-up"], left, right, pen.top + 0.7 * pen.unit, { size: 0.8, align: "center", colour: "warm-up" });
   }
 }
 

@@ -50,13 +50,14 @@ export class RollingList {
   // The list follows the mill, unless the reader has scrolled away or chosen a slab: then it stays on their slab.
   // `desk` gives the selection and the move under way.
   show(plan, found, desk) {
+    const leftDesk = this.desk && !desk;
     this.desk = desk;
     const slabs = found ?? plan?.slabs ?? [];
-    if (slabs === this.slabs) return this.mark();
+    if (slabs === this.slabs && !leftDesk) return this.mark();
     const height = this.rowHeight();
     const top = Math.floor(this.scroller.scrollTop / height);
     const atHome = Math.abs(this.scroller.scrollTop - this.home) < 2 && !desk?.selection.ids.size;
-    const following = atHome || this.searching !== Boolean(found);
+    const following = atHome || leftDesk || this.searching !== Boolean(found);
     const [reading, within] = [this.slabs[top]?.id, this.scroller.scrollTop / height - top];
     if (plan !== this.plan) {
       this.columns = columnsOf(plan?.slabs ?? []);

@@ -1,12 +1,13 @@
 // The server's picture of a schedule, indexed for drawing and searching.
 
 const CHANGE_KINDS = ["added", "moved", "removed", "unscheduled"];
+const ROUTINE = ["clock.ticked", "slab.charged", "slab.rolled", "attention.acknowledged"];
 
 const saysSomething = (changes) =>
   changes &&
-  (CHANGE_KINDS.some((kind) => changes[kind].length) || changes.events.some(({ type }) => type !== "clock.ticked"));
+  (CHANGE_KINDS.some((kind) => changes[kind].length) || changes.events.some(({ type }) => !ROUTINE.includes(type)));
 
-// A version in which time merely passed leaves the last real change on show.
+// A version in which the mill merely went on as planned leaves the last real change on show.
 export function makePlan(picture, before) {
   const fresh = saysSomething(picture.changes)
     ? { ...picture.changes, version: picture.version, at: picture.now }
