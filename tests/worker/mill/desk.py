@@ -44,9 +44,9 @@ def yard():
 class Desk:
     """Checks every schedule, and passes the mill through its stored form after each."""
 
-    def __init__(self):
+    def __init__(self, first_id=1):
         self.mill, self.pool, self.stored = Mill("test"), Pool(), {}
-        self.minute, self._numbers = 0, count(1)
+        self.minute, self._numbers = 0, count(first_id)
         self.news, self.history = None, {}
 
     @classmethod

@@ -4,6 +4,8 @@ import json
 from datetime import timedelta
 from itertools import islice
 
+import pytest
+
 from hotmill_worker import simulator
 from hotmill_worker.mill import Mill
 from tests.worker.mill.desk import DAY, RULES, START, A, B, Desk, at, moment, slab, yard
@@ -59,6 +61,23 @@ def test_quiet_time_publishes_a_real_gain():
     found = desk.mill.improve(START, pool=desk.pool, iterations=1000).schedule
     assert (found.version, found.sequence()) == (poor.version + 1, [A, B])
     assert found.changes.cost < 0
+
+
+@pytest.mark.parametrize(
+    ("price", "opens_at", "reordered"),
+    [(2, 30, False), (200, 30, True), (2, 600, True)],
+    ids=["a small gain soon", "a large gain soon", "a small gain later"],
+)
+def test_quiet_time_keeps_the_next_hours_calm_unless_the_gain_is_large(price, opens_at, reordered):
+    desk = Desk()
+    rules = {"max_turn_m": 8000, "steps": {"width_rise": [[100, price]]}, "costs": {"turn": 300}}
+    desk.post("mill.configured", {"rules": rules})
+    slabs = [slab(name, 1500 - 50 * n, earliest_start=at(opens_at)) for n, name in enumerate("WXYZ")]
+    desk.send("caster.released", {"slabs": slabs})
+    desk.post("plan.pinned", {"slabs": ["W", "X", "Z", "Y"]})
+    assert desk.send("plan.unpinned").sequence() == [["W", "X", "Z", "Y"]]
+    found = desk.mill.improve(START, pool=desk.pool, iterations=2000)
+    assert (found and found.schedule.sequence()) == ([["W", "X", "Y", "Z"]] if reordered else None)
 
 
 def test_quiet_time_changes_nothing_without_a_gain(live):

@@ -47,6 +47,14 @@ def test_the_furnace_may_hold_more_than_a_turn():
     assert (desk.rolled_turns(), desk.sequence()) == ([A[:3], A[3:], B[:1]], [B])
 
 
+def test_a_standstill_before_a_slab_that_was_fetched_from_a_later_turn_is_no_roll_change(furnace):
+    furnace.charge("A1", 0)
+    furnace.charge("B3", 10)
+    furnace.report("A1", 30)
+    furnace.report("B3", 90)
+    assert furnace.having("rolled") == ["A1", "B3"]
+
+
 def test_a_charged_slab_leaves_by_being_cancelled_or_returned(furnace):
     for minute, name in enumerate(A[:3]):
         furnace.charge(name, minute)

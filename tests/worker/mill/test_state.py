@@ -6,23 +6,48 @@ from pathlib import Path
 import pytest
 
 from hotmill_worker.mill import FORMAT, DamagedState, Mill, NewerFormat
-from tests.worker.mill.desk import A, B, Desk, at, slab
+from tests.worker.mill.desk import RULES, A, B, Desk, at, moment, slab
 
-# Never regenerate this file: it stands for the mills that the first release stored.
+# Never regenerate these files: they stand for the mills that releases have stored.
 FORMAT_1 = Path(__file__).with_name("format-1.json")
+FORMAT_2 = Path(__file__).with_name("format-2.json")
+
+
+def opened(path, minute):
+    desk, fields = Desk(first_id=1000), json.loads(path.read_text())
+    desk.stored = {field.encode(): value.encode() for field, value in fields.items()}
+    desk.mill, desk.minute = Mill.load("test", desk.stored), minute
+    return desk
 
 
 def test_a_mill_stored_in_format_1_opens_and_carries_on():
-    desk = Desk()
-    desk.stored = {field.encode(): value.encode() for field, value in json.loads(FORMAT_1.read_text()).items()}
-    desk.mill = Mill.load("test", desk.stored)
-    desk.minute = 120
+    desk = opened(FORMAT_1, 120)
     assert desk.post("clock.ticked", id="seen").outcome == "skipped"
     desk.send("order.cancelled", {"slab_ids": ["A1", "C1"]}, id="new")
     assert desk.warned("A1", "already rolled")
     assert desk.warned("C1", "already cancelled")
     assert (desk.having("rolled"), desk.having("frozen"), desk.left()) == (B[:2], B[2:], {"H1": "held"})
     assert (desk.mill.version, desk.mill.schedule.turns[0].id, desk.start("B3")) == (6, "T2", 140)
+
+
+def test_a_mill_from_format_1_is_stored_anew_and_takes_the_newer_rules_and_events():
+    desk = opened(FORMAT_1, 120)
+    desk.mill.reload(desk.stored)  # as a worker does whose commit came too late
+    zones = {"groups": {"mild": {"grade": ["M"]}}, "zones": [{"first_slabs": 1, "only": "mild"}]}
+    desk.post("mill.configured", {"rules": RULES | zones, "progress": "reported", "furnace": "reported"})
+    desk.post("caster.released", {"slabs": [slab("N1", 1500), slab("N2", 1500, grade="M")]})
+    desk.charge("B3", 100)
+    assert (desk.stored[b"format"], desk.sequence(), desk.start("B2")) == (b"2", [B, ["N2", "N1"]], 116)
+    assert desk.start("B3") == 140, "the stop still holds"
+
+
+def test_a_mill_stored_in_format_2_opens_and_carries_on():
+    desk = opened(FORMAT_2, 120)
+    desk.tick(125)
+    assert (desk.sequence(), desk.having("rolled"), desk.start("B3")) == ([B], B[:2], 155)
+    assert (desk.rows()["B3"].charged_at, desk.mill.schedule.pins[0].slabs) == (moment(95), ["B5", "B6"])
+    desk.send("slab.returned", {"slab_ids": ["A6", "C1"]})
+    assert (desk.slab("A6").width_mm, desk.slab("C1").extra) == (1250, {"bay": 4})
 
 
 def test_a_newer_format_is_refused_and_changes_nothing(desk):

@@ -52,6 +52,14 @@ def test_a_skipped_slab_that_had_time_to_roll_still_counts_towards_its_turn():
     assert desk.slab("A1").length_m == 1000
 
 
+def test_a_slab_that_has_probably_been_rolled_is_not_relied_on_to_open_a_turn():
+    desk = Desk.with_yard({"steps": RULES["steps"] | {"width_rise": [[50, 30]]}}, progress="reported")
+    roll(desk, ["A1", "A3"])
+    desk.change("A2", width_mm=1550, hardness=5)  # the cheapest place for it is now ahead of B1
+    assert "A2" in desk.rows()
+    assert "A2" not in [turn[0] for turn in desk.sequence()]
+
+
 def test_a_report_that_is_merely_late_raises_no_alarm_over_rules():
     desk = Desk.with_yard({"steps": {"width_drop": [[50, 1]], "hardness": []}}, progress="reported")
     for name in ("A1", "A3", "A2"):

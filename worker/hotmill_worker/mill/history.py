@@ -1,6 +1,6 @@
 """The turns that were rolled, worked out from the set of reports, so that their order of arrival cannot matter."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -101,10 +101,3 @@ def _fitted(missing: list[Sighting], before: Sighting | None, follows_at: dateti
         starts[slab.slab_id] = start = min(max(start, earliest), follows_at - (len(missing) - number) * SECOND)
         free, left = start + (slab.end - slab.at), left - (slab.end - slab.at)
     return starts
-
-
-def first_start_after(rolled: list[Run], time: datetime) -> datetime | None:
-    for run in rolled:
-        if run.slabs[-1].at > time:
-            return run.slabs[bisect_right(run.slabs, time, key=lambda slab: slab.at)].at
-    return None

@@ -30,7 +30,6 @@ from hotmill_worker.mill.state import State
 from hotmill_worker.mill.yard import Effect
 
 LEAST_SEARCH_SHARE = 0.25  # of the time limit, however long the mill's own work takes
-UNPROVED = ("no_place_found", "too_dear")  # reasons for leaving a slab out that more searching may overturn
 
 
 class Outcome(NamedTuple):
@@ -185,7 +184,7 @@ class Mill:
 
         if not search:
             return self._adopt(stood, planning.fall_back(stood, "requested"))
-        if not self._calls_for_search(stood) and (retimed := planning.retime(stood)):
+        if not tracking.calls_for_search(state, stood) and (retimed := planning.retime(stood)):
             pins.lift_unkept(state, retimed.schedule)
             return self._adopt(stood, retimed)
         if time_limit is None and iterations is None:
@@ -196,7 +195,8 @@ class Mill:
         budget = planning.Budget(pool, time_limit, iterations, seed + self.version)
         answer = planning.search(stood, budget)
         if not answer.fallback and pins.lift_unkept(state, answer.schedule):
-            state.core.burst.draft = state.core.burst.draft if state.core.floor.locked else None
+            if not state.core.floor.locked:  # put the pin's slabs back, unless the draft is an imposed sequence too
+                state.core.burst.draft = None
             stood = standing.standing(state, state.core.now)
             answer = planning.search(stood, budget.share(LEAST_SEARCH_SHARE))
             if not answer.fallback:
@@ -260,17 +260,6 @@ class Mill:
         core.burst.needs_search |= not isinstance(event, effects.QUIET_EVENTS)
         self._applied.append(event if event.time else event.model_copy(update={"time": time}))
 
-    def _calls_for_search(self, stood: standing.Standing) -> bool:
-        """Reports that confirm the plan only shift its times, unless a slab is out for no proved reason."""
-        burst, schedule = self._state.core.burst, self.schedule
-        if burst.needs_search or not schedule:
-            return True
-        if not any(cause.type in ("slab.rolled", "slab.charged") for cause in burst.causes):
-            return False
-        if stood.previous != schedule.sequence()[-len(stood.previous) :]:
-            return True
-        return not schedule.solve.optimal and any(row.reason in UNPROVED for row in schedule.unscheduled)
-
     def _adopt(self, stood: standing.Standing, answer: planning.Answer, searched: bool = False) -> Replanned:
         began, state, schedule = perf_counter(), self._state, answer.schedule
         core, burst = state.core, state.core.burst
@@ -280,9 +269,7 @@ class Mill:
         settling.flag_late(state, stood, schedule)
         notices = settling.notices(state, stood, schedule)
         schedule.warnings = [notice.text for notice in notices]
-        difference = changes.difference(
-            state.schedule, schedule, burst.causes, {*state.rolled, *burst.rolled} - set(state.cancelled)
-        )
+        difference = changes.difference(state.schedule, schedule, burst.causes, state.rolled)
         rolled, unrolled = settling.hand_over(state)
         settling.settle(state, stood, schedule)
         retention.retire(state)

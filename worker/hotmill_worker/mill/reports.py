@@ -157,7 +157,7 @@ def _bring_in(state: State, name: str, verb: str, warn: bool) -> Slab:
         burst.warn(
             f"slab {name} was {verb} although it had {'left the yard' if cancelled.unlisted else 'been cancelled'}"
         )
-    elif warn:
+    elif warn and state.schedule and any(row.id == name for row in state.schedule.unscheduled):
         burst.warn(f"slab {name} was {verb} although it was unscheduled")
     return state.slabs[name]
 

@@ -92,6 +92,7 @@ def settle(state: State, stood: Standing, schedule: Schedule) -> None:
         is_overdue = stood.overdue_since and waiting and waiting[0].id in frozen
         floor.expected_at = stood.overdue_since if is_overdue else waiting[0].start if waiting else None
         _freeze_at_pace(state, stood, schedule)
+        _adopt_fetched(state)
         _renumber_charges(state)
     if state.runs:
         _note_rolled_places(state, schedule)
@@ -116,6 +117,17 @@ def _freeze_at_pace(state: State, stood: Standing, schedule: Schedule) -> None:
             floor.heated_at[row.id] = min(row.start, horizon)
         row.status = "frozen"
         floor.furnace.add(row.id)
+
+
+def _adopt_fetched(state: State) -> None:
+    """A slab that was charged from a later turn into the middle of this one no longer stands for a roll change."""
+    before = furnace.last_out(state)
+    for turn, charges in furnace.charged(state):
+        for charge in charges:
+            mid_turn = before and before.place and before.place.turn == turn and not before.place.last
+            if mid_turn and charge.place and charge.place.turn > turn and charge.place.rank:
+                state.charges[charge.slab_id] = replace(charge, place=Place(turn, charge.place.rank))
+            before = state.charges[charge.slab_id]
 
 
 def _renumber_charges(state: State) -> None:

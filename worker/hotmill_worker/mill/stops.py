@@ -5,23 +5,24 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from hotmill_schemas import Downtime, events, limits
-from hotmill_worker.mill import history
 from hotmill_worker.mill.intake import Refusal
-from hotmill_worker.mill.records import Halt
+from hotmill_worker.mill.records import Halt, Rolling
 from hotmill_worker.mill.state import State
 from hotmill_worker.mill.words import stamp
 
 
-def known_end(state: State, stop: Halt) -> datetime | None:
-    """A breakdown ends, whatever was guessed, with the first slab that starts after it was reported."""
+def ended_by(state: State, stop: Halt) -> Rolling | None:
+    """A breakdown ends, whatever was guessed, with the first slab that is seen to start after it was reported."""
     if stop.broke_down_by is None:
-        return stop.until
-    if state.in_force.progress == "reported":
-        runs = state.runs
-    else:  # a slab that is only assumed to roll shows nothing
-        runs = history.runs((each for each in state.rolled.rows() if each.basis == "reported"), 0, state.in_force)
-    ends = (stop.until, history.first_start_after(runs, stop.broke_down_by))
-    return min(filter(None, ends), default=None)
+        return None
+    later = (each for each in state.rolled.rows() if each.at > stop.broke_down_by and each.basis != "assumed")
+    first = min(later, key=lambda each: each.at, default=None)
+    return first if first and (stop.until is None or first.at < stop.until) else None
+
+
+def known_end(state: State, stop: Halt) -> datetime | None:
+    slab = ended_by(state, stop)
+    return slab.at if slab else stop.until
 
 
 def downtime(state: State, now: datetime) -> list[Downtime]:

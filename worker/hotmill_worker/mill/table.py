@@ -33,7 +33,7 @@ class Table(Generic[Row]):
     def __len__(self) -> int:
         return len(self._page_of)
 
-    def __contains__(self, key: str) -> bool:
+    def __contains__(self, key: object) -> bool:
         return key in self._page_of
 
     def __iter__(self) -> Iterator[str]:

@@ -7,14 +7,15 @@ from itertools import groupby, takewhile
 
 from hotmill_schemas import Downtime, Problem, Running
 from hotmill_solver.checker import broken_by_facts
-from hotmill_worker.mill import doubts, furnace, history, standing
+from hotmill_worker.mill import doubts, furnace, history, standing, stops
 from hotmill_worker.mill.history import Run
-from hotmill_worker.mill.records import Dropped, Rolling, Sighting
+from hotmill_worker.mill.records import EPOCH, Dropped, Rolling, Sighting
 from hotmill_worker.mill.standing import Standing
 from hotmill_worker.mill.state import State
 from hotmill_worker.mill.words import listed
 
 LATE_REPORT = timedelta(minutes=10)  # how long a missing report may still explain what looks like a broken rule
+UNPROVED = ("no_place_found", "too_dear")  # reasons for leaving a slab out that more searching may overturn
 ROOM_SHARE = 0.5  # of a skipped slab's time, which the reports around it must leave for it to have rolled
 
 
@@ -29,9 +30,20 @@ def reconcile(state: State) -> None:
     if state.runs:
         _drop_skipped(state, state.runs[-1], "rolled")
     _drop_skipped(state, Run(standing.line_up(state).front, furnace.charged(state)[-1].slabs), "charged")
-    for stop in state.core.stops:  # a plan that was made for a longer stop is worth making again
-        ended_by = stop.broke_down_by and history.first_start_after(state.runs, stop.broke_down_by)
-        burst.needs_search |= any(name in state.rolled and state.rolled[name].at == ended_by for name in burst.rolled)
+
+
+def calls_for_search(state: State, stood: Standing) -> bool:
+    """Reports that confirm the plan only shift its times, unless a slab is out for no proved reason."""
+    burst, schedule = state.core.burst, state.schedule
+    if burst.needs_search or not schedule:
+        return True
+    if not any(cause.type in ("slab.rolled", "slab.charged") for cause in burst.causes):
+        return False
+    if stood.previous != schedule.sequence()[-len(stood.previous) :]:
+        return True
+    if any((slab := stops.ended_by(state, stop)) and slab.slab_id in burst.rolled for stop in state.core.stops):
+        return True  # the plan was made for a longer stop
+    return not schedule.solve.optimal and any(row.reason in UNPROVED for row in schedule.unscheduled)
 
 
 def _name_those_out_of_place(state: State) -> None:
@@ -156,7 +168,7 @@ def broken_rules(state: State, stood: Standing) -> list[str]:
     facts = Running.model_construct(now=running.now, head=head, rolled=rolled, firm=firm, heated_at=running.heated_at)
     return broken_by_facts(
         Problem.model_construct(
-            start=state.core.start,
+            start=EPOCH if rolled else state.core.start,  # a mill that goes live has rolled before its start
             rules=state.in_force.rules,
             slabs=list(filter(None, slabs)),
             downtime=_stood_still(state, stood.problem.downtime),
@@ -167,13 +179,13 @@ def broken_rules(state: State, stood: Standing) -> list[str]:
 
 def _stood_still(state: State, downtime: list[Downtime]) -> list[Downtime]:
     """The stops, less the slab that was on the mill when each began. One of no length has been called off."""
-    stops = []
+    spells = []
     for stop in downtime:
         on_the_mill = (each for each in state.rolled.rows() if each.at < stop.since and each.basis != "assumed")
         since = max([stop.since, *(each.end for each in on_the_mill)])
         if since < stop.until:
-            stops.append(stop.model_copy(update={"since": since}))
-    return stops
+            spells.append(stop.model_copy(update={"since": since}))
+    return spells
 
 
 def warn_of_broken_rules(state: State, stood: Standing) -> list[str]:
@@ -194,5 +206,5 @@ def warn_of_broken_rules(state: State, stood: Standing) -> list[str]:
 
 
 def _gist(rule: str) -> str:
-    """A turn that is too long is not news again with each slab that makes it longer."""
-    return re.sub(r"[\d,.]+ m\b", "", rule)
+    """A fault is not news again with each slab that makes its turn longer, or each guess at the end of a stop."""
+    return re.sub(r"[\d,.]+ m\b| until \S+", "", rule)
