@@ -133,6 +133,16 @@ def test_the_furnace_is_out_of_reach_but_the_plan_can_change_right_behind_it(des
     assert (desk.sequence()[0][:3], shown["notes"]) == (["A1", "A2", "A4"], ["passed over slab A1: frozen"])
 
 
+def test_on_the_wall_clock_a_preview_reckons_with_the_time_that_has_passed():
+    desk = Desk.with_yard(RISING, clock="wall")
+    desk.minute = 15
+    with pytest.raises(CannotAct, match="slab A2: frozen"):
+        ask(desk, "move", "A2", to={"slab": "A4"})
+    act(desk, "move", "A4", to={"slab": "A5"})
+    [stop] = ask(desk, "stop")["events"]
+    assert (pins(desk), stop["data"]) == (["A5 A4"], {"from": "2026-03-02T06:15:00Z"})
+
+
 def test_a_hold_is_undone_even_when_the_old_place_has_been_rolled(desk):
     shown = act(desk, "hold", "A3")
     desk.send("clock.ticked", minute=55)

@@ -7,6 +7,7 @@ from tests.worker.board.scenes import scene
 
 expect = pytest.importorskip("playwright.sync_api", reason="the board's browser tests need playwright").expect
 
+AXIS = """[...document.querySelectorAll("canvas")].at(-1).toDataURL()"""
 NAMES = "#list td.name"
 
 
@@ -34,12 +35,12 @@ def point_at_first_slab(page):
 
 
 def test_the_board_shows_the_plan_and_all_that_needs_attention(page, site):
-    site.publish(warnings=["S0003 left the furnace"])
+    site.publish(warnings=["S0003 left the furnace at 2026-03-04T06:02:00Z"])
     live(page, site)
     for selector, text in {
         "#state-word": "Live",
         "#figures": "Now, Wed 4 Mar07:03Next slabS0002Roll changein 7 min",
-        "#warnings": "S0003 left the furnace",
+        "#warnings": "S0003 left the furnace at Wed 4 Mar 07:02",
         "#closing": "S0005 closes Wed 07:20▼ 10 min to spare",
         "#unscheduled": "held1 slabS0012S0012 waits for the laboratory",
         "#cost": "1,734Steps1,134Turns600",
@@ -48,8 +49,11 @@ def test_the_board_shows_the_plan_and_all_that_needs_attention(page, site):
         expect(page.locator(selector)).to_contain_text(text)
     expect(page.locator("canvas")).to_have_count(3)
     assert all(page.evaluate(PAINTED, f"--{name}") for name in ("planned", "frozen", "downtime", "closing"))
+    axis = page.evaluate(AXIS)
     page.click("#zone")
     expect(page.locator("#figures")).to_contain_text("06:03")
+    expect(page.locator("tr[data-status=frozen] >> nth=0")).to_contain_text("Wed 06:04:00")
+    assert page.evaluate(AXIS) != axis
 
 
 def test_a_new_version_appears_by_itself_and_its_change_outlasts_the_ticks(page, site):

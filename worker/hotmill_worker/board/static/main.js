@@ -164,6 +164,8 @@ one("#search").oninput = showPlan;
 one("#zone").onclick = () => {
   setZone(zone === "UTC" ? LOCAL_ZONE : "UTC");
   showEverything();
+  rollingList.draw();
+  chart.rebuild(); // uPlot keeps an axis's labels for as long as its range stays the same
 };
 one("#view-plan").onclick = one("#attention-count").onclick = () => past.open(null);
 one("#view-past").onclick = () => past.open(livePlan.mill);
