@@ -104,6 +104,7 @@ def test_the_journal_is_bounded_by_age_and_by_size(office, monkeypatch):
     office.send("plan.unpinned")
     office.tick(DAY + 60)
     assert office.rolled() == [{"A4": 60, "A5": 70, "A6": 80}, TURN_B] and stored() == (9, 9, 1)
+    assert office.redis.hget(office.key("journal"), "follows") == b"{}"
     monkeypatch.setattr(defaults, "KEEP_ROLLED", 2)
     monkeypatch.setattr(defaults, "KEEP_DECISIONS", 1)
     office.send("plan.locked", {"through": None})

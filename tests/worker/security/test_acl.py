@@ -56,7 +56,12 @@ def test_the_service_and_its_commands_need_no_more_than_their_acl(guarded, site,
         mill.run("send", "--slabs", "--wait", input=TABLE),
         mill.run("what-if", input=lines(mill.ticked())),
         mill.run("restore", "--force", input=mill.run("backup").stdout),
-        *(mill.run(command) for command in ("status", "show", "export", "rejected")),
+        *(mill.run(command) for command in ("status", "show", "export", "rejected", "history")),
+        mill.run("history", "--shifts"),
+        mill.run("history", "--decisions"),
+        mill.run("acknowledge", "--all", "--wait"),
+        mill.run("restore", "--keep-events", input=mill.run("backup").stdout),
+        on_the_wall.run("remove", "--yes"),
     ]
     assert [result.stderr for result in results if result.exit_code] == []
     assert site.metric("hotmill_schedule_version", mill=mill.name) == mill.newest()["version"]

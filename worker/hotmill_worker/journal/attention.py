@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
@@ -22,7 +23,8 @@ MOST_ITEMS = 20  # of one topic; older ones are folded together. The topics are 
 MOST_SLABS = 200  # named by one item
 
 
-class Item(BaseModel):
+@dataclass(kw_only=True)
+class Item:
     """One thing that happened, or several that were folded into the newest of them."""
 
     kind: Kind
@@ -31,7 +33,7 @@ class Item(BaseModel):
     first: datetime
     at: datetime
     text: str
-    slabs: list[str] = []
+    slabs: list[str] = field(default_factory=list)
     times: int = 1
     event: str | None = None  # the id of a rejected event
 
@@ -167,8 +169,7 @@ def _folded(items: list[Item]) -> list[Item]:
     slabs = _slabs(old)
     if old[0].kind != "left_out":  # those are bounded by the yard, and each is watched until it has a place
         slabs = slabs[:MOST_SLABS]
-    whole = {"first": old[0].first, "times": sum(item.times for item in old), "slabs": slabs}
-    return [old[-1].model_copy(update=whole), *recent]
+    return [replace(old[-1], first=old[0].first, times=sum(item.times for item in old), slabs=slabs), *recent]
 
 
 def _slabs(items: list[Item]) -> list[str]:

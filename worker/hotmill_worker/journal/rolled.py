@@ -50,8 +50,8 @@ def note_rolled(step: Step, stored: Mapping[str, Row], follows: Follows) -> list
                 planned = _forerunners(step.before) if planned is None else planned
                 forerunners = [planned[rolled.id]] if rolled.id in planned else []
             rows.append(Row(slab=rolled.slab, follows=forerunners, noted=(step.after.version, place), **facts))
-    for name in (*(rolled.id for rolled in step.news.rolled), *step.after.changes.removed):
-        follows.pop(name, None)
+    for name in follows.keys() - _may_yet_roll(step.after):
+        del follows[name]
     _note_frozen(step, follows)
     return rows
 
@@ -79,6 +79,11 @@ def as_json(rows: list[Row]) -> list[dict[str, Any]]:
         | {"as_planned": row.as_planned(previous), "late": row.late}
         for name, previous, row in zip(names, [None, *rows], rows, strict=False)
     ]
+
+
+def _may_yet_roll(schedule: PublishedSchedule) -> set[str]:
+    placed = {row.id for turn in schedule.turns for row in turn.slabs if row.status != "rolled"}
+    return placed | {row.id for row in schedule.unscheduled if row.reason != "window_closed"}
 
 
 def _note_frozen(step: Step, follows: Follows) -> None:

@@ -103,8 +103,9 @@ class Lease:
 
     def stored_journal(self, slabs: Sequence[str]) -> tuple[dict[bytes, bytes], list[bytes]]:
         """The journal's fields, and those of these slabs' rows that it has. Only a commit changes them."""
-        fields = self.store.redis.hgetall(self.keys.journal)
-        return fields, list(filter(None, self.store.redis.hmget(self.keys.rolled, slabs))) if slabs else []
+        pipe = self.store.redis.pipeline(transaction=False).hgetall(self.keys.journal)
+        fields, rows = pipe.hmget(self.keys.rolled, slabs or [""]).execute()  # HMGET needs a name; no slab has this one
+        return fields, list(filter(None, rows))
 
     def commit(self, commit: Commit) -> bool:
         """Publish and give the mill back. False, with nothing written, if another worker published first."""
