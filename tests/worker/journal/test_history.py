@@ -217,3 +217,13 @@ def test_decisions_say_who_what_and_when(office):
         "2026-03-02 07:01:00 8 bo rushed order hard: due 2026-03-02 09:00:00, late_per_min 5",
         "2026-03-02 07:02:00 9 anna reported a stop from 2026-03-02 10:20:00: cobble",
     ]
+
+
+@pytest.mark.parametrize("late", ["A1", "A4", "A6"])
+def test_a_report_that_comes_a_day_late_joins_the_turn_that_it_was_rolled_in(tracked, late):
+    for name, start in (TURN_A | TURN_B).items():
+        if name != late:
+            tracked.report(name, start)
+    tracked.tick(DAY)
+    tracked.report(late, TURN_A[late])
+    assert tracked.rolled() == [TURN_A, TURN_B]

@@ -7,8 +7,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from hotmill_schemas import PublishedSchedule, Slab
+from hotmill_schemas import PublishedSchedule, Rules, Slab
 from hotmill_worker.journal.step import Step
+from hotmill_worker.mill.retention import CORRECTABLE
 from hotmill_worker.mill.words import stamp
 
 # For each slab that has been frozen and has not rolled: the slab before it when it first froze, and when last frozen.
@@ -20,6 +21,7 @@ class Row(BaseModel):
     start: datetime
     opens: bool  # the rolls were changed before it
     basis: str  # how the mill knows
+    belated: bool = False  # reported when the mill may no longer have had its neighbours
     follows: list[str | None] = []  # the slabs that the plan had before it; None is the head of the plan
     noted: tuple[int, int]  # the version that first had it rolled, and its place there: orders slabs that take no time
 
@@ -41,7 +43,10 @@ def note_rolled(step: Step, stored: Mapping[str, Row], follows: Follows) -> list
     rows, planned = [], None
     for place, rolled in enumerate(step.news.rolled):
         facts = {"start": rolled.start, "opens": rolled.opens, "basis": rolled.basis}
-        if old := stored.get(rolled.id):
+        old = stored.get(rolled.id)
+        if not old or old.start != rolled.start:
+            facts["belated"] = rolled.basis == "reported" and step.after.now - rolled.start > CORRECTABLE
+        if old:
             rows.append(old.model_copy(update=facts | {"slab": rolled.slab or old.slab}))
         elif rolled.slab:
             if rolled.id in follows:
@@ -56,8 +61,17 @@ def note_rolled(step: Step, stored: Mapping[str, Row], follows: Follows) -> list
     return rows
 
 
-def in_order(rows: Iterable[Row]) -> list[Row]:
-    return sorted(rows, key=lambda row: (row.start, row.end, row.noted))
+def roll_change_of(rules: Rules) -> timedelta:
+    return timedelta(seconds=rules.roll_change_s + rules.warm_up_s)
+
+
+def in_order(rows: Iterable[Row], roll_change: timedelta) -> list[Row]:
+    """The mill takes a belated slab for a turn of its own. Beside one, only a pause shows a roll change."""
+    ordered = sorted(rows, key=lambda row: (row.start, row.end, row.noted))
+    for previous, row in pairwise(ordered):
+        if (previous.belated or row.belated) and row.start - previous.end < roll_change / 2:
+            row.opens = False
+    return ordered
 
 
 def turns_of(rows: list[Row]) -> dict[str, list[Row]]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from hotmill_schemas.events import Settings
-from hotmill_worker.journal.rolled import Row, turns_of
+from hotmill_worker.journal.rolled import Row, roll_change_of, turns_of
 from hotmill_worker.mill.words import stamp
 
 Span = tuple[datetime, datetime]
@@ -41,7 +41,7 @@ def figures(rows: list[Row], shifts: list[Span], settings: Settings, now: dateti
     """`rows` reach back to the start of the turn that was running when the oldest shift began."""
     judged = [(row, row.as_planned(previous)) for previous, row in zip([None, *rows], rows, strict=False)]
     finished = list(turns_of(rows).values())[:-1]
-    waits = list(_waits(rows, timedelta(seconds=settings.rules.roll_change_s + settings.rules.warm_up_s), now))
+    waits = list(_waits(rows, roll_change_of(settings.rules), now))
     result = []
     for since, until in shifts:
         own = [(row, as_planned) for row, as_planned in judged if since <= row.start < until]

@@ -130,7 +130,8 @@ class Lookback:
                 rows += (page := self._read(mill, before[skip : skip + PAGE // 5]))
                 if any(row.opens for row in page):
                     break
-        return rolled.in_order({row.slab.id: row for row in rows}.values())  # a correction meanwhile can move a slab
+        once = {row.slab.id: row for row in rows}  # a correction between two reads can move a slab
+        return rolled.in_order(once.values(), rolled.roll_change_of(time.settings.rules))
 
     def _read(self, mill: str, slabs: Sequence[bytes | str]) -> list[Row]:
         key = Keys.of(mill).rolled
