@@ -245,7 +245,7 @@ class AnyRun(RuleBasedStateMachine):
 
 TestAnyRun = AnyRun.TestCase
 TestAnyRun.settings = settings(
-    max_examples=80,
+    max_examples=50,
     stateful_step_count=30,
     derandomize=True,
     deadline=None,

@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import datetime
 from itertools import count, islice, pairwise
 from statistics import median
@@ -55,8 +56,7 @@ def test_the_module_writes_one_event_a_line():
 def test_the_floor_follows_the_plan_at_its_own_pace_and_its_reports_break_no_rule_of_order():
     mill, pool, floor, numbers = Mill("test"), Pool(), Floor(), count(1)
     rolled, warnings = {}, []
-    for event in first(40, lookahead_h=8, rules="coffin", tracked=True):
-        floor.hear(event)
+    for event in floor.foresee(first(40, lookahead_h=8, rules="coffin", tracked=True)):
         reports = floor.work(mill.schedule, datetime.fromisoformat(event["time"]).timestamp()) if mill.schedule else []
         for each in [*reports, event]:
             assert mill.apply(f"{next(numbers)}-0", json.dumps(each).encode(), START).outcome != "rejected"
@@ -65,4 +65,4 @@ def test_the_floor_follows_the_plan_at_its_own_pace_and_its_reports_break_no_rul
         warnings += replanned.schedule.warnings
     paces = [(b.start - a.start).total_seconds() / a.slab.process_s for a, b in pairwise(rolled.values())]
     assert len(rolled) > 60 and min(paces) < 0.95 and 0.9 < median(paces) < 1.2
-    assert not [text for text in warnings if "planned again" in text or "out of its planned place" in text]
+    assert not [text for text in warnings if re.search("planned again|planned place|downtime", text)]

@@ -116,8 +116,7 @@ class Plant:
 
     def play(self, events: Iterable[Event], speed: float) -> None:
         click.echo(f"Mill:  {self.name}, a simulated plant at {speed:g} times real time. Ctrl-C stops it.\n")
-        for event in events:
-            self.floor.hear(event)
+        for event in self.floor.foresee(events):
             reports = self.work_until(datetime.fromisoformat(event["time"]).timestamp(), speed)
             sent = time.monotonic()
             schedule = self.send([*reports, event])

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import count
 from random import Random
@@ -15,6 +15,7 @@ from hotmill_worker.simulator.plant import HOUR, Json, stamp
 SOURCE = "simulator/tracking"
 DRIFT, DRIFT_PERIOD_S = 0.06, 5 * HOUR  # the pace swings slowly, as crews and products change
 SCATTER = 0.07  # and differs from slab to slab
+REPORT_DELAY_S = 600  # more than any breakdown waits to be reported
 MOST_AHEAD_S = 600  # of the plan, so that the floor stands still for a stop that a planner has entered
 
 
@@ -36,8 +37,17 @@ class Floor:
         self._now = self._free = -math.inf
         self._notice_s = self._change_s = 0
 
-    def hear(self, event: Json) -> None:
-        """Note what the plant's next event means for the floor. A breakdown has begun before it is reported."""
+    def foresee(self, events: Iterable[Json]) -> Iterator[Json]:
+        """Pass the plant's events on, reading a little ahead: a breakdown stops the floor before it is reported."""
+        ahead: deque[Json] = deque()
+        for event in events:
+            self._hear(event)
+            ahead.append(event)
+            while _seconds(event["time"]) - _seconds(ahead[0]["time"]) > REPORT_DELAY_S:
+                yield ahead.popleft()
+        yield from ahead
+
+    def _hear(self, event: Json) -> None:
         data = event["data"]
         if event["type"] == "mill.configured":
             settings = Settings(**data)
