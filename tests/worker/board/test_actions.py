@@ -116,6 +116,12 @@ def test_a_roll_change_cuts_the_pin_that_it_falls_in(desk):
     assert pins(desk) == ["A2 A3]", "A4 A5"] and "A3" in [turn[-1] for turn in desk.sequence()]
 
 
+def test_a_roll_change_that_would_leave_a_turn_too_short_says_so():
+    desk = Desk.with_yard({"min_turn_m": 6000})
+    with pytest.raises(CannotAct, match="the turn would be 2,000 m long, and min_turn_m is 6,000"):
+        ask(desk, "change_rolls", "A2")
+
+
 def test_the_furnace_is_out_of_reach_but_the_plan_can_change_right_behind_it(desk):
     desk.send("clock.ticked", minute=15)
     for kind, slabs, details, why in [

@@ -51,9 +51,12 @@ def change_rolls(plan: Outlook, action: Action) -> Proposal:
     _must_be_open_behind(plan, last)
     [host] = plan.pins_of([last]) or [Pin(slabs=[last])]
     head = host.slabs[: host.slabs.index(last) + 1]
-    proposal = _repin(plan, [last], [Pin(slabs=head, opens=host.opens, closes=True), *_without(host, head)], [])
-    [tail] = [turn[turn.index(last) + 1 :] for turn in plan.turns if last in turn]
-    return proposal._replace(undo=proposal.undo.model_copy(update={"homes": plan.homes(tail)}))
+    pins = [Pin(slabs=head, opens=host.opens, closes=True), *_without(host, head)]
+    [(turn, end)] = [(turn, turn.index(last) + 1) for turn in plan.turns if last in turn]
+    length_m, least_m = sum(plan.slabs[name].length_m for name in turn[:end]), plan.settings.rules.min_turn_m
+    too_short = [f"the turn would be {length_m:,.0f} m long, and min_turn_m is {least_m:,.0f}"] * (length_m < least_m)
+    proposal = _repin(plan, [last], pins, [], too_short)
+    return proposal._replace(undo=proposal.undo.model_copy(update={"homes": plan.homes(turn[end:])}))
 
 
 def undo(plan: Outlook, action: Action) -> Proposal:
@@ -81,7 +84,7 @@ def _repin(
 
     def check(after: PublishedSchedule) -> None:
         if pins[0] not in after.pins:
-            raise CannotAct("; ".join(list(islice(objections, MOST_OBJECTIONS)) or after.warnings))
+            raise CannotAct("; ".join(islice(objections, MOST_OBJECTIONS)) or "no plan was found that allows it")
 
     events = [_pinned(pin, based_on=plan.schedule.version) for pin in pins]
     touched = _slabs_of(pins)

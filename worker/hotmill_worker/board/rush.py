@@ -33,6 +33,7 @@ def rush(plan: Outlook, action: Action, attempt: Callable[[list[Draft]], Publish
     else:  # the search may still make room, or open a turn for them
         check(hurried := attempt([changing(slabs, due=stamp(plan.now), late_per_min=price)]))
         ends = _ends(hurried, slabs)
+        notes.append("the search had to make room for it. The mill must find that again, and may not at once")
 
     dues = _dues(plan, slabs, ends)
     events = [changing(names, due=stamp(due), late_per_min=price) for due, names in dues.items()]
