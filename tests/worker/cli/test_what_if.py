@@ -1,8 +1,8 @@
 import json
 
-from hotmill_worker.cli.live import load_mill, take_backlog, wall_time
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.address import Address
+from hotmill_worker.service.work.live import load_mill, take_backlog, wall_time
 from tests.worker.cli.file_commands import TABLE, assert_refused, run, write
 from tests.worker.cli.live_commands import lines
 from tests.worker.service.plant import slab_ids

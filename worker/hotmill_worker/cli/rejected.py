@@ -10,7 +10,6 @@ import click
 
 from hotmill_worker.cli.delivery import deliver, wait_options
 from hotmill_worker.cli.event_files import checked, read_events
-from hotmill_worker.cli.live import ignored_fields
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
 from hotmill_worker.cli.report import counted, local_time, print_json, print_lines
 from hotmill_worker.errors import BadInput
@@ -19,6 +18,7 @@ from hotmill_worker.service.settings import KEEP_REJECTED
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import EVENT_FIELD, Keys, position
 from hotmill_worker.service.store.streams import read_back
+from hotmill_worker.service.work.live import ignored_fields
 
 SHOWN_EVENT_CHARS = 200
 

@@ -6,7 +6,6 @@ from click.core import ParameterSource
 from hotmill_schemas import Rules
 from hotmill_worker.cli.delivery import deliver, wait_options
 from hotmill_worker.cli.event_files import event_options, new_event, read_events, table_events
-from hotmill_worker.cli.live import ignored_fields, load_mill, mill_time, take_backlog, wall_time
 from hotmill_worker.cli.new_mill import refuse_empty_mill
 from hotmill_worker.cli.problem_flags import validated
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
@@ -18,6 +17,7 @@ from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.documents import Document
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import name_fault
+from hotmill_worker.service.work.live import ignored_fields, load_mill, mill_time, take_backlog, wall_time
 
 
 @click.command()

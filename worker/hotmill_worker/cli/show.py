@@ -98,8 +98,8 @@ def _each_version(store: Store, name: str) -> Iterator[bytes]:
 
 def _problem(store: Store, name: str, schedule: PublishedSchedule) -> Problem | None:
     """For the slabs' sizes. The schedule is shown without them where the mill's state cannot be read."""
-    from hotmill_worker.cli.live import load_mill  # slow to import, and --json does without
     from hotmill_worker.service.store.lookback import Lookback
+    from hotmill_worker.service.work.live import load_mill  # slow to import, and --json does without
 
     with suppress(RedisError, Unavailable, BadInput):
         problem = load_mill(store, name).problem()

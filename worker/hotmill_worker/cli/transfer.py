@@ -4,7 +4,6 @@ import json
 
 import click
 
-from hotmill_worker.cli.live import load_mill, wall_time
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
 from hotmill_worker.cli.report import counted, print_lines
 from hotmill_worker.errors import BadInput, Unavailable
@@ -16,6 +15,7 @@ from hotmill_worker.mill.format_1 import as_format_1
 from hotmill_worker.service.store import Store, backup_file
 from hotmill_worker.service.store.backup import Snapshot, erase, put, take
 from hotmill_worker.service.store.keys import MILLS, Keys, position
+from hotmill_worker.service.work.live import load_mill, wall_time
 from hotmill_worker.text import printable
 
 file_argument = click.argument("path", metavar="[FILE]", default="-")

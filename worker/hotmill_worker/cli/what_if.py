@@ -9,7 +9,6 @@ from hotmill_schemas import PublishedSchedule
 from hotmill_worker import mill as mills
 from hotmill_worker.cli.changes import change_line, difference_lines, headline
 from hotmill_worker.cli.event_files import event_options, new_event, read_events, table_events
-from hotmill_worker.cli.live import load_mill, mill_time, take_backlog, wall_time
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
 from hotmill_worker.cli.report import count_line, counted, print_json, print_lines, tell
 from hotmill_worker.cli.solve import finite, load_kernels, seed_option
@@ -18,6 +17,7 @@ from hotmill_worker.files import TableOptions, is_table
 from hotmill_worker.files.documents import refusal
 from hotmill_worker.files.options import find_zone
 from hotmill_worker.service.store import Store
+from hotmill_worker.service.work.live import load_mill, mill_time, take_backlog, wall_time
 
 NOTABLE_GAIN = 0.002  # of the total cost
 

@@ -10,12 +10,12 @@ from redis import RedisError
 
 from hotmill_worker.board.actions import Action, CannotAct
 from hotmill_worker.board.preview import preview
-from hotmill_worker.cli.live import load_mill, take_backlog, wall_time
 from hotmill_worker.errors import Unavailable
 from hotmill_worker.loading import load_solver
 from hotmill_worker.service import logs
 from hotmill_worker.service.settings import PREVIEW_NICENESS, Settings
 from hotmill_worker.service.store import Store
+from hotmill_worker.service.work.live import load_mill, take_backlog, wall_time
 
 
 class Question(BaseModel):

@@ -1,1 +1,1 @@
-"""What a worker does with a mill that it has leased, from loading it to publishing its schedule."""
+"""Work on one mill: a worker's, from leasing it to publishing its schedule, and anyone's on a private copy."""
