@@ -1,76 +1,168 @@
-"""Every number that steers the search. None decides whether a schedule is valid."""
+"""Every number that steers the search. None has a say in whether a schedule is valid.
 
-BY_WIDTH, IN_HEAD, INSIDE_RUNS, CUT_BY_WIDTH, CUT_NOISE, MOST_INTAKE, MOST_EVICTION, ORDER_HEAT = (
-    50,
-    65,
-    15,
-    50,
-    2.0,
-    30,
-    15,
-    0.31,
-)
-MOVES_PER_SECOND = 2e6
-HEAD_BREACH, TAIL_BREACH, BREACH_DEPTH = 2.0, 0.5, 0.1
-CLASH = 0.2
-STEEPNESS = 1.3
+A *unit* is the cost of a typical link, a *move* is one try of the annealer, and a *stage* runs from 0, hot, to 1.
+A pair in brackets is a value when hot and when cold, or the two ends of a range. Most were set together by random
+search on days of a real line and on simulated ones; few matter much alone. Kernels have them compiled in.
+"""
+
+# ---- The budget, where it is counted in moves
+MOVES_PER_SECOND = 2e6  # a guess, used only to size the rounds
+LABELLING_MOVES, CHOOSING_MOVES = 8, 1.2  # for each slab, and for each slab and chain of the beam
+# A round's own work; looking for an escort; a step of ruin and recreate.
+ROUND_MOVES, ESCORT_MOVES, STEP_MOVES = 500, 4000, 7
+
+# ---- How far a turn is from valid, in metres
+STEEPNESS = 1.5  # how much more than in proportion a large excess counts
+HEAD_BREACH, TAIL_BREACH = 1.8, 0.71  # a slab in a zone that bars it, in typical slabs
+BREACH_DEPTH = 0.063  # and each metre by which it is inside
+CLASH = 0.2  # two slabs that must be kept apart, in typical slabs
+
+# ---- Phase 1: bounded labelling
 LENGTH_BUCKETS, PLACE_BUCKETS, PER_BUCKET = 16, 8, 3
-OFFERED_TURNS = 4
-STOCK_TURNS = (0.7, 1.2)
-LAST_CHANCE = 0.3
-WAITING = 2.5
-HEAD_LUCK, HEAD_DEPTH = 3.0, 0.6
-GROWN_TURNS = 16
-JOINED_FROM, MOST_JOINS, SHORT_SHARE = 32, 4, 0.6
-MOST_ARRIVALS = 64
-TOP_UP_TURNS, PATIENCE_S, PATTERN_REACH = 1.7, 300, 1.0
-OVERFILL = 1.5
+# It sees the most urgent slabs for so many turns, of those released within so many.
+OFFERED_TURNS, LOOK_AHEAD = 1.9, 1.1
+# The mill waits until about so much will be released that far into the turn.
+STOCK_TURNS, STOCK_AHEAD = (1.1, 2.8), 0.45
+SLACK_USED = 0.76  # but for no more than this share of the time that the windows leave
+WAITING = 2.8  # the price of waiting for a turn's duration, in turns
+# A family's link as a share of a turn; the price offered, and its spread.
+FAIR_LINK, LABEL_PRICE, PRICE_NOISE = 0.013, 0.85, 0.13
+URGENCY, URGENCY_POWER = 12.0, 1.6  # how a slab's price rises as the turns left for it get fewer
+LAST_CHANCE, LAST_PRICE = 0.35, 8.8  # with less of a turn than the first to spare, it is dearer by the second
+RAISE, MOST_RAISES = 3.0, 3  # of all prices, when no turn pays
+# In choosing slabs for the head: the weight of chance, and of having more of one family.
+HEAD_LUCK, HEAD_DEPTH = 2.8, 0.62
+LEARNING, TIGHTNESS = 0.44, 4  # how far prices move towards a new best plan's; how much the tightest limit sets them
+DUAL_LEARNING, DUAL_NOISE = 0.8, 0.15  # the same for dual prices
+# Without the search: labellings for each chain, and how raised prices sink back.
+LABELLINGS_ALONE, PRICE_RELAPSE = 4, 0.02
+
+# ---- The pool
+MOST_ARRIVALS, GROWN_TURNS = 64, 16  # up to so many new slabs are tried in so many of the newest turns
+# A short turn's length; how many are looked at, and joined, at a time.
+SHORT_SHARE, JOINED_FROM, MOST_JOINS = 0.6, 32, 4
+PRICED_KEPT = 600  # the turns that dual prices like best are not given up for new ones
+
+# ---- Phase 2: bounded chaining
+BEAM, WIDE_BEAM = 9, 64  # chains kept; the second where time allows
+MORE_TURNS = 1  # than the stretch has
+# A turn is on offer if this share of its slabs is wanted: as a pattern, and by name.
+PATTERN_OVERLAP, NAMED_OVERLAP = 0.3, 0.7
+# Of those turns; and at most so many slabs in all, or for each wanted.
+OFFERED_SHARE, CELLS_ON_OFFER, CELLS_PER_SLAB = 0.8, 10_000, 8
+# Under dual prices so many turns, some drawn by lot since duals know nothing of time.
+PRICED_ON_OFFER, UNPRICED_SHARE = 400, 0.3
+PATTERN_REACH = 1.3  # a pattern is tried within so many of its durations of its own window
+# Dealing waits so long for a slab, and adds those whose windows close within so many turns.
+PATIENCE_S, TOP_UP_TURNS = 300, 1.2
+CHAIN_PRICE, CHAIN_NOISE = 0.86, 0.076  # the price of a slab to a chain, and its spread
+# Leaving it to the search: times its price, plus units; or times its dual.
+CHAIN_LOSS, CHAIN_LINKS, DUAL_LOSS = 1.4, 2.5, (2, 7)
+# The most that a turn's duration costs a chain, in turns; and the share for patterns.
+TIME_PRICE, PATTERN_TIME_PRICE = 2, 0.1
+
+# ---- Rounds
+# Of a round's first sequence, as shares.
+SOURCES = {"label": 0.52, "deal": 0.052, "choose": 0.27, "reheat": 0.1, "rewarm": 0.11, "dissolve": 0.14}
+# The stage at which its cooling begins.
+STARTS = {"label": 0.073, "deal": 0.043, "choose": 0.47, "reheat": 0.03, "rewarm": 0.39, "mend": 0.37, "dissolve": 0.12}
+HEAT_SPREAD = 0.63  # of the logarithm of its first temperature
+TIGHT = 0.55  # the share of dealt and dissolved sequences that may open no further turn
+WELL_WORTH = 3.0  # a slab counts towards the fewest turns if leaving it costs this times its share of one
+ONE_MORE = 0.3  # the share of rounds that are held to one more turn, if the loose slabs would pay for it
+DISSOLVE_NOISE = 0.3
+# A stretch's turns; it has at most one slab for so many moves of the budget.
+STRETCH_TURNS, STRETCH_MOVES = (2.7, 7.2), 560
+WHOLE_PLAN, AIMED = 0.47, 0.6  # the shares of rounds that take a short plan whole, and that aim at a loose slab
+# A cooling's moves: for each slab, at least, and at most as a share of the budget.
+QUICK, LEAST_MOVES, LONGEST_ROUND = 180, 8000, 0.2
+AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, coolings get slower by this power
+# A budget of under so many coolings goes to a single one, less this share for its polish.
+ONE_RUN, LAST_POLISH = 3, 0.1
+LONG_PLAN, OPENING_SHARE = 11, 0.3  # a plan of more turns is first cooled whole for this share of the budget
+# The stage that these runs begin at, and the factor on their last temperature.
+POLISHING, CLOSING = (0.38, 0.33), (0.82, 0.31)
+NEAR, POLISH = 2.0, 0.85  # a result within so many units a turn of the best gets this share of moves again
+# And more, with firmer penalties, while it is invalid but so many units cheaper.
+MOST_POLISHES, PERSIST, FIRMER = 4, 0.92, 1.6
+# Of the budget: for the last run, and for the one before a proof.
+CLOSING_SHARE, SMALL_CLOSING_SHARE, SKETCH_SHARE = 0.095, 0.02, 0.2
+RESERVE_FROM = 0.6  # with slabs still loose this late, time is set aside to explain them
+FEW_LOST = 3  # if repair loses more slabs, the search starts from the previous plan as it stands
+
+# ---- Cooling
+UNIT = 1.6  # times the geometric mean of the links that cost anything
+TEMPERATURE, TEMPERATURE_STEPS = (0.72, 0.1), 100  # in units
+# A brief extra heat lets whole bands change turns, and is over before a tight packing is lost.
+FLASH, FLASH_UNTIL = 6, 0.15
+# Penalties: units for a slab's worth of time; times the cost of a metre of a full turn.
+WARP_WEIGHT, EXCESS_WEIGHT = (0.38, 2.2), (0.64, 6.5)
+# Of an invalid turn's penalties over a run, as a logarithm; how fast a valid one's sink.
+GROWTH, RELENTING = (20, 76), 0.41
+PENALTY_SPREAD = 28  # the most that one turn's penalties may be of another's
+# Times a turn and a slab left out; and that share of it for each slab's worth of excess.
+MOST_PENALTY, MOST_PER_METRE = 2.5, 0.23
+# Before this stage, warp and this share of a turn in excess raise no penalty.
+LENIENT_UNTIL, LENIENT_EXCESS = 0.64, 0.016
+HOLD_TURNS_UNTIL = 0.93  # bounds on the number of turns last until this stage
+# A run that ends invalid gets this share of moves more, and cools on so far.
+OVERTIME, OVERTIME_STAGE, OVERTIME_SLICES = 0.16, 0.13, 10
+# Beyond so many moves a slab a run is hotter, up to that factor, and softer by this power.
+SLOW_MOVES, SLOWEST, SOFTENING = 180, 2.0, 1.0
+OVERFILL = 1.5  # how far past its greatest length a turn may grow
+# A turn that has shifted by less is priced by its slope: in the plan, and in a draft.
 DRIFT_S, DRAFT_DRIFT_S = 300, 1800
-TEMPERATURE_STEPS = 100
-LENIENT_UNTIL, LENIENT_EXCESS, RELENTING, PENALTY_SPREAD = 0.56, 0.023, 0.38, 30
-SINGLE, PART, RUN, FEW_RUNS, MANY_RUNS = 21, 33, 68, 82, 87
-FARTHEST, REACH_S, FEW_TO_SCAN = 12, 3600, 40
-CUT_HEAT, BULK_HEAT = 0.22, 0.09
-HEAD_CARE = 3.0
-EVICTIONS_TRIED, AS_GOOD = 4, 0.8
+
+# ---- Moves
+SHORT_TURN = 24  # slabs
+# Each case that applies overrides those before it.
 MOVE_SHARES = {
-    "always": {"runs": 60, "slab": 10, "relieve": 100, "leave_out": 4, "split": 4},
-    "several turns": {
-        "shift": 380,
-        "exchange": 190,
-        "blend": 240,
-        "kin": 30,
-        "swap_like": 40,
-        "swap_apart": 8,
-        "reorder_turn": 4,
-    },
+    "always": {"runs": 50, "slab": 2, "relieve": 120, "leave_out": 2, "split": 2},
     "one turn": {"runs": 400, "slab": 100, "relieve": 30},
+    "several turns": {"shift": 600, "exchange": 170, "blend": 130, "kin": 8, "bridge": 8, "rebalance": 16}
+    | {"swap_like": 13, "swap_apart": 2, "reorder_turn": 1},
     "short turns": {"swap_like": 110, "swap_apart": 100, "reorder_turn": 12},
-    "width may rise": {"relocate": 80},
-    "rules on the head": {"head": 100},
+    "width may rise": {"relocate": 110},
+    "rules on the head": {"head": 50, "shift": 400, "exchange": 120, "blend": 220},
     "links to keep": {"restore": 100},
 }
-BLINK = 5
-MOST_RUINED, EXCHANGES, BANDS, HOPE = 11, 5, 35, 0.5
-STEP_MOVES, FEWEST_RUNS, STEPS_PER_SLAB = 7, 8, 100
-PACKING, FITTING, SHAKING, POLISHING = (0.1, 0.1), (0.07, 0.02), (0.03, 0.005), (0.04, 0.003)
-INSERTION_NOISE, PRICE_GROWTH, PRICE_DECAY = 0.01, 0.0015, 1e-4
-FIRST_PRICE, CROWDED_PRICE, MOST_PRICE, RUN_SPREAD, CROWDED, CROWDED_FIRST = 0.4, 30, 3, 0.6, 0.7, 0.8
-POOL_FILLED, FROM_CHAIN, FROM_EMPTY, SHAKEN, WIDE_BEAM, NEAR_TURNS = 0.2, 0.12, 0.6, 0.35, 64, 0.2
-ESCORT_TRIES, MOST_GIVING_WAY, GIVING_WAY, LATE_S = 6, 30, 2, 600
-TEMPERATURE, WARP_WEIGHT, EXCESS_WEIGHT, GROWTH = (1.9, 0.17), (0.33, 2.8), (1.4, 5.5), (22.0, 65.0)
-SHORT_TURN, MOST_PENALTY, UNIT = 24, 2, 1.6
-SLOWEST, SLOW_MOVES, SOFTENING = 2.0, 250, 0.65
-LABELLING_MOVES, CHOOSING_MOVES, CELLS_ON_OFFER, PRICED_ON_OFFER, UNPRICED_SHARE, PRICED_KEPT = (
-    8,
-    10,
-    10_000,
-    400,
-    0.3,
-    600,
-)
-QUICK, LEAST_MOVES, POLISH, NEAR, STRETCH_TURNS, OPENING_SHARE = 170, 8000, 0.9, 1.8, (3, 8), 0.3
-CLOSING_SHARE, SMALL_CLOSING_SHARE, SMALL_SLABS, REFIT_SHARE = 0.08, 0.02, (60, 120), (0.95, 0.5)
-BEAM, ESCORT_MOVES, ESCORTED, HEAT_SPREAD = 8, 4000, 0.6, 0.7
-SOURCES = {"label": 0.35, "deal": 0.08, "choose": 0.35, "reheat": 0.11, "rewarm": 0.11}
-HOLD_TURNS_UNTIL, MOST_PER_METRE = 0.9, 0.5
+MOST_INTAKE, MOST_EVICTION = 34, 10  # per cent of moves that take slabs in and leave slabs out, while many are loose
+# Not every move feels the same temperature. Heat that lets whole runs change turns would grind them to single slabs,
+# and the order within a turn is easy to find. A move that carries many slabs is hotter, as later moves can tidy it.
+CUT_HEAT, ORDER_HEAT, BULK_HEAT = 0.27, 0.18, 0.059
+# The shapes of a stretch, as running percentages; the rest reach to an end.
+SINGLE, PART, RUN, FEW_RUNS, MANY_RUNS = 27, 33, 68, 82, 87
+AT_DEAR_LINK, LINKS_SAMPLED = 25, 4  # per cent of stretches begin at the dearest of so many links
+FARTHEST, REACH_S = 12, 2500  # a slab is tried up to so many turns away, and in turns that miss its window by so much
+# Where width may rise, running percentages of places sought so; else among all, if few.
+BY_WIDTH, IN_HEAD, FEW_TO_SCAN = 92, 97, 40
+# Per cent of places inside runs, and of cuts by width; the spread of other cuts.
+INSIDE_RUNS, CUT_BY_WIDTH, CUT_NOISE = 12, 69, 3.4
+HEAD_CARE = 3.0  # how much a fetched slab's being in the wrong place counts
+# Stretches to make room; slabs come in with one of their family if worth this share of it.
+EVICTIONS_TRIED, AS_GOOD = 4, 0.73
+
+# ---- Escorts
+# This share of rounds forces in a loose slab worth so many units, with few kin.
+ESCORTED, ESCORT_WORTH, ESCORT_KIN = 0.6, 5, 12
+ESCORT_TRIES, MOST_GIVING_WAY = 6, 30  # the second in slabs
+# Each slab that gives way counts as so many units, and as much do so many seconds outside a window.
+GIVING_WAY, LATE_S = 2, 600
+
+# ---- Ruin and recreate; temperatures and prices are shares of a turn's cost
+# With short turns and so few slabs, it takes this share of the budget.
+SMALL_SLABS, RECREATE_SHARE = (60, 120), (0.95, 0.5)
+PLACED_SHARE = 0.4  # or this, under rules of place, which slabs put back one by one seldom meet
+STEPS_PER_SLAB, FEWEST_RUNS = 100, 8
+FROM_CHAIN, FROM_EMPTY, SHAKEN = 0.12, 0.6, 0.35  # each of the runs that the one before leaves
+# The share of the budget before chains are tried; a result this near the best is refined.
+POOL_FILLED, NEAR_TURNS = 0.2, 0.2
+PACKING, FITTING, SHAKING, REFINING = (0.1, 0.1), (0.07, 0.02), (0.03, 0.005), (0.04, 0.003)
+RUN_SPREAD = 0.6  # of the logarithms of a run's first temperature and prices
+MOST_RUINED, EXCHANGES, BANDS = 11, 5, 35  # slabs; the ways to ruin as running percentages, the rest being strings
+BLINK, INSERTION_NOISE = 5, 0.01  # per cent of turns passed over when a slab is put back, and the spread on the others
+HOPE = 0.5  # putting slabs back may bridge dear links, but hardly saves more than this share of them
+FIRST_PRICE, CROWDED_PRICE, MOST_PRICE = 0.4, 30, 3  # times a slab's share of a turn; the last times its true loss
+PRICE_GROWTH, PRICE_DECAY = 0.0015, 0.0001  # at each step, while it is out and while it is in
+# A limit is tight if so much of it would fill in every turn; the share of runs that pack it first.
+CROWDED, CROWDED_FIRST = 0.7, 0.8

@@ -47,11 +47,13 @@ class _Unbuilt(JITCodeLibrary):
     This leaves an inner kernel as its own IR, to be built once inside each entry kernel.
     """
 
+    attributes: tuple[str, ...] = ()
+
     def finalize(self) -> None:
         self._shared_module = self._final_module.clone()
         for function in self._shared_module.functions:
-            if not function.is_declaration and not any(b"alwaysinline" in each for each in function.attributes):
-                function.add_function_attribute("noinline")
+            for attribute in () if function.is_declaration else self.attributes:
+                function.add_function_attribute(attribute)
         for function in self._final_module.functions:
             if not function.is_declaration:
                 function.linkage = "available_externally"
@@ -96,9 +98,11 @@ def _widened(kind: Any) -> Any:
     return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
 
 
-def _inner(function: F, **options: bool) -> F:
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiled = numba.njit(error_model="numpy", pipeline_class=_compiler(_Unbuilt), **options)(function)
+def _inner(function: F, *attributes: str) -> F:
+    """`attributes` are LLVM's. With none, the kernel is inlined."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": not attributes}
+    library = type("Unbuilt", (_Unbuilt,), {"attributes": attributes})
+    compiled = numba.njit(error_model="numpy", pipeline_class=_compiler(library), **options)(function)
     template = compiled.get_call_template
     # Or Numba would compile it again for each constant and each size of integer that it is called with.
     compiled.get_call_template = lambda args, names: template(tuple(map(_widened, args)), names)
@@ -117,12 +121,17 @@ def entry(function: F) -> F:
 
 def kernel(function: F) -> F:
     """A kernel that only other kernels call."""
-    return _inner(function, forceinline=False)  # or it would take that option from its first caller
+    return _inner(function, "noinline")
+
+
+def rare(function: F) -> F:
+    """A kernel that a hot one seldom calls, and is not to save its registers for."""
+    return _inner(function, "noinline", "cold")
 
 
 def inline(function: F) -> F:
     """A small, hot kernel that only other kernels call."""
-    return _inner(function, forceinline=True)
+    return _inner(function)
 
 
 def uncached() -> list[Any]:

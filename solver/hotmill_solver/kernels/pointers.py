@@ -124,7 +124,9 @@ class _BundleParts(AttributeTemplate):
 
 @lower_getattr_generic(Bundle)
 def _part(context: Any, builder: Any, bundle: Bundle, value: Any, name: str) -> Any:
-    return builder.load(cgutils.gep_inbounds(builder, value, 0, list(bundle.parts).index(name)))
+    part = builder.load(cgutils.gep_inbounds(builder, value, 0, list(bundle.parts).index(name)))
+    part.set_metadata("invariant.load", builder.module.add_metadata([]))  # so that loops need not read it again
+    return part
 
 
 def _bare_type(kind: Any) -> Any:
@@ -140,7 +142,9 @@ def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.BaseNamedTuple):
         parts = zip(kind, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)
         whole = cgutils.make_anonymous_struct(builder, [_bare_value(context, builder, *part) for part in parts])
-        return cgutils.alloca_once_value(builder, whole)
+        address = cgutils.alloca_once_value(builder, whole)
+        # Passing the address through an empty instruction keeps any read of it from moving ahead of that write.
+        return builder.asm(ir.FunctionType(address.type, [address.type]), "", "=r,0,~{memory}", [address], True)
     return value
 
 

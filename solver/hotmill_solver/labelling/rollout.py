@@ -32,6 +32,7 @@ class Rollout:
     def turns(self, clock: int, anchored: bool, most: int) -> Iterator[list[int]]:
         """In rolling order, the first roll change beginning at `clock`."""
         gap, late = int(self._model.terms.gap), self._late
+        raises = 0
         left, taken = np.arange(len(late)), np.zeros(len(self._model.slabs), bool)
         while most and (len(left := left[~taken[self._numbers[left]] & (late[left] >= clock + gap)]) or anchored):
             ready = clock + gap if anchored else self._begin(left, clock + gap)
@@ -40,6 +41,8 @@ class Rollout:
             if turn:
                 yield turn
                 clock, anchored, most = int(self._beam.quest.clock), False, most - 1
+            elif (self._prices[left] < self._losses[left]).any() and raises < tuning.MOST_RAISES:
+                self._prices, raises = self._prices * tuning.RAISE, raises + 1  # no turn paid for its links
             elif len(later := left[self._early[left] > ready]):
                 clock = max(int(self._early[later].min()), ready + int(self._duration / 2)) - gap
             else:
@@ -49,23 +52,24 @@ class Rollout:
         early, stretch = self._early[left], 1 + self._model.terms.gap / self._duration
         latest = (self._late[left] - np.cumsum(self._process[left]) * stretch).min()
         enough = min(len(left) - 1, int(self._rng.uniform(*tuning.STOCK_TURNS) * self._size))
-        stocked = np.partition(early, enough)[enough] - self._duration / 2
-        return int(max(ready, early.min(), min(0.1 * ready + 0.9 * latest, stocked)))
+        stocked = np.partition(early, enough)[enough] - self._duration * tuning.STOCK_AHEAD
+        return int(max(ready, early.min(), min(ready + tuning.SLACK_USED * (latest - ready), stocked)))
 
     def _cheapest(self, left: Array, ready: int, anchored: bool, most: int) -> list[int]:
         terms, quest = self._model.terms, self._beam.quest
         period = self._duration + terms.gap
-        offered = left[self._early[left] <= ready + self._duration][: self._offered]
+        offered = left[self._early[left] <= ready + tuning.LOOK_AHEAD * self._duration][: self._offered]
         offered = offered[np.argsort(self._rank[offered])]
         spare = (self._late[offered] - ready) / period - 1
         # With no later turn in sight for most of the yard, nothing is gained by passing a slab over.
         last = (spare < tuning.LAST_CHANCE) | (len(left) <= self._size * 1.1) | (len(left) > self._size * most * 1.1)
-        urgent = self._prices[offered] * (1 + self._urgency / np.clip(spare, tuning.LAST_CHANCE, 8))
+        pressing = self._urgency / np.clip(spare, tuning.LAST_CHANCE, 8) ** tuning.URGENCY_POWER
+        urgent = self._prices[offered] * (1 + pressing)
         visits = np.zeros(len(offered), VISIT)
         visits["slab"] = self._numbers[offered]
-        visits["price"] = np.minimum(np.where(last, np.inf, urgent), self._losses[offered])
+        visits["price"] = np.minimum(np.where(last, tuning.LAST_PRICE * urgent, urgent), self._losses[offered])
         if terms.head > (self._model.slabs["places"][terms.anchor] if anchored else 0):
-            visits = self._with_head(visits, offered[:], ready)
+            visits = self._with_head(visits, offered, ready)
         quest.clock, quest.anchored, quest.per_metre = ready, anchored, terms.turn / terms.full_length
         quest.per_wait = tuning.WAITING * terms.turn / period + terms.idle
         out = np.empty(len(visits), np.int32)

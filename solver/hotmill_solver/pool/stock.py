@@ -10,6 +10,7 @@ from hotmill_solver.kernels.jit import Array, blank
 from hotmill_solver.pool.turns import LEDGER, MAX_TURNS, ROW, WORDS, Store, add_turns, revise
 from hotmill_solver.problem.turns import Turns, pack
 from hotmill_solver.problem.yard import FACTS, Yard
+from hotmill_solver.rules.links import with_own_cache
 from hotmill_solver.rules.model import Model
 
 
@@ -39,12 +40,7 @@ class Stock:
 
     def refresh(self, whole: Model, rules: str) -> None:
         """Revise only the turns that hold a slab which has changed or left, and grow turns around new slabs."""
-        # A cache of links is not for sharing between threads.
-        self._model, facts, known = (
-            whole._replace(links=np.zeros(len(whole.links), whole.links.dtype)),
-            whole.facts.copy(),
-            len(self.facts),
-        )
+        self._model, facts, known = with_own_cache(whole), whole.facts.copy(), len(self.facts)
         facts["present"] = is_new = whole.slabs["free"].copy()
         facts["unscheduled_cost"] = facts["due"] = facts["hot_until"] = facts["late_per_min"] = 0  # no part of a turn
         is_new[:known] &= self.facts["present"] == 0
@@ -61,6 +57,11 @@ class Stock:
         store.ledger.added = store.ledger.retimed = store.ledger.dropped = 0
         revise(self._model, store, live[touched[live]], newest, arrivals, np.empty(store.ledger.places, np.int32))
         self.facts, self.rules, self.kept = facts, rules, int((~touched[live]).sum())
+
+    def empty_twin(self) -> "Stock":
+        twin = Stock()
+        twin.refresh(self._model, self.rules)
+        return twin
 
     def add(self, turns: Turns) -> None:
         """Pool as much of each turn as is feasible on its own."""

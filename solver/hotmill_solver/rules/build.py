@@ -15,7 +15,7 @@ from hotmill_solver.rules.limits import at_least, at_most, build_marks, loads
 from hotmill_solver.rules.links import build_book, empty_cache, pin_slabs, sort_into_kinds
 from hotmill_solver.rules.model import NO_LIMIT, SLAB, TERMS, Model
 from hotmill_solver.rules.times import STOP
-from hotmill_solver.rules.zones import ANY_PLACE, build_zones
+from hotmill_solver.rules.zones import ANY_PLACE, as_lists, build_zones
 
 OVERDUE_S = 86_400  # a slab left out pays for being late as though it ended this long after the whole yard
 
@@ -57,7 +57,9 @@ def whole_model(problem: Problem, yard: Yard, fixed: Set[str]) -> Model:
     stops = np.array(sorted((seconds(stop.since), seconds(stop.until)) for stop in problem.downtime), STOP)
     terms.link_mask, terms.zones, terms.stops = len(links) - 1, len(zones), len(stops)
     nothing = np.zeros(0, np.int32)
-    return Model(terms, slabs, facts, nothing, links, book, zones, barred, marks, np.zeros(terms.tallies), stops)
+    return Model(
+        terms, slabs, facts, nothing, links, book, zones, as_lists(barred), marks, np.zeros(terms.tallies), stops
+    )
 
 
 def _terms(problem: Problem) -> Record:

@@ -6,7 +6,7 @@ from collections.abc import Set
 import numpy as np
 
 from hotmill_schemas import Problem
-from hotmill_solver.kernels.jit import Array, Record, blank, inline, kernel, record
+from hotmill_solver.kernels.jit import Array, Record, blank, inline, kernel, rare, record
 from hotmill_solver.problem.yard import ABSENT, NONE, Yard
 from hotmill_solver.rules.groups import Members
 from hotmill_solver.rules.model import FORBIDDEN, Book, Model
@@ -109,6 +109,11 @@ def empty_cache(kinds: int) -> Array:
     return np.zeros(min(MAX_CACHED_LINKS, 1 << int(kinds**2).bit_length()), LINK)
 
 
+def with_own_cache(model: Model) -> Model:
+    """For another thread."""
+    return model._replace(links=empty_cache(model.terms.kinds))
+
+
 @kernel
 def _round3(value: float) -> float:
     """As Python's round(value, 3), which breaks a tie by the exact product."""
@@ -164,7 +169,7 @@ def _breaks_pin(a: Record, b: Record, after: int) -> bool:
     return a.pinned != after and (a.pinned != NONE or a.must_close or b.opening > 0 or b.must_open)
 
 
-@kernel
+@rare
 def _price(model: Model, link: Record, before: int, after: int) -> None:
     book, a, b = model.book, model.facts[before], model.facts[after]
     if book.sizes.listed >= 0:
@@ -204,7 +209,7 @@ def reward(model: Model, before: int, after: int) -> float:
 def link(model: Model, before: int, after: int, place: int) -> tuple[float, int]:
     """The cost and set-up time of a slab that has `place` slabs before it. NONE stands for the opening of a turn."""
     if before == NONE:
-        return model.slabs[after].opening, 0
+        return model.slabs[after].opening + 0.0, 0
     cached = priced_link(model, before, after)
     return (cached.warm if place < model.terms.warm_up else cached.cost) - reward(model, before, after), cached.setup
 

@@ -23,7 +23,7 @@ SLAB = record(
     length="f8",
     cost="f8",  # what a turn's cost changes by for holding it, links and zones aside
     room=ROOM,  # where no zone touches it
-    **dict.fromkeys(("opening", "closing"), "f8"),  # the cost of being a turn's first slab, and its last
+    **dict.fromkeys(("opening", "closing"), "f4"),  # the cost of being a turn's first slab, and its last
     width="f8",
     prize="f8",  # the cost of leaving it out
     pinned="i4",  # the slab that must come next
@@ -72,7 +72,7 @@ class Model(NamedTuple):
     links: Array  # a cache of priced pairs of kinds; a table of all pairs would grow as the square of the yard
     book: Book
     zones: Array
-    barred: Array  # [slab, zone]
+    barred: Array  # for each slab, the zones that bar it
     marks: Array  # what each slab adds to a turn's tallies
     head_tallies: Array  # of the anchor's turn
     stops: Array  # sorted by their beginning

@@ -4,7 +4,8 @@ import numpy as np
 
 from hotmill_schemas import Rules
 from hotmill_solver import tuning
-from hotmill_solver.kernels.jit import Array, Record, inline, kernel, record
+from hotmill_solver.kernels.jit import Array, Record, inline, rare, record
+from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.groups import Members
 from hotmill_solver.rules.limits import at_least
 from hotmill_solver.rules.model import NO_LIMIT, ROOM, Model
@@ -32,19 +33,26 @@ def build_zones(rules: Rules, members: Members, slabs: Array) -> tuple[Array, Ar
     return zones, barred
 
 
-@kernel
+def as_lists(barred: Array) -> Array:
+    """For each slab the zones that bar it, and then NONE."""
+    order = np.argsort(~barred, axis=1, kind="stable")
+    return np.where(np.take_along_axis(barred, order, axis=1), order, NONE).astype(np.int16)
+
+
+@rare
 def _toll(model: Model, number: int, place: int, metres: float) -> tuple[float, float]:
     cost, excess, typical = 0.0, 0.0, model.terms.breach
-    for column in range(model.terms.zones):
-        zone = model.zones[column]
-        if model.barred[number * model.terms.zones + column]:
+    for index in range(number * model.terms.zones, (number + 1) * model.terms.zones):
+        if model.barred[index] == NONE:
+            break
+        zone = model.zones[model.barred[index]]
+        if not has_room(zone.room, place, metres):
             early = max((zone.room.first_place - place) * typical, zone.room.first_m - metres)
             late = max((place - zone.room.last_place) * typical, metres - zone.room.last_m)
-            if max(early, late) > 0:
-                cost += zone.cost
-                # The deeper a slab is in the zone the more it counts, so that the search feels each step out of it.
-                weight = tuning.HEAD_BREACH if early > 0 else tuning.TAIL_BREACH
-                excess += zone.hard * weight * (typical + tuning.BREACH_DEPTH * max(early, late))
+            # The deeper a slab is in the zone the more it counts, so that the search feels each step out of it.
+            weight = tuning.HEAD_BREACH if early > 0 else tuning.TAIL_BREACH
+            excess += zone.hard * weight * (typical + tuning.BREACH_DEPTH * max(early, late))
+            cost += zone.cost
     return cost, excess
 
 

@@ -53,7 +53,7 @@ def load_turns(arrays: Plan, turns: Turns, ends: Array, focus_start: int, outsid
     """
     plan = bare(arrays)
     state, model, start = plan.state, plan.model, 0
-    state.turns, state.loose, state.edits, state.fewest = len(ends), 0, 0, 0
+    state.turns, state.loose, state.edits, state.fewest, state.most = len(ends), 0, 0, 0, state.slots
     for number in range(MAX_EDITS):
         plan.edits[number].base = number * state.capacity
     for index in range(model.terms.free):
@@ -93,9 +93,11 @@ def _advance(plan: Plan, stage: float) -> None:
     state, stages, cooling = plan.state, plan.stages, plan.state.cooling
     growth = _at(cooling.growth, stage) * (stage - cooling.stage)
     up, down, cooling.stage = math.exp(growth), math.exp(-growth * tuning.RELENTING), stage
-    state.temperature = _at(cooling.temperature, stage)
+    flash = 1 + tuning.FLASH * max(0.0, 1 - stage / tuning.FLASH_UNTIL)
+    state.temperature = flash * _at(cooling.temperature, stage)
     state.warp_weight, state.excess_weight = _at(cooling.warp_weight, stage), _at(cooling.excess_weight, stage)
-    state.fewest *= stage < tuning.HOLD_TURNS_UNTIL
+    if stage > tuning.HOLD_TURNS_UNTIL:
+        state.fewest, state.most = 0, state.slots
     lenience = max(0.0, 1 - stage / tuning.LENIENT_UNTIL)
     tolerated, warp_top, excess_top = lenience * tuning.LENIENT_EXCESS * plan.model.terms.full_length, 0.0, 0.0
     for position in range(state.turns):

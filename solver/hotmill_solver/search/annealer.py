@@ -44,10 +44,11 @@ EVERYWHERE = Focus()
 
 class Recipe(NamedTuple):
     start: float = 0.0  # the stage to begin at: 0 is hot and 1 is cold
-    heat: float = 1.0  # these scale the first and the last temperature, and the penalties
-    chill: float = 1.0
+    chill: float = 1.0  # these scale the last and the first temperature, and the penalties
+    heat: float = 1.0
     firmness: float = 1.0
     fewest: int = 0  # turns, until it is nearly cold
+    may_open: bool = True  # more turns, until then
 
     def paced(self, moves_per_slab: float) -> "Recipe":
         """A slow run has time to recover from more heat and softer rules."""
@@ -59,12 +60,13 @@ class Annealer:
     def __init__(self, model: Model, budget: Budget, seed: int) -> None:
         self._model, self._budget, self.plan = model, budget, new_plan(model, seed)
         self._scratch, self._slice = room_for(len(model.slabs)), MOST_PER_SLICE // 2
-        self.short_turns = model.terms.full_length < tuning.SHORT_TURN * model.slabs["length"][model.free].mean()
+        self.short_turns = model.terms.full_length < tuning.SHORT_TURN * model.terms.breach
         self.plan.mix[:] = move_mix(model, self.short_turns)
         # Enough to pay for a new turn or a slab left out; more would only pay for wreckage.
         self._most_penalty = tuning.MOST_PENALTY * (model.terms.turn + model.slabs["prize"][model.free].mean()) + 1
         self.unit, self._slab_seconds = max(model.terms.turn / 60, 1e-3), 1.0
         self._coldest = tuning.TEMPERATURE[1] * self.unit
+        self.last = Found(np.inf, room_for(0))  # the last run's best if it ended valid; else its end, faults unpaid
 
     @property
     def turn_scale(self) -> float:
@@ -95,13 +97,19 @@ class Annealer:
             work(self.plan, loose[np.argsort(self._model.slabs["cost"][loose], kind="stable")], True, 0, 0.0)
         return self.best()
 
+    def links(self, valid: Turns) -> Array:
+        """The cost of the link into each slab."""
+        return np.maximum(0, self._leads(valid)["link"])
+
+    def _leads(self, valid: Turns) -> Array:
+        self.load(valid)
+        places = self.plan.places[valid.slabs]
+        cells = np.maximum(0, places["slot"]).astype(np.int64) * self.plan.state["capacity"] + places["index"]
+        return self.plan.cells["lead"][cells * (places["slot"] >= 0)]
+
     def calibrate(self, valid: Turns) -> None:
         """Take the scale of costs and times from a typical plan, so that the plant's own units do not matter."""
-        model, plan, terms = self._model, self.plan, self._model.terms
-        self.load(valid)
-        places = plan.places[valid.slabs]
-        places = places[places["slot"] >= 0]
-        leads = plan.cells["lead"][places["slot"].astype(np.int64) * plan.state["capacity"] + places["index"]]
+        model, terms, leads = self._model, self._model.terms, self._leads(valid)
         steps = leads["link"][leads["link"] > 0]
         typical = tuning.UNIT * np.exp(np.log(steps).mean()) if len(steps) else 0.0
         self._slab_seconds = max(
@@ -139,10 +147,26 @@ class Annealer:
                 lead = 2 * took / left * (1 - share)  # so that the cold end is reached in time
             if visit:
                 visit(self.current())
-        best, self.last = self.best(), self.current()
-        if plan.state["excess"] or plan.stages["warp"][plan.state["turns"]]:
-            return min(best, self.complete(self.last), key=lambda found: found.cost)
+        # A small fault that is left mostly gives way to a little more cold and penalty.
+        for extra in range(1, tuning.OVERTIME_SLICES + 1):
+            if self._is_valid() or budget.used() >= 1:
+                break
+            step = int(done * tuning.OVERTIME / tuning.OVERTIME_SLICES) + 1
+            work(plan, NO_SLABS, False, step, 1 + tuning.OVERTIME_STAGE * extra / tuning.OVERTIME_SLICES)
+            budget.spent += step
+        state, end = plan.state, plan.stages[plan.state["turns"]]
+        idle = self._model.terms.idle * (end["clock"] + end["warp"] - self._model.terms.origin - state["work"])
+        penalty = plan.turns["warp_weight"][plan.stages["slot"][: state["turns"]]] @ np.diff(
+            plan.stages["warp"][: state["turns"] + 1]
+        )
+        best, self.last = self.best(), Found(state["cost"] + idle + end["time_cost"] - penalty, self.current())
+        if not self._is_valid():
+            return min(best, self.complete(self.last.turns), key=lambda found: found.cost)
+        self.last = best
         return best
+
+    def _is_valid(self) -> bool:
+        return not (self.plan.state["excess"] or self.plan.stages["warp"][self.plan.state["turns"]])
 
     def _begin(self, turns: Turns, focus: Focus, recipe: Recipe) -> None:
         cooling = self.plan.state["cooling"]
@@ -155,7 +179,8 @@ class Annealer:
         cooling["excess_weight"] = excess = tuple(weight * per_metre for weight in tuning.EXCESS_WEIGHT)
         cooling["growth"] = tuple(growth / (1 - recipe.start) for growth in tuning.GROWTH)
         self.load(turns, focus, *(hot * (cold / hot) ** recipe.start for hot, cold in (warp, excess)))
-        self.plan.state["fewest"] = recipe.fewest
+        state = self.plan.state
+        state.fewest, state.most = recipe.fewest, state.slots if recipe.may_open else state.turns
         self._place_loose()
 
     def load(

@@ -31,6 +31,12 @@ def link_costs(model: Model, befores: Array, afters: Array, places: Array = FORE
     return costs
 
 
+def is_awkward(model: Model, slab: int, others: Array, unit: float) -> bool:
+    """Whether a loose slab is worth many links, and is more than one of many like it for which there is no room."""
+    kin = (model.slabs["family"][others] == model.slabs["family"][slab]).sum()
+    return bool(model.slabs["prize"][slab] > tuning.ESCORT_WORTH * unit and kin <= tuning.ESCORT_KIN)
+
+
 def escorted(model: Model, stretch: Stretch, slab: int, unit: float, rng: np.random.Generator) -> Turns | None:
     """The whole plan with the slab in the stretch, windows and lengths aside. None if too many give way."""
     others, best, least = stretch.slabs[stretch.slabs != slab], None, np.inf

@@ -31,7 +31,7 @@ from hotmill_solver.rules.times import WINDOW, store_window
 
 MAX_EDITS = 2  # turns that one move may change
 MAX_CELLS = 1 << 20
-MIX = 256  # entries in the table from which moves are drawn
+MIX = 2048  # entries in the table from which moves are drawn
 
 CELL = record(lead=LEAD, run="i8")
 RUN = record(start="i8", width="f8")
@@ -70,7 +70,7 @@ STATE = record(
     seed="u8",
     **dict.fromkeys(("turns", "slots", "capacity", "loose", "edits", "work", "floor", "best_size"), "i8"),
     **dict.fromkeys(("focus_start", "focus_end"), "i8"),
-    fewest="i8",  # no move may leave fewer turns
+    **dict.fromkeys(("fewest", "most"), "i8"),  # turns, for the moves
     **dict.fromkeys(("prizes", "cost", "excess", "best", "temperature", "warp_weight", "excess_weight"), "f8"),
 )
 

@@ -9,7 +9,7 @@ import numpy as np
 from hotmill_solver import tuning
 from hotmill_solver.chaining.bounded import Demand, choose_turns
 from hotmill_solver.kernels.jit import Array
-from hotmill_solver.labelling.prices import fair_prices, losses, rarities
+from hotmill_solver.labelling.prices import fair_prices, losses, prices_of_plan, rarities
 from hotmill_solver.labelling.rollout import Rollout
 from hotmill_solver.pool.duals import dual_prices, reduced_costs
 from hotmill_solver.pool.stock import Stock
@@ -36,8 +36,8 @@ class Stretch(NamedTuple):
 class Proposer:
     def __init__(self, model: Model, stock: Stock, budget: Budget, rng: np.random.Generator) -> None:
         self._model, self._stock, self._budget, self._rng = model, stock, budget, rng
-        self._losses, self._rarities = losses(model), rarities(model)
-        self._prices, self._priced = 0.8 * fair_prices(model, model.terms.turn / 100), False
+        self._losses, self._rarities, self._fair = losses(model), rarities(model), fair_prices(model)
+        self._prices, self._has_duals = self._fair.copy(), False
 
     def everything(self, turns: list[list[int]]) -> Stretch:
         return Stretch([], turns, [], self._model.free, np.array([self._model.terms.origin]))
@@ -46,100 +46,110 @@ class Proposer:
         with self._budget.phase("pool"):
             self._stock.add(turns)
 
+    def fewest_turns(self, stretch: Stretch) -> int:
+        """That the limits need for those of the stretch's slabs that are well worth their share of a turn."""
+        shares = loads(self._model, stretch.slabs)
+        worth = self._losses[stretch.slabs] > tuning.WELL_WORTH * self._model.terms.turn * shares.max(axis=0)
+        return min(math.ceil((shares * worth).sum(axis=1).max()), self.most_turns(stretch))
+
     def dealt(self, stretch: Stretch, count: int) -> list[list[int]]:
         """The slabs by their windows, in so many turns, each widest first."""
-        model, anchored = self._model, self._anchored(stretch)
-        slabs = model.slabs[stretch.slabs]
-        by_time = np.argsort(slabs["early"] + slabs["late"], kind="stable")
-        shares = loads(model, stretch.slabs[by_time])
-        count = max(1, count - anchored)
-        # Slabs under a tight limit are spread evenly on their own, and so are all the others.
+        model, anchored, slabs = self._model, self._anchored(stretch), self._model.slabs[stretch.slabs]
+        count, middles = max(1, min(count, self.most_turns(stretch)) - anchored), slabs["early"] + slabs["late"]
+        by_time = np.lexsort((self._rng.random(len(slabs)), middles))
+        shares, turn_of = loads(model, stretch.slabs[by_time]), np.zeros(len(slabs), np.int64)
+        # The slabs under each tight limit are spread evenly on their own, and so are all the others.
         tight = shares[1:][shares[1:].sum(axis=1) > tuning.CROWDED * count] > 0
-        lots, turn_of = np.vstack([tight, np.ones(len(by_time), bool)]).argmax(axis=0), np.zeros(len(by_time), np.int64)
+        lots = np.vstack([tight, np.ones(len(slabs), bool)]).argmax(axis=0)
         for lot in np.unique(lots):
             lengths = np.cumsum(shares[0, lots == lot])
             turn_of[by_time[lots == lot]] = np.minimum(count - 1, count * lengths / lengths[-1])
-        keys = (slabs["early"] + slabs["late"], slabs["pin_place"], slabs["family"] * model.terms.by_width, turn_of)
-        turns = np.split(stretch.slabs[np.lexsort(keys)], np.cumsum(np.bincount(turn_of))[:-1])
+        order = np.lexsort((middles, slabs["pin_place"], slabs["family"] * model.terms.by_width, turn_of))
+        turns = np.split(stretch.slabs[order], np.cumsum(np.bincount(turn_of))[:-1])
         return [[int(model.terms.anchor)]] * anchored + [turn.tolist() for turn in turns if len(turn)]
 
-    def fewest_turns(self, stretch: Stretch) -> int:
-        """That the limits need for the stretch's slabs, as far as those are worth a turn."""
-        model, slabs = self._model, stretch.slabs
-        shares = loads(model, slabs)
-        worth = self._losses[slabs] > 2 * model.terms.turn * shares.max(axis=0)
-        needed = (shares * worth).sum(axis=1).max()
-        return min(math.ceil(needed), self._most_turns(stretch))
-
     def filled_up(self, stretch: Stretch, turns: list[list[int]], count: int) -> list[list[int]]:
-        """With more turns, up to `count`, of the slabs that these leave out or else of halves of the longest."""
-        slabs, turns = self._model.slabs, list(turns)
-        left = np.setdiff1d(stretch.slabs, [slab for turn in turns for slab in turn])
-        if len(turns) < count and len(left):
-            rest = stretch._replace(slabs=left, before=[[]])
-            turns += self.dealt(rest, count - len(turns))
-            middles = [np.median(slabs["early"][turn] + slabs["late"][turn]) for turn in turns]
-            first = int(self._anchored(stretch))
-            turns[first:] = [turns[first + number] for number in np.argsort(middles[first:], kind="stable")]
-        return turns
+        """With turns of the slabs that these leave out, if that makes up `count`."""
+        if len(turns) >= count or not len(left := np.setdiff1d(stretch.slabs, pack(turns).slabs)):
+            return turns
+        slabs, first = self._model.slabs, int(self._anchored(stretch))
+        more = self.dealt(stretch._replace(slabs=left, before=[[]], after=[]), count - len(turns))
+        movable = [turn for turn in turns[first:] + more if turn]
+        return turns[:first] + sorted(movable, key=lambda turn: np.median(slabs["early"][turn] + slabs["late"][turn]))
+
+    def dissolved(self, stretch: Stretch) -> list[list[int]]:
+        """Less one turn, most likely a short one."""
+        first, lengths = int(self._anchored(stretch)), self._model.slabs["length"]
+        sizes = [lengths[turn].sum() * self._rng.lognormal(0, tuning.DISSOLVE_NOISE) for turn in stretch.turns[first:]]
+        gone = first + int(np.argmin(sizes))
+        return stretch.turns[:gone] + stretch.turns[gone + 1 :]
 
     def labelled(self, stretch: Stretch) -> list[list[int]]:
         model, budget, rng = self._model, self._budget, self._rng
         with budget.phase("pool"):
             # Dual prices tell like slabs apart, and have taken urgency into account.
-            noise = rng.lognormal(0, 0.15 if self._priced else 0.25, max(len(model.slabs), model.terms.families))
-            prices = self._prices * (noise[: len(model.slabs)] if self._priced else noise[model.slabs["family"]])
-            rollout = Rollout(model, stretch.slabs, prices, 1.0 if self._priced else 4.5, rng)
-            turns = rollout.turns(int(stretch.clocks[0]), self._anchored(stretch), self._most_turns(stretch))
+            if self._has_duals:
+                noise, urgency = rng.lognormal(0, tuning.DUAL_NOISE, len(model.slabs)), 1.0
+            else:
+                noise = rng.lognormal(0, tuning.PRICE_NOISE, model.terms.families)[model.slabs["family"]]
+                noise, urgency = noise * tuning.LABEL_PRICE, tuning.URGENCY
+            rollout = Rollout(model, stretch.slabs, self._prices * noise, urgency, rng)
+            turns = rollout.turns(int(stretch.clocks[0]), self._anchored(stretch), self.most_turns(stretch))
             budget.spent += tuning.LABELLING_MOVES * len(stretch.slabs)
             first = [next(turns, [])]  # the anchor's turn, if there is one, must be there
             go_on = (lambda _: budget.time_used() < 1) if stretch.turns else (lambda _: budget.has_overtime())
-            return first + list(takewhile(go_on, turns))
+            return [turn for turn in first + list(takewhile(go_on, turns)) if turn]
 
     def chosen(self, stretch: Stretch, unit: float | None, beam: int) -> list[list[int]]:
         """A chain of pooled turns. Given a link's typical cost, it leaves to the search what that can place cheaply."""
         model, stock, rng, slabs = self._model, self._stock, self._rng, stretch.slabs
         kept = stretch.turns[:1] if self._anchored(stretch) else []
         slabs = np.setdiff1d(slabs, kept[0]) if kept else slabs
-        prices, lost, time_price = self._prices, self._losses, 0.0
-        if self._priced:
-            time_price = rng.uniform(0, 2) * model.terms.turn / (model.terms.gap + self._turn_seconds())
-            lost = lost if unit is None else np.minimum(lost, rng.uniform(2, 7) * prices)
+        prices, lost = self._prices, self._losses
+        time_price = rng.uniform(0, tuning.TIME_PRICE) * model.terms.turn / (model.terms.gap + self._turn_seconds())
+        if self._has_duals:
+            lost = lost if unit is None else np.minimum(lost, rng.uniform(*tuning.DUAL_LOSS) * prices)
         elif unit is not None:
-            prices = 1.25 * prices + unit * self._rarities
-            lost = np.minimum(lost, 1.5 * prices + 2 * unit * self._rarities)
-        most = min(self._most_turns(stretch) - len(kept), len(slabs), len(stretch.turns) + 3)
-        demand = Demand(slabs, prices, lost, int(stretch.clocks[len(kept)]), max(0, most), time_price, self._priced)
-        self._budget.spent += tuning.CHOOSING_MOVES * len(slabs) * max(1, beam // 8)
+            noise = rng.lognormal(0, tuning.CHAIN_NOISE, model.terms.families)[model.slabs["family"]]
+            prices, time_price = tuning.CHAIN_PRICE * prices * noise, tuning.PATTERN_TIME_PRICE * time_price
+            lost = np.minimum(lost, tuning.CHAIN_LOSS * prices + tuning.CHAIN_LINKS * unit * self._rarities)
+        most = min(self.most_turns(stretch) - len(kept), len(slabs), len(stretch.turns) + tuning.MORE_TURNS)
+        demand = Demand(slabs, prices, lost, int(stretch.clocks[len(kept)]), max(0, most), time_price, self._has_duals)
+        self._budget.spent += tuning.CHOOSING_MOVES * len(slabs) * beam
         with self._budget.phase("pool"):
             stock.join_short_turns(rng)
         with self._budget.phase("sequence"), stock.lock:
             rows = self._on_offer(slabs)
-            chain = choose_turns(model, stock.store, rows, demand, beam, lambda: self._budget.time_used() < 1)
-        return kept + chain
+            return kept + choose_turns(model, stock.store, rows, demand, beam, lambda: self._budget.time_used() < 1)
+
+    def learn_prices(self, plan: Turns, links: Array) -> None:
+        """Move the prices towards what each slab costs in a good plan."""
+        if len(plan.slabs):
+            self._prices += tuning.LEARNING * (prices_of_plan(self._model, plan, links, self._fair) - self._prices)
 
     def take_dual_prices(self) -> None:
         with self._budget.phase("pool"), self._stock.lock:
             rows = self._best_priced(self._stock.live())
             duals = dual_prices(self._model, self._stock.store, rows, self._budget.seconds_left() / 2)
         if duals is not None:
-            self._prices, self._priced = 0.2 * self._prices + 0.8 * duals, True
+            self._prices, self._has_duals = self._prices + tuning.DUAL_LEARNING * (duals - self._prices), True
 
     def raise_prices(self, left_out: Array) -> None:
-        """Make the slabs that labelling passed over more tempting, at the expense of all."""
-        self._prices = 0.98 * self._prices + 0.016 * fair_prices(self._model, self._model.terms.turn / 100)
+        """Make the slabs that labelling passed over more tempting, and let the other prices sink back."""
+        self._prices += tuning.PRICE_RELAPSE * (self._fair - self._prices)
         self._prices[left_out] = np.minimum(self._losses[left_out], 2 * self._prices[left_out])
 
     def _on_offer(self, slabs: Array) -> Array:
-        stock, store = self._stock, self._stock.store
-        rows = np.flatnonzero(stock.held(slabs) > 0.7 * store.rows["size"][:-1])
-        if self._priced:
+        stock, sizes = self._stock, self._stock.store.rows["size"][:-1]
+        share = tuning.NAMED_OVERLAP if self._has_duals else tuning.PATTERN_OVERLAP
+        rows = self._rng.permutation(np.flatnonzero(stock.held(slabs) > share * sizes))
+        if self._has_duals:
             best = self._best_priced(rows)
-            drawn = self._rng.permutation(rows)[: int(tuning.UNPRICED_SHARE * len(best))]
+            drawn = rows[: int(tuning.UNPRICED_SHARE * len(best))]
             return np.union1d(best[: len(best) - len(drawn)], drawn)
         # Leaving some out keeps phase 2 from finding the same chain every time.
-        rows = self._rng.permutation(rows)[: int(0.8 * len(rows)) + 1]
-        return rows[np.cumsum(store.rows["size"][rows]) <= max(tuning.CELLS_ON_OFFER, 8 * len(slabs))]
+        rows = rows[: int(tuning.OFFERED_SHARE * len(rows)) + 1]
+        return rows[np.cumsum(sizes[rows]) <= max(tuning.CELLS_ON_OFFER, tuning.CELLS_PER_SLAB * len(slabs))]
 
     def _best_priced(self, rows: Array) -> Array:
         store = self._stock.store
@@ -150,9 +160,9 @@ class Proposer:
     def _anchored(self, stretch: Stretch) -> bool:
         return not stretch.before and bool(self._model.terms.anchor != NONE)
 
-    def _most_turns(self, stretch: Stretch) -> int:
+    def most_turns(self, stretch: Stretch) -> int:
         return int(self._model.terms.max_turns) - len(stretch.before) - len(stretch.after)
 
     def _turn_seconds(self) -> float:
-        slabs = self._model.slabs[self._model.free]
-        return float(1 + slabs["process"].sum() * min(1, self._model.terms.full_length / slabs["length"].sum()))
+        lengths, times = (self._model.slabs[name][self._model.free].sum() for name in ("length", "process"))
+        return float(1 + times * min(1, self._model.terms.full_length / lengths))

@@ -18,6 +18,7 @@ from hotmill_solver.problem.turns import Turns, pack
 from hotmill_solver.problem.yard import Yard
 from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.rules.build import fingerprint
+from hotmill_solver.rules.links import with_own_cache
 from hotmill_solver.search.rounds import Leader, Method, Rounds
 from hotmill_solver.solving.outset import outset
 from hotmill_solver.solving.task import Previous, Task
@@ -43,7 +44,7 @@ def solve(
     """A checked schedule, never dearer than `repair` gives.
 
     `time_limit` is in seconds and covers the whole call, unless it is too short for a first plan; with neither limit
-    it is 1. `iterations` counts moves: alone, and on one thread, it gives the same schedule for the same `seed`.
+    it is 1. `iterations` counts moves: alone, it gives the same schedule for the same `seed` and `threads`.
     `previous` is the warm start, by default a running mill's published turns. `method` can switch off the search
     ("pool") or the two phases ("search"). With `bound`, about a third of the time goes to `solve.lower_bound`.
     `on_progress` is told the share done and the best cost. Once `should_stop` says so, the best so far is returned.
@@ -126,21 +127,38 @@ class _Search:
                 self._stock.add(optimum)
                 # A plan that is as good as any need not change.
                 return repaired if start.cost <= rounds.annealer.price(optimum).cost + 1e-6 else optimum, True
-        warm = len(leader.best.turns.slabs) > model.terms.free / 2
-        with ExitStack() as stack:
-            stop, others = threading.Event(), []
-            for thread in range(1, threads):
-                own = budget.sibling(lambda _: stop.is_set())
-                with_own_cache = model._replace(links=model.links.copy())
-                other = Rounds(with_own_cache, self._stock, own, seed + (thread << 32), method)
-                others.append(stack.enter_context(ThreadPoolExecutor(1)).submit(other.run, leader, warm))
-            stack.callback(stop.set)
-            rounds.run(leader, warm)
-        for done in others:
-            done.result()
+        carried = max(task.carried_over(), leader.best.turns, key=lambda turns: len(turns.slabs))
+        self._search(
+            rounds, leader, carried if len(carried.slabs) > model.terms.free / 2 else None, seed, threads, method
+        )
+        if method != "pool":
+            leader.offer(rounds.annealer.prefer_dear_slabs(leader.best.turns))
         if leader.best is start or task.cost(leader.best.turns).total > task.cost(repaired).total:
             return repaired, False  # the second can only be for a previous plan too large for the search to hold
         return leader.best.turns, False
+
+    def _search(
+        self, rounds: Rounds, leader: Leader, carried: Turns | None, seed: int, threads: int, method: Method
+    ) -> None:
+        """Threads share the best plan and the pool. With no time limit each has its own, so that a run repeats."""
+        model, stop, shares = self._task.model, threading.Event(), self.budget.deadline < math.inf
+        with ExitStack() as stack:
+            others = []
+            for thread in range(1, threads):
+                own_leader, stock = (leader, self._stock) if shares else (Leader(leader.best), self._stock.empty_twin())
+                budget, own_model = self.budget.sibling(lambda _: stop.is_set()), with_own_cache(model)
+                other = Rounds(own_model, stock, budget, seed + (thread << 32), method)
+                others.append(
+                    (stack.enter_context(ThreadPoolExecutor(1)).submit(other.run, own_leader, carried), own_leader)
+                )
+            stack.callback(stop.set)
+            rounds.run(leader, carried)
+            for done, own_leader in others:
+                if shares or self.budget.time_used() >= 1:
+                    stop.set()
+                done.result()
+                leader.offer(own_leader.best)
+                self._stock.add(own_leader.best.turns)
 
     def _reaches(self, turns: Turns, lower_bound: float) -> bool:
         return lower_bound > 0 and self._task.cost(turns).total <= lower_bound + PROVED_WITHIN

@@ -34,7 +34,7 @@ class Task:
         self.problem, self.yard = problem, yard
         previous = previous.sequence() if isinstance(previous, Schedule) else previous
         self.published = problem.running.published if problem.running else previous
-        self._finishing_s = (yard.finishing_s or FINISHING_S) * len(problem.slabs)
+        self._finishing_s = (yard.finishing_s or FINISHING_S * (1 + bool(problem.rules.groups))) * len(problem.slabs)
         self._finishing_s += TRANSITION_S * len(problem.transitions or ())
         yard.update(problem.slabs)
         fixed = {name for turn in problem.running.head for name in turn} if problem.running else set()
@@ -113,7 +113,7 @@ class Task:
         if faults := check(self.problem, schedule, self.published).faults:
             raise InvalidSchedule("; ".join(faults[:5]))
         each = (perf_counter() - began) / max(100, len(self.problem.slabs))
-        self.yard.finishing_s = min(FINISHING_S, 0.7 * (self.yard.finishing_s or FINISHING_S) + 0.3 * 1.2 * each)
+        self.yard.finishing_s = min(2 * FINISHING_S, 0.7 * (self.yard.finishing_s or FINISHING_S) + 0.3 * 1.2 * each)
         return schedule
 
     def _whole(self, turns: Turns) -> Turns:

@@ -36,11 +36,22 @@ def hope(plan: Plan, pressure: float) -> float:
     return pressure * share * share * share
 
 
+@inline
+def dear_run(plan: Plan, turn: Record) -> int:
+    """Of a few runs, the one with the dearest link into it."""
+    best, most = turn.fixed, -ALLOWED
+    for _ in range(tuning.LINKS_SAMPLED):
+        number = between(plan.state, turn.fixed, turn.runs - 1)
+        cost = link_into(plan, turn, run_start(plan, turn, number))
+        best, most = (number, cost) if cost > most else (best, most)
+    return best
+
+
 @kernel
 def any_stretch(plan: Plan, turn: Record) -> tuple[int, int]:
     """A slab, part of a run, a run, or several. The turn must have a slab that may move."""
     state = plan.state
-    first = between(state, turn.fixed, turn.runs - 1)
+    first = dear_run(plan, turn) if percent(state, tuning.AT_DEAR_LINK) else between(state, turn.fixed, turn.runs - 1)
     start, end = run_start(plan, turn, first), run_start(plan, turn, first + 1)
     shape = below(state, 100)
     if shape < tuning.SINGLE:

@@ -68,7 +68,7 @@ def _put_loose_followers(plan: Plan, edit: Record, slab: int) -> None:
 @kernel
 def take_in_new_turn(plan: Plan, slab: int, limit: float) -> bool:
     state, last = plan.state, _last_with(plan, slab)
-    if state.turns >= state.slots or last == NONE:
+    if state.turns >= state.most or last == NONE:
         return False
     position = state.focus_start
     if state.focus_end > position:

@@ -8,7 +8,7 @@ from hotmill_solver.kernels.jit import Array, inline
 from hotmill_solver.rules.model import Model
 from hotmill_solver.search.moves.aim import any_turn
 from hotmill_solver.search.moves.intake import leave_out, take_in
-from hotmill_solver.search.moves.relief import mend_head, relieve
+from hotmill_solver.search.moves.relief import bridge, mend_head, rebalance, relieve
 from hotmill_solver.search.moves.shuffles import relocate, reorder_runs, reorder_slab, restore_link
 from hotmill_solver.search.moves.trades import (
     blend_runs,
@@ -23,10 +23,10 @@ from hotmill_solver.search.plan import MIX, Plan
 
 MOVES = (
     *("shift", "exchange", "blend", "kin", "swap_like", "swap_apart", "runs", "slab", "relocate", "restore"),
-    *("relieve", "head", "leave_out", "split", "reorder_turn"),
+    *("relieve", "rebalance", "head", "bridge", "leave_out", "split", "reorder_turn"),
 )
 SHIFT, EXCHANGE, BLEND, KIN, SWAP_LIKE, SWAP_APART, RUNS, SLAB, RELOCATE, RESTORE = range(10)
-RELIEVE, HEAD, LEAVE_OUT, SPLIT, REORDER_TURN = range(10, len(MOVES))
+RELIEVE, REBALANCE, HEAD, BRIDGE, LEAVE_OUT, SPLIT, REORDER_TURN = range(10, len(MOVES))
 
 
 def move_mix(model: Model, short_turns: bool) -> Array:
@@ -65,8 +65,12 @@ def any_move(plan: Plan, limit: float) -> bool:
         return join_kin(plan, turn, limit)
     if move == RELIEVE:
         return turn.pressure > 0 and relieve(plan, turn, limit)
+    if move == REBALANCE:
+        return turn.totals.excess > 0 and state.cooling.stage > tuning.LENIENT_UNTIL and rebalance(plan, turn, limit)
     if move == HEAD:
         return mend_head(plan, turn, limit)
+    if move == BRIDGE:
+        return bridge(plan, turn, limit)
     if move == RUNS:
         return reorder_runs(plan, turn, limit * tuning.ORDER_HEAT)
     if move == RELOCATE:

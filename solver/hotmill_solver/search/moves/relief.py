@@ -4,12 +4,13 @@ from hotmill_solver import tuning
 from hotmill_solver.kernels.chance import below, between, percent
 from hotmill_solver.kernels.jit import Record, inline, kernel
 from hotmill_solver.problem.yard import NONE
+from hotmill_solver.rules.limits import added_excess, count, length_excess
 from hotmill_solver.rules.model import ALLOWED
 from hotmill_solver.search.draft import attempt, edit_turn
-from hotmill_solver.search.moves.aim import cheapest_gap, misplacement, runs_for
+from hotmill_solver.search.moves.aim import cheapest_gap, dear_run, misplacement, runs_for, turn_near
 from hotmill_solver.search.moves.shuffles import move_within, rotate
-from hotmill_solver.search.moves.trades import trade
-from hotmill_solver.search.plan import Plan, lead_at, link_at, run_of, run_start, slab_at, turn_at
+from hotmill_solver.search.moves.trades import swap_slabs, trade
+from hotmill_solver.search.plan import Plan, lead_at, link_at, run_of, run_start, slab_at, tallies_of, turn_at
 
 
 @inline
@@ -73,11 +74,19 @@ def _place_to_mend(plan: Plan, turn: Record, head: int) -> int:
 
 @kernel
 def mend_head(plan: Plan, turn: Record, limit: float) -> bool:
-    """Fetch a few slabs that suit a place in the turn's head, from it or a turn nearby; or trade them for its own."""
-    state, head = plan.state, min(turn.totals.size, plan.model.terms.head - turn.offset)
-    if head <= turn.fixed:
-        return False
-    index = _place_to_mend(plan, turn, head)
+    head = min(turn.totals.size, plan.model.terms.head - turn.offset)
+    return head > turn.fixed and _fetch(plan, turn, _place_to_mend(plan, turn, head), limit)
+
+
+@kernel
+def bridge(plan: Plan, turn: Record, limit: float) -> bool:
+    return _fetch(plan, turn, run_start(plan, turn, dear_run(plan, turn)), limit)
+
+
+@kernel
+def _fetch(plan: Plan, turn: Record, index: int, limit: float) -> bool:
+    """Fetch a few slabs that suit a place in a turn, from it or a turn nearby; or trade them for those there."""
+    state = plan.state
     position = min(max(turn.position + between(state, -2, 2), state.focus_start), state.focus_end - 1)
     donor, ready, best, least = turn_at(plan, position), plan.stages[turn.position].clock, NONE, ALLOWED
     end = min(turn.totals.size, index + (below(state, 4) if donor.slot != turn.slot and percent(state, 40) else 0))
@@ -97,3 +106,39 @@ def mend_head(plan: Plan, turn: Record, limit: float) -> bool:
     if donor.slot == turn.slot:
         return move_within(plan, turn, best, last, index, limit)
     return trade(plan, donor, best, last, turn, index, end, limit)
+
+
+@inline
+def _penalty_after(plan: Plan, turn: Record, leaving: int, coming: int) -> float:
+    """The rise in a turn's penalty on its limits, if one slab takes the place of another."""
+    model, tallies, length = plan.model, tallies_of(plan, turn.slot), turn.totals.length
+    rise = length_excess(model, length + model.slabs[coming].length - model.slabs[leaving].length, turn.fixed > 0)
+    rise -= length_excess(model, length, turn.fixed > 0)
+    if model.terms.tallies and not model.terms.ordered:
+        count(model, tallies, leaving, -1)
+        rise += added_excess(model, tallies, coming) - added_excess(model, tallies, leaving)
+        count(model, tallies, leaving, 1)
+    return turn.excess_weight * rise
+
+
+@kernel
+def rebalance(plan: Plan, turn: Record, limit: float) -> bool:
+    """Swap a slab of an overfull or short turn for the one of another turn that best evens the two out."""
+    state, slabs = plan.state, plan.model.slabs
+    index = between(state, turn.fixed, turn.totals.size - 1)
+    slab = slab_at(plan, turn, index)
+    position = turn_near(plan, slab, turn.position)
+    if position == NONE:
+        return False
+    other, best, least = turn_at(plan, position), NONE, 0.0
+    opens, closes = plan.stages[turn.position].clock, plan.stages[turn.position + 1].clock
+    for at in range(other.fixed, other.totals.size):
+        partner = slab_at(plan, other, at)
+        if slabs[partner].early <= closes and slabs[partner].late >= opens and below(state, 4):
+            rise = _penalty_after(plan, turn, slab, partner)
+            if rise < 0:
+                rise += _penalty_after(plan, other, partner, slab)
+                rise += state.temperature * (slabs[partner].family != slabs[slab].family)
+                if rise < least:
+                    best, least = at, rise
+    return best != NONE and swap_slabs(plan, turn, index, other, best, limit)

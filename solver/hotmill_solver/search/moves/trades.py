@@ -173,7 +173,7 @@ def blend_runs(plan: Plan, turn: Record, limit: float) -> bool:
 
 @kernel
 def swap_apart(plan: Plan, turn: Record, limit: float) -> bool:
-    """Swap any two slabs, each going to its cheapest place in the other's turn."""
+    """Swap any two slabs."""
     state = plan.state
     index = between(state, turn.fixed, turn.totals.size - 1)
     slab = slab_at(plan, turn, index)
@@ -181,8 +181,15 @@ def swap_apart(plan: Plan, turn: Record, limit: float) -> bool:
     if position == NONE or turn_at(plan, position).totals.size == turn_at(plan, position).fixed:
         return False
     other = turn_at(plan, position)
-    partner_index = between(state, other.fixed, other.totals.size - 1)
-    partner = slab_at(plan, other, partner_index)
+    return swap_slabs(plan, turn, index, other, between(state, other.fixed, other.totals.size - 1), limit)
+
+
+@kernel
+def swap_slabs(plan: Plan, turn: Record, index: int, other: Record, partner_index: int, limit: float) -> bool:
+    """Each goes to its cheapest place in the other's turn."""
+    slab, partner = slab_at(plan, turn, index), slab_at(plan, other, partner_index)
+    if plan.model.slabs[slab].family == plan.model.slabs[partner].family:
+        return trade(plan, turn, index, index + 1, other, partner_index, partner_index + 1, limit)
     gap, partner_gap = gap_for(plan, other, slab, slab), gap_for(plan, turn, partner, partner)
     if gap == NONE or partner_gap == NONE:
         return False

@@ -15,7 +15,7 @@ def split_turn(plan: Plan, turn: Record, limit: float) -> bool:
     """Give a stretch a turn of its own, close by."""
     state = plan.state
     hoped = turn.pressure + turn.excess_weight * turn.totals.excess
-    if state.turns >= state.slots or (plan.model.terms.turn > limit + hoped and below(state, 8)):
+    if state.turns >= state.most or (plan.model.terms.turn > limit + hoped and below(state, 8)):
         return False
     start, end = any_stretch(plan, turn)
     first = state.focus_start + turn_at(plan, state.focus_start).fixed

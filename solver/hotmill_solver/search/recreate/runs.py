@@ -73,7 +73,7 @@ class Recreator:
         self._load(turns)
         wishes = self._bench.wishes
         wishes["price"] = wishes["least_price"] = wishes["most_price"] = losses(self._model)
-        return self._cool(steps, tuning.POLISHING)
+        return self._cool(steps, tuning.REFINING)
 
     def _chain(self, proposer: Proposer, best: Found) -> list[list[int]]:
         """At the duals of covering the slabs with pooled turns, and filled up with empty turns."""

@@ -82,8 +82,10 @@ def _ruin(plan: Plan, bench: Bench) -> None:
 
 @inline
 def _sort_key(plan: Plan, bench: Bench, slab: int, order: int) -> float:
-    """Slabs go back by lot, longest first, narrowest first or dearest first."""
+    """Slabs go back by lot, longest first, narrowest first or dearest first; or as early as they may stand."""
     draw = uniform(plan.state)
+    if plan.model.terms.zones and order & 1:
+        return plan.model.slabs[slab].room.first_place + draw
     if order < 3:
         return draw
     if order < 5:
