@@ -9,7 +9,7 @@ search on days of a real line and on simulated ones; few matter much alone. Kern
 MOVES_PER_SECOND = 2e6  # a guess, used only to size the rounds
 LABELLING_MOVES, CHOOSING_MOVES = 8, 1.2  # for each slab, and for each slab and chain of the beam
 # A round's own work; looking for an escort; a step of ruin and recreate.
-ROUND_MOVES, ESCORT_MOVES, STEP_MOVES = 500, 4000, 7
+ROUND_MOVES, ESCORT_MOVES, STEP_MOVES = 100, 4000, 7
 
 # ---- How far a turn is from valid, in metres
 STEEPNESS = 1.5  # how much more than in proportion a large excess counts
@@ -29,6 +29,7 @@ WAITING = 2.8  # the price of waiting for a turn's duration, in turns
 FAIR_LINK, LABEL_PRICE, PRICE_NOISE = 0.013, 0.85, 0.13
 URGENCY, URGENCY_POWER = 12.0, 1.6  # how a slab's price rises as the turns left for it get fewer
 LAST_CHANCE, LAST_PRICE = 0.35, 8.8  # with less of a turn than the first to spare, it is dearer by the second
+MOST_OFFERED, LOSS_NOISE, METRES_WANTED = 2000, 0.05, 1.6
 RAISE, MOST_RAISES = 3.0, 3  # of all prices, when no turn pays
 # In choosing slabs for the head: the weight of chance, and of having more of one family.
 HEAD_LUCK, HEAD_DEPTH = 2.8, 0.62
@@ -44,21 +45,22 @@ SHORT_SHARE, JOINED_FROM, MOST_JOINS = 0.6, 32, 4
 PRICED_KEPT = 600  # the turns that dual prices like best are not given up for new ones
 
 # ---- Phase 2: bounded chaining
-BEAM, WIDE_BEAM = 9, 64  # chains kept; the second where time allows
+BEAM, WIDE_BEAM = 12, 64  # chains kept; the second where time allows
 MORE_TURNS = 1  # than the stretch has
 # A turn is on offer if this share of its slabs is wanted: as a pattern, and by name.
 PATTERN_OVERLAP, NAMED_OVERLAP = 0.3, 0.7
 # Of those turns; and at most so many slabs in all, or for each wanted.
-OFFERED_SHARE, CELLS_ON_OFFER, CELLS_PER_SLAB = 0.8, 10_000, 8
+OFFERED_SHARE, CELLS_ON_OFFER, CELLS_PER_SLAB = 0.9, 10_000, 8
 # Under dual prices so many turns, some drawn by lot since duals know nothing of time.
 PRICED_ON_OFFER, UNPRICED_SHARE = 400, 0.3
 PATTERN_REACH = 1.3  # a pattern is tried within so many of its durations of its own window
-# Dealing waits so long for a slab, and adds those whose windows close within so many turns.
-PATIENCE_S, TOP_UP_TURNS = 300, 1.2
-CHAIN_PRICE, CHAIN_NOISE = 0.86, 0.076  # the price of a slab to a chain, and its spread
+# Dealing waits up to so many turns for a slab, and adds those whose windows close within so many.
+PATIENCE, TOP_UP_TURNS = 0.7, 1.2
+CHAIN_PRICE, CHAIN_NOISE = 1.2, 0.076  # the price of a slab to a chain, and its spread
 # Leaving it to the search: times its price, plus units; or times its dual.
-CHAIN_LOSS, CHAIN_LINKS, DUAL_LOSS = 1.4, 2.5, (2, 7)
+CHAIN_LOSS, CHAIN_LINKS, DUAL_LOSS = 2.0, 2.5, (2, 7)
 # The most that a turn's duration costs a chain, in turns; and the share for patterns.
+CROWDING = 0.5  # in a full mill, the share of what a loose slab costs that is added to each price
 TIME_PRICE, PATTERN_TIME_PRICE = 2, 0.1
 
 # ---- Rounds
@@ -67,6 +69,7 @@ SOURCES = {"label": 0.52, "deal": 0.052, "choose": 0.27, "reheat": 0.1, "rewarm"
 # The stage at which its cooling begins.
 STARTS = {"label": 0.073, "deal": 0.043, "choose": 0.47, "reheat": 0.03, "rewarm": 0.39, "mend": 0.37, "dissolve": 0.12}
 HEAT_SPREAD = 0.63  # of the logarithm of its first temperature
+FULL_MILL = (0.6, 2.0)  # the heat and the firmness of a run, where cheap slabs are left out for want of room
 TIGHT = 0.55  # the share of dealt and dissolved sequences that may open no further turn
 WELL_WORTH = 3.0  # a slab counts towards the fewest turns if leaving it costs this times its share of one
 ONE_MORE = 0.3  # the share of rounds that are held to one more turn, if the loose slabs would pay for it
@@ -78,7 +81,7 @@ WHOLE_PLAN, AIMED = 0.47, 0.6  # the shares of rounds that take a short plan who
 QUICK, LEAST_MOVES, LONGEST_ROUND = 180, 8000, 0.2
 AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, coolings get slower by this power
 # A budget of under so many coolings goes to a single one, less this share for its polish.
-ONE_RUN, LAST_POLISH = 3, 0.1
+ONE_RUN, LAST_POLISH = 3.0, 0.1
 LONG_PLAN, OPENING_SHARE = 11, 0.3  # a plan of more turns is first cooled whole for this share of the budget
 # The stage that these runs begin at, and the factor on their last temperature.
 POLISHING, CLOSING = (0.38, 0.33), (0.82, 0.31)
@@ -119,7 +122,7 @@ SHORT_TURN = 24  # slabs
 MOVE_SHARES = {
     "always": {"runs": 50, "slab": 2, "relieve": 120, "leave_out": 2, "split": 2},
     "one turn": {"runs": 400, "slab": 100, "relieve": 30},
-    "several turns": {"shift": 600, "exchange": 170, "blend": 130, "kin": 8, "bridge": 8, "rebalance": 16}
+    "several turns": {"shift": 600, "exchange": 170, "blend": 130, "kin": 8, "bridge": 8}
     | {"swap_like": 13, "swap_apart": 2, "reorder_turn": 1},
     "short turns": {"swap_like": 110, "swap_apart": 100, "reorder_turn": 12},
     "width may rise": {"relocate": 110},
@@ -138,6 +141,7 @@ FARTHEST, REACH_S = 12, 2500  # a slab is tried up to so many turns away, and in
 BY_WIDTH, IN_HEAD, FEW_TO_SCAN = 92, 97, 40
 # Per cent of places inside runs, and of cuts by width; the spread of other cuts.
 INSIDE_RUNS, CUT_BY_WIDTH, CUT_NOISE = 12, 69, 3.4
+REBALANCING, DEARLY = 25, 10.0  # per cent of the moves on a turn whose small excess costs so many temperatures
 HEAD_CARE = 3.0  # how much a fetched slab's being in the wrong place counts
 # Stretches to make room; slabs come in with one of their family if worth this share of it.
 EVICTIONS_TRIED, AS_GOOD = 4, 0.73

@@ -1,7 +1,7 @@
 """A pooled turn as a pattern: so many slabs of each family, in order.
 
-Turns from different runs hardly ever fit together slab by slab, but as patterns they do. Dealing fills a pattern
-with the slabs of each family that a chain has not yet rolled, the most urgent first.
+Turns from different runs hardly ever fit together slab by slab, but as patterns they do. Dealing keeps the turn's own
+slabs where a chain has not yet rolled them, and fills the gaps with the most urgent others of the same family.
 """
 
 from typing import NamedTuple
@@ -12,18 +12,18 @@ from hotmill_solver.pool.turns import Store, slabs_in
 from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.limits import count, open_tallies
 from hotmill_solver.rules.model import Model
-from hotmill_solver.rules.stretch import NO_OBJECTION, TOO_LONG, extend, may_end, objection, opening
+from hotmill_solver.rules.stretch import LEAD, NO_OBJECTION, extend, load, may_end, objection, opening, store
 from hotmill_solver.rules.times import start_from, time_cost
 
 # A slab to place. `dealt` is the number of the last deal that took it.
 WANTED = record(**dict.fromkeys(("slab", "early", "late", "dealt"), "i8"), price="f8", loss="f8", key="u8")
 # A chain of turns. `paid` and `saved` sum the prices and the losses of its slabs; `size` is of its last turn.
 CHAIN = record(
-    **dict.fromkeys(("row", "parent", "clock", "size"), "i8"),
+    **dict.fromkeys(("parent", "clock", "size"), "i8"),
     **dict.fromkeys(("cost", "paid", "saved", "rank"), "f8"),
     key="u8",
 )
-TABLE = record(wanted="i8", deals="i8", by_name="?")
+TABLE = record(wanted="i8", deals="i8", by_name="?", lead=LEAD)  # `by_name`: no slab stands in for another
 
 
 class Hand(NamedTuple):
@@ -36,66 +36,57 @@ class Hand(NamedTuple):
 
 
 @inline
-def _is_open(hand: Hand, covered: Array, place: int, clock: int) -> bool:
+def _is_open(hand: Hand, covered: Array, place: int, earliest: int, latest: int) -> bool:
+    """Whether a slab is still to be had, and may start at some time from `earliest` to `latest`."""
     slab = hand.wanted[place]
-    return not covered[place] and slab.dealt != hand.table.deals and slab.late >= clock
+    return not covered[place] and slab.dealt != hand.table.deals and slab.late >= earliest and slab.early <= latest
 
 
-@inline
-def _next_of_family(hand: Hand, covered: Array, start: int, end: int, clock: int, patience: int) -> int:
-    """The most urgent slab that is ready, or else the first to be ready within `patience`."""
-    best, soonest = NONE, clock + patience + 1
-    for place in range(start, end):
-        if _is_open(hand, covered, place, clock) and hand.wanted[place].early < soonest:
-            best, soonest = place, hand.wanted[place].early
-            if soonest <= clock:
-                break
-    return best
+@kernel
+def _roll(model: Model, hand: Hand, place: int, new: Record) -> bool:
+    """Add a slab to the chain's last turn, if the rules allow."""
+    wanted, lead = hand.wanted[place], load(hand.table.lead)
+    slab, longer = model.slabs[wanted.slab], extend(model, lead, wanted.slab)
+    ready = new.clock + longer.setup
+    start = start_from(model, wanted.slab, ready)
+    if start > slab.late or objection(model, lead, longer, hand.tallies) != NO_OBJECTION:
+        return False
+    count(model, hand.tallies, wanted.slab, 1)
+    store(hand.table.lead, longer)
+    new.cost += longer.cost - lead.cost - slab.cost
+    new.cost += model.terms.idle * (start - ready) + time_cost(model, wanted.slab, start)
+    new.paid, new.saved, new.key = new.paid + wanted.price, new.saved + wanted.loss, new.key + wanted.key
+    hand.taken[new.size], wanted.dealt = place, hand.table.deals
+    new.size, new.clock = new.size + 1, start + slab.process
+    return True
 
 
 @kernel
 def deal(model: Model, pool: Store, row: int, hand: Hand, covered: Array, chain: Record, new: Record) -> bool:
     """Roll a pattern after a chain, noting in `taken` the slabs that it adds. False if they make no valid turn."""
     terms, turn, slabs = model.terms, pool.rows[row], slabs_in(pool, row)
-    lead, clock, cost, size = opening(), chain.clock + terms.gap, terms.turn, 0
+    new.clock, new.size, new.cost = chain.clock + terms.gap, 0, chain.cost + terms.turn
     new.paid, new.saved, new.key = chain.paid, chain.saved, chain.key
     hand.table.deals += 1
+    store(hand.table.lead, opening())
     open_tallies(model, hand.tallies, NONE)
-    index, planned, deadline = 0, 0.0, clock + int(tuning.TOP_UP_TURNS * turn.window.span)
+    index, to_come, deadline = 0, turn.length, new.clock + int(tuning.TOP_UP_TURNS * turn.window.span)
     while index < turn.size:
-        family, first = model.slabs[slabs[index]].family, index
+        family, missing = model.slabs[slabs[index]].family, 0
         while index < turn.size and model.slabs[slabs[index]].family == family:
-            planned, index = planned + model.slabs[slabs[index]].length, index + 1
-        start, end, step = hand.families[family], hand.families[family + 1], first
-        while True:
-            if hand.table.by_name:
-                place = hand.number[slabs[step]] if step < index else NONE
-                if step < index and (place == NONE or not _is_open(hand, covered, place, clock)):
-                    step += 1
-                    continue
-            else:
-                patience = tuning.PATIENCE_S if size else turn.window.span
-                place = _next_of_family(hand, covered, start, end, clock, patience if step < index else 0)
-            if place == NONE:
+            place, patience = hand.number[slabs[index]], int(tuning.PATIENCE * turn.window.span)
+            is_open = place != NONE and _is_open(hand, covered, place, new.clock, new.clock + patience)
+            missing += not (is_open and _roll(model, hand, place, new))
+            to_come, index = to_come - model.slabs[slabs[index]].length, index + 1
+        if hand.table.by_name:
+            continue
+        # Beyond the pattern's count go only slabs that could not wait, and only into length that is to spare.
+        for place in range(hand.families[family], hand.families[family + 1]):
+            if missing <= 0 and hand.wanted[place].late > deadline:
                 break
-            wanted, slab = hand.wanted[place], model.slabs[hand.wanted[place].slab]
-            # Beyond the pattern's count go only slabs that could not wait, and only into length that is to spare.
-            spare = terms.max_length - turn.length + planned - lead.length
-            if step >= index and (wanted.late > deadline or slab.length > spare):
-                break
-            longer = extend(model, lead, wanted.slab)
-            begin = start_from(model, wanted.slab, clock + longer.setup)
-            wanted.dealt, step = hand.table.deals, step + 1
-            fault = objection(model, lead, longer, hand.tallies)
-            if fault != NO_OBJECTION and fault < TOO_LONG and not hand.table.by_name:
-                wanted.dealt = 0
-                break
-            if fault != NO_OBJECTION or begin > slab.late:
-                continue
-            count(model, hand.tallies, wanted.slab, 1)
-            cost += terms.idle * (begin - clock - longer.setup) + time_cost(model, wanted.slab, begin) - slab.cost
-            new.paid, new.saved, new.key = new.paid + wanted.price, new.saved + wanted.loss, new.key + wanted.key
-            hand.taken[size], size, lead, clock = place, size + 1, longer, begin + slab.process
-            start = place + 1 if wanted.early <= begin - longer.setup and place == start else start
-    new.row, new.clock, new.size, new.cost = row, clock, size, chain.cost + cost + lead.cost
-    return may_end(model, lead, False)
+            if _is_open(hand, covered, place, new.clock, new.clock):
+                spare = terms.max_length - to_come - hand.table.lead.length
+                if model.slabs[hand.wanted[place].slab].length > spare or not _roll(model, hand, place, new):
+                    break
+                missing -= 1
+    return may_end(model, load(hand.table.lead), False)

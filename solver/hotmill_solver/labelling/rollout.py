@@ -18,16 +18,16 @@ class Rollout:
         self._numbers = numbers = slabs[
             np.lexsort((-prices[slabs] / model.slabs["length"][slabs], model.slabs["late"][slabs]))
         ]
-        self._early, self._late, self._process, self._family, lengths, pin_place = (
+        self._early, self._late, self._process, self._family, self._lengths, pin_place = (
             model.slabs[name][numbers] for name in ("early", "late", "process", "family", "length", "pin_place")
         )
-        share = min(1.0, model.terms.full_length / max(lengths.sum(), 1e-9))
+        share = min(1.0, model.terms.full_length / max(self._lengths.sum(), 1e-9))
         self._size, self._duration = len(slabs) * share, max(1.0, self._process.sum() * share)
         self._losses, self._prices = losses(model)[numbers], prices[numbers]
         order = np.lexsort((self._early + self._late, pin_place, self._family))
         self._rank = np.argsort(order) if model.book.sizes.listed < 0 else np.arange(len(slabs))
         self._offered = int(tuning.OFFERED_TURNS * self._size) + 16
-        self._beam = new_beam(model, self._offered + MOST_IN_HEAD)
+        self._beam = new_beam(model, min(len(slabs), max(self._offered, tuning.MOST_OFFERED)) + MOST_IN_HEAD)
 
     def turns(self, clock: int, anchored: bool, most: int) -> Iterator[list[int]]:
         """In rolling order, the first roll change beginning at `clock`."""
@@ -56,21 +56,28 @@ class Rollout:
         return int(max(ready, early.min(), min(ready + tuning.SLACK_USED * (latest - ready), stocked)))
 
     def _cheapest(self, left: Array, ready: int, anchored: bool, most: int) -> list[int]:
-        terms, quest = self._model.terms, self._beam.quest
-        period = self._duration + terms.gap
-        offered = left[self._early[left] <= ready + tuning.LOOK_AHEAD * self._duration][: self._offered]
+        terms, quest, period = self._model.terms, self._beam.quest, self._duration + self._model.terms.gap
+        too_many = self._lengths[left].sum() > most * terms.max_length
+        offered = left[self._early[left] <= ready + tuning.LOOK_AHEAD * self._duration]
+        offered = offered[: tuning.MOST_OFFERED if too_many else self._offered]
         offered = offered[np.argsort(self._rank[offered])]
-        spare = (self._late[offered] - ready) / period - 1
-        # With no later turn in sight for most of the yard, nothing is gained by passing a slab over.
-        last = (spare < tuning.LAST_CHANCE) | (len(left) <= self._size * 1.1) | (len(left) > self._size * most * 1.1)
-        pressing = self._urgency / np.clip(spare, tuning.LAST_CHANCE, 8) ** tuning.URGENCY_POWER
-        urgent = self._prices[offered] * (1 + pressing)
-        visits = np.zeros(len(offered), VISIT)
+        visits, quest.per_metre = np.zeros(len(offered), VISIT), terms.turn / terms.full_length
         visits["slab"] = self._numbers[offered]
-        visits["price"] = np.minimum(np.where(last, tuning.LAST_PRICE * urgent, urgent), self._losses[offered])
+        if too_many:  # then a slab is worth what it costs to leave, and a metre what the last that fits is worth
+            luck = self._rng.lognormal(0, tuning.LOSS_NOISE, terms.families)[self._family[offered]]
+            visits["price"], worth = self._losses[offered] * luck, self._losses[left] / self._lengths[left]
+            fitting = tuning.METRES_WANTED * most * terms.max_length / self._lengths[left].sum()
+            quest.per_metre = np.quantile(worth, max(0.0, 1 - fitting))
+        else:
+            spare = (self._late[offered] - ready) / period - 1
+            # With no later turn in sight for most of the yard, nothing is gained by passing a slab over.
+            last = (spare < tuning.LAST_CHANCE) | (len(left) <= self._size * 1.1)
+            pressing = self._urgency / np.clip(spare, tuning.LAST_CHANCE, 8) ** tuning.URGENCY_POWER
+            prices = self._prices[offered] * (1 + pressing) * np.where(last, tuning.LAST_PRICE, 1)
+            visits["price"] = np.minimum(prices, self._losses[offered])
         if terms.head > (self._model.slabs["places"][terms.anchor] if anchored else 0):
             visits = self._with_head(visits, offered, ready)
-        quest.clock, quest.anchored, quest.per_metre = ready, anchored, terms.turn / terms.full_length
+        quest.clock, quest.anchored = ready, anchored
         quest.per_wait = tuning.WAITING * terms.turn / period + terms.idle
         out = np.empty(len(visits), np.int32)
         size = cheapest_turn(self._model, self._beam, visits, out)

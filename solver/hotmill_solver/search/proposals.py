@@ -89,10 +89,11 @@ class Proposer:
         with budget.phase("pool"):
             # Dual prices tell like slabs apart, and have taken urgency into account.
             if self._has_duals:
-                noise, urgency = rng.lognormal(0, tuning.DUAL_NOISE, len(model.slabs)), 1.0
+                noise = rng.lognormal(0, tuning.DUAL_NOISE, len(model.slabs))
             else:
                 noise = rng.lognormal(0, tuning.PRICE_NOISE, model.terms.families)[model.slabs["family"]]
-                noise, urgency = noise * tuning.LABEL_PRICE, tuning.URGENCY
+                noise *= tuning.LABEL_PRICE
+            urgency = 1.0 if self._has_duals else tuning.URGENCY
             rollout = Rollout(model, stretch.slabs, self._prices * noise, urgency, rng)
             turns = rollout.turns(int(stretch.clocks[0]), self._anchored(stretch), self.most_turns(stretch))
             budget.spent += tuning.LABELLING_MOVES * len(stretch.slabs)
@@ -112,7 +113,11 @@ class Proposer:
         elif unit is not None:
             noise = rng.lognormal(0, tuning.CHAIN_NOISE, model.terms.families)[model.slabs["family"]]
             prices, time_price = tuning.CHAIN_PRICE * prices * noise, tuning.PATTERN_TIME_PRICE * time_price
-            lost = np.minimum(lost, tuning.CHAIN_LOSS * prices + tuning.CHAIN_LINKS * unit * self._rarities)
+            # In a full mill, the search can place a slab only by leaving out another.
+            loose = np.setdiff1d(slabs, pack(stretch.turns).slabs)
+            crowding = np.median(lost[loose]) if len(loose) > tuning.FEW_LOST else 0.0
+            prices = prices + tuning.CROWDING * np.minimum(crowding, lost)
+            lost = np.minimum(lost, tuning.CHAIN_LOSS * prices + tuning.CHAIN_LINKS * unit * self._rarities + crowding)
         most = min(self.most_turns(stretch) - len(kept), len(slabs), len(stretch.turns) + tuning.MORE_TURNS)
         demand = Demand(slabs, prices, lost, int(stretch.clocks[len(kept)]), max(0, most), time_price, self._has_duals)
         self._budget.spent += tuning.CHOOSING_MOVES * len(slabs) * beam

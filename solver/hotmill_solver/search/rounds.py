@@ -197,6 +197,11 @@ class Rounds:
         until = 1 - self._closing / 2 if moves < math.inf else 1 - tuning.LAST_POLISH
         visit = self._proposer.feed if self._small and self._method == "both" else None
         recipe = recipe if self._small else recipe.paced(min(moves, budget.in_moves()) / max(1, slabs))
+        prizes = self._model.slabs["prize"][self._loose(leader.best.turns)]
+        if (prizes < annealer.turn_scale / 4).sum() > tuning.FEW_LOST:
+            recipe = recipe._replace(
+                heat=recipe.heat * tuning.FULL_MILL[0], firmness=recipe.firmness * tuning.FULL_MILL[1]
+            )
         found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, until, visit)
         self._keep(leader, found)
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))

@@ -72,7 +72,8 @@ def test_changes_name_the_events_the_slabs_and_the_cost(desk):
     desk.post("order.cancelled", {"slab_ids": ["B6"]}, id="gone")
     desk.post("order.cancelled", {"slab_ids": ["X"]}, id="rejected")
     desk.post("order.changed", {"slab_ids": ["B5"], "set": {"held": True}}, id="held")
-    after = desk.send("order.changed", {"slab_ids": ["A3"], "set": {"hardness": 5, "width_mm": 1390}}, id="harder")
+    desk.post("order.changed", {"slab_ids": ["A3"], "set": {"hardness": 5, "width_mm": 1390}}, id="harder")
+    after = desk.publish(iterations=100_000)  # enough for a proof
     found = after.changes
     assert [cause.id for cause in found.events] == ["new", "gone", "held", "harder"]
     assert (found.added, found.removed, found.unscheduled, found.moved) == (["N1"], ["B6"], ["B5"], ["A3"])

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hotmill_solver import tuning
-from hotmill_solver.kernels.chance import below
-from hotmill_solver.kernels.jit import Array, inline
+from hotmill_solver.kernels.chance import below, percent
+from hotmill_solver.kernels.jit import Array, Record, inline
 from hotmill_solver.rules.model import Model
 from hotmill_solver.search.moves.aim import any_turn
 from hotmill_solver.search.moves.intake import leave_out, take_in
@@ -23,10 +23,10 @@ from hotmill_solver.search.plan import MIX, Plan
 
 MOVES = (
     *("shift", "exchange", "blend", "kin", "swap_like", "swap_apart", "runs", "slab", "relocate", "restore"),
-    *("relieve", "rebalance", "head", "bridge", "leave_out", "split", "reorder_turn"),
+    *("relieve", "head", "bridge", "leave_out", "split", "reorder_turn"),
 )
 SHIFT, EXCHANGE, BLEND, KIN, SWAP_LIKE, SWAP_APART, RUNS, SLAB, RELOCATE, RESTORE = range(10)
-RELIEVE, REBALANCE, HEAD, BRIDGE, LEAVE_OUT, SPLIT, REORDER_TURN = range(10, len(MOVES))
+RELIEVE, HEAD, BRIDGE, LEAVE_OUT, SPLIT, REORDER_TURN = range(10, len(MOVES))
 
 
 def move_mix(model: Model, short_turns: bool) -> Array:
@@ -38,6 +38,13 @@ def move_mix(model: Model, short_turns: bool) -> Array:
         shares |= more if cases[case] else {}
     ends, moves = np.cumsum(list(shares.values())), np.array([MOVES.index(name) for name in shares], np.uint8)
     return moves[np.searchsorted(ends, (np.arange(MIX) + 0.5) * ends[-1] / MIX)]
+
+
+@inline
+def _is_nearly_packed(plan: Plan, turn: Record) -> bool:
+    """Whether a turn pays dearly for an excess that is less than a slab, which only a swap can mend."""
+    excess = turn.totals.excess
+    return excess < plan.model.terms.breach and turn.excess_weight * excess > tuning.DEARLY * plan.state.temperature
 
 
 @inline
@@ -55,6 +62,8 @@ def any_move(plan: Plan, limit: float) -> bool:
         return False
     if move == LEAVE_OUT or 100 - draw <= min(tuning.MOST_EVICTION, state.loose // 4):
         return leave_out(plan, turn, limit)
+    if _is_nearly_packed(plan, turn) and percent(state, tuning.REBALANCING):
+        return rebalance(plan, turn, limit)
     if move == SHIFT:
         return shift_stretch(plan, turn, limit)
     if move == EXCHANGE:
@@ -65,8 +74,6 @@ def any_move(plan: Plan, limit: float) -> bool:
         return join_kin(plan, turn, limit)
     if move == RELIEVE:
         return turn.pressure > 0 and relieve(plan, turn, limit)
-    if move == REBALANCE:
-        return turn.totals.excess > 0 and state.cooling.stage > tuning.LENIENT_UNTIL and rebalance(plan, turn, limit)
     if move == HEAD:
         return mend_head(plan, turn, limit)
     if move == BRIDGE:

@@ -7,7 +7,7 @@ from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.limits import added_excess, count, length_excess
 from hotmill_solver.rules.model import ALLOWED
 from hotmill_solver.search.draft import attempt, edit_turn
-from hotmill_solver.search.moves.aim import cheapest_gap, dear_run, misplacement, runs_for, turn_near
+from hotmill_solver.search.moves.aim import cheapest_gap, dear_run, gap_for, misplacement, runs_for, turn_near
 from hotmill_solver.search.moves.shuffles import move_within, rotate
 from hotmill_solver.search.moves.trades import swap_slabs, trade
 from hotmill_solver.search.plan import Plan, lead_at, link_at, run_of, run_start, slab_at, tallies_of, turn_at
@@ -121,6 +121,13 @@ def _penalty_after(plan: Plan, turn: Record, leaving: int, coming: int) -> float
     return turn.excess_weight * rise
 
 
+@inline
+def _may_swap(plan: Plan, turn: Record, slab: int, other: Record, partner: int) -> bool:
+    if plan.model.slabs[slab].family == plan.model.slabs[partner].family:
+        return True
+    return gap_for(plan, other, slab, slab) != NONE and gap_for(plan, turn, partner, partner) != NONE
+
+
 @kernel
 def rebalance(plan: Plan, turn: Record, limit: float) -> bool:
     """Swap a slab of an overfull or short turn for the one of another turn that best evens the two out."""
@@ -139,6 +146,6 @@ def rebalance(plan: Plan, turn: Record, limit: float) -> bool:
             if rise < 0:
                 rise += _penalty_after(plan, other, partner, slab)
                 rise += state.temperature * (slabs[partner].family != slabs[slab].family)
-                if rise < least:
+                if rise < least and _may_swap(plan, turn, slab, other, partner):
                     best, least = at, rise
     return best != NONE and swap_slabs(plan, turn, index, other, best, limit)
