@@ -60,6 +60,19 @@ def test_a_slab_that_has_probably_been_rolled_is_not_relied_on_to_open_a_turn():
     assert "A2" not in [turn[0] for turn in desk.sequence()]
 
 
+@pytest.mark.parametrize("word", ["slab.returned", "yard.listed"])
+def test_if_it_could_only_open_a_turn_it_is_set_aside_in_time_until_it_is_seen_in_the_yard(tracked, word):
+    roll(tracked, ["A1", "A3"])
+    tracked.change("A2", width_mm=1550, hardness=5)
+    tracked.send("mill.configured", {"rules": RULES | {"max_turns": 2}})
+    roll(tracked, ["A4"])
+    assert (tracked.sequence()[1], tracked.left()) == (B, {"A2": "no_place_found"})
+    assert "slab.returned" in tracked.mill.schedule.unscheduled[0].detail
+    slabs = [each.model_dump(mode="json") for each in tracked.mill.problem().slabs]
+    tracked.send(word, {"slabs": slabs} if word == "yard.listed" else {"slab_ids": ["A2"]}, minute=61)
+    assert tracked.sequence()[1] == ["A2", *B]
+
+
 def test_a_report_that_is_merely_late_raises_no_alarm_over_rules():
     desk = Desk.with_yard({"steps": {"width_drop": [[50, 1]], "hardness": []}}, progress="reported")
     for name in ("A1", "A3", "A2"):

@@ -4,14 +4,20 @@ Such a slab is planned again, since it may be in the yard. But the plan should h
 """
 
 from collections.abc import Iterator
+from datetime import timedelta
 
-from hotmill_schemas import Group, Problem, Rules, Running, Slab, Zone
+from hotmill_schemas import Group, Problem, Rules, Running, Schedule, Slab, Zone
 from hotmill_worker.mill import progress
 from hotmill_worker.mill.records import Dropped
 from hotmill_worker.mill.state import State
 
 UNCONFIRMED = "unconfirmed slabs"
 HEAD_PRICE_SHARE = 0.25  # of the price of leaving a slab out: a turn's head is still better than no place
+LAST_CALL = timedelta(minutes=30)  # before the furnace, the time in which to find a turn another first slab
+SET_ASIDE = (
+    "It was skipped and has probably been rolled, so no turn is opened with it. "
+    "Send slab.rolled, or slab.returned if it is in the yard."
+)
 
 
 def unconfirmed(state: State) -> dict[str, Dropped]:
@@ -40,12 +46,31 @@ def cautious(state: State, problem: Problem, running: Running) -> Problem:
         if turn and (turn[0] in running.rolled or turn[0] in state.charges):
             slabs[turn[0]] = _with(slabs[turn[0]], length_m=slabs[turn[0]].length_m + slabs[name].length_m)
         slabs[name] = _with(slabs[name], tags=[*(slabs[name].tags or ()), UNCONFIRMED])
+        if each.set_aside:
+            slabs[name] = _with(slabs[name], held=True)
     rules = problem.rules
     price = HEAD_PRICE_SHARE * rules.costs.unscheduled
     zone = Zone(first_slabs=max(1, _places_that_count(rules)), never=UNCONFIRMED, cost=price)
     groups = rules.groups | {UNCONFIRMED: Group(tags=[UNCONFIRMED])}
     rules = rules.model_copy(update={"groups": groups, "zones": [*rules.zones, zone]})
     return problem.model_copy(update={"slabs": list(slabs.values()), "rules": rules})
+
+
+def set_aside(state: State, schedule: Schedule) -> bool:
+    """Give up on an unconfirmed slab that other slabs would soon follow onto new rolls. True if there is one.
+
+    Were it missing, its roll change might be missed with it.
+    """
+    doubts, settings = unconfirmed(state), state.in_force
+    for row in schedule.unscheduled:
+        if row.id in doubts and doubts[row.id].set_aside and not state.slabs[row.id].held:
+            row.reason, row.detail = "no_place_found", SET_ASIDE
+    soon = state.core.now + timedelta(seconds=settings.freeze_s + settings.call_s) + LAST_CALL
+    openers = [turn.slabs[0] for turn in schedule.turns if len(turn.slabs) > 1]
+    found = [row.id for row in openers if row.id in doubts and row.status == "planned" and row.start < soon]
+    for name in found:
+        state.core.floor.dropped[name] = doubts[name]._replace(set_aside=True)
+    return bool(found)
 
 
 def _turn_of(state: State, head: list[list[str]], dropped: Dropped) -> list[str]:

@@ -49,6 +49,7 @@ def prepare(state: State, imposition: events.Imposition, now: datetime) -> Effec
         rest = [[name for name in turn if name not in imposed] for turn in standing.line_up(state).turns]
         decisions.redraft(state, turns + [turn for turn in rest if turn])
         floor.locked = imposed
+        floor.dropped = {name: each for name, each in floor.dropped.items() if name not in added}  # the planner knows
         floor.overridden = floor.overridden - added | (added if faults else set())
         floor.heated_at |= dict.fromkeys(added, state.core.now + timedelta(seconds=state.in_force.freeze_s))
         state.core.burst.upset -= added

@@ -13,6 +13,7 @@ from hotmill_schemas.events import Event, PlanLocked, PlanPinned, Settings, Stop
 from hotmill_worker.errors import BadInput
 from hotmill_worker.mill import (
     changes,
+    doubts,
     effects,
     intake,
     pins,
@@ -272,10 +273,11 @@ class Mill:
         difference = changes.difference(state.schedule, schedule, burst.causes, state.rolled)
         rolled, unrolled = settling.hand_over(state)
         settling.settle(state, stood, schedule)
+        needs_search = doubts.set_aside(state, schedule) or answer.fallback is not None
         retention.retire(state)
         silent_since = stood.overdue_since and (core.floor.reported_at or stood.overdue_since)
         news = News(rolled, unrolled, notices, silent_since, self._applied, mended)
-        core.burst = Burst(needs_search=answer.fallback is not None, new_facts=burst.new_facts and not judges)
+        core.burst = Burst(needs_search=needs_search, new_facts=burst.new_facts and not judges)
         published = self._publish(schedule, core.now, difference)
         self._publishing_s = perf_counter() - began
         return Replanned(published, answer.fallback, answer.error, searched, news)

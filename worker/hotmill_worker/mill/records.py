@@ -71,6 +71,7 @@ class Dropped(NamedTuple):
     place: Place
     at: datetime
     unconfirmed: bool = False  # the reports around it leave the time for it, so its own is probably lost
+    set_aside: bool = False  # unconfirmed, and not planned: a turn was about to open with it
 
 
 @dataclass(frozen=True)

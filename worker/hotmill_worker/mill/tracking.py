@@ -43,7 +43,8 @@ def calls_for_search(state: State, stood: Standing) -> bool:
         return True
     if any((slab := stops.ended_by(state, stop)) and slab.slab_id in burst.rolled for stop in state.core.stops):
         return True  # the plan was made for a longer stop
-    return not schedule.solve.optimal and any(row.reason in UNPROVED for row in schedule.unscheduled)
+    left = (row for row in schedule.unscheduled if row.detail != doubts.SET_ASIDE)
+    return not schedule.solve.optimal and any(row.reason in UNPROVED for row in left)
 
 
 def _name_those_out_of_place(state: State) -> None:

@@ -107,6 +107,8 @@ def prepare_listing(state: State, listing: events.Listing, time: datetime) -> Ef
         for name in new:
             admit(state, slabs.pop(name), time)
         for name in _still_open(state, slabs):
+            if name in core.floor.dropped and core.floor.dropped[name].at < time:
+                del core.floor.dropped[name]  # it was skipped, and is now known to be in the yard
             old, later = state.slabs[name], _told_after(state, name, time)
             if name in undated and (old.earliest_start or time) <= time:
                 later.add("earliest_start")  # it is there, as it was before
