@@ -7,7 +7,7 @@ search on days of a real line and on simulated ones; few matter much alone. Kern
 
 # ---- The budget, where it is counted in moves
 MOVES_PER_SECOND = 2e6  # a guess, used only to size the rounds
-LABELLING_MOVES, CHOOSING_MOVES = 8, 1.2  # for each slab, and for each slab and chain of the beam
+LABELLING_MOVES, CHOOSING_MOVES = 8, 1  # for each slab, and for each slab and chain of the beam
 # A round's own work; looking for an escort; a step of ruin and recreate.
 ROUND_MOVES, ESCORT_MOVES, STEP_MOVES = 100, 4000, 7
 
@@ -70,6 +70,7 @@ SOURCES = {"label": 0.52, "deal": 0.052, "choose": 0.27, "reheat": 0.1, "rewarm"
 STARTS = {"label": 0.073, "deal": 0.043, "choose": 0.47, "reheat": 0.03, "rewarm": 0.39, "mend": 0.37, "dissolve": 0.12}
 HEAT_SPREAD = 0.63  # of the logarithm of its first temperature
 FULL_MILL = (0.6, 2.0)  # the heat and the firmness of a run, where cheap slabs are left out for want of room
+CHEAP = 0.25  # such a slab, as a share of a turn
 TIGHT = 0.55  # the share of dealt and dissolved sequences that may open no further turn
 WELL_WORTH = 3.0  # a slab counts towards the fewest turns if leaving it costs this times its share of one
 ONE_MORE = 0.3  # the share of rounds that are held to one more turn, if the loose slabs would pay for it
@@ -95,6 +96,7 @@ FEW_LOST = 3  # if repair loses more slabs, the search starts from the previous 
 
 # ---- Cooling
 UNIT = 1.6  # times the geometric mean of the links that cost anything
+LEAST_UNIT, LINKS_IN_TURN = 0.01, 30  # as a share of a turn's price; the units that a turn counts as at least
 TEMPERATURE, TEMPERATURE_STEPS = (0.72, 0.1), 100  # in units
 # A brief extra heat lets whole bands change turns, and is over before a tight packing is lost.
 FLASH, FLASH_UNTIL = 6, 0.15

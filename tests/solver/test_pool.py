@@ -38,9 +38,9 @@ def day():
     return problem, pool
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_after_any_run_of_events_every_pooled_turn_is_feasible_and_rightly_priced(seed):
-    dice, problem, pool, judged = Random(seed), rough_problem(seed), Pool(), 0
+def judge_the_pool_through_events(problem, seed):
+    """Returns how many turns were judged."""
+    dice, pool, judged = Random(seed), Pool(), 0
     for step in range(15):
         if step % 5 == 0:
             solve(problem, iterations=10_000, seed=seed, pool=pool)
@@ -58,7 +58,16 @@ def test_after_any_run_of_events_every_pooled_turn_is_feasible_and_rightly_price
             if row["window"]["late"] < 2**35:
                 assert alone(problem, turn, latest + timedelta(seconds=1))[0].faults
             judged += 1
-    assert judged > 15
+    return judged
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_after_any_run_of_events_every_pooled_turn_is_feasible_and_rightly_priced(seed):
+    assert judge_the_pool_through_events(rough_problem(seed), seed) > 15
+
+
+def test_that_holds_under_rules_of_practice_and_pins():
+    assert sum(judge_the_pool_through_events(rough_problem(seed, practice=True), seed) for seed in range(6)) > 200
 
 
 def test_a_changed_window_touches_only_the_turns_that_hold_the_slab(day):

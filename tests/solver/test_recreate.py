@@ -24,7 +24,7 @@ def fitter_for(task, seed):
 def test_a_run_needs_no_repair_and_polishing_loses_nothing():
     rolled = 0
     for seed in range(60):
-        problem = rough_problem(seed)
+        problem = rough_problem(seed, practice=seed % 4 > 1)
         if seed % 2:
             problem = part_way(problem, solve(problem, iterations=2000), Random(seed))
         task = Task(problem, None, Yard())

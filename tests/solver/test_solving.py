@@ -31,7 +31,7 @@ def part_way(problem, schedule, dice):
 
 
 def assert_never_worse_than_repaired(seed):
-    dice, problem, pool = Random(seed), rough_problem(seed), Pool()
+    dice, problem, pool = Random(seed), rough_problem(seed, practice=seed % 2 == 1), Pool()
     schedule = solve(problem, iterations=5000, seed=seed, pool=pool)
     for method in ("both", "pool", "search"):
         later = disturbed(disturbed(problem, dice), dice)
@@ -115,6 +115,12 @@ def test_repair_takes_out_a_narrowed_slab_rather_than_the_rest_of_its_turn(shift
     assert {row.id for row in mended.unscheduled} - {row.id for row in schedule.unscheduled} == {name}
 
 
+def test_threads_repeat_under_an_iteration_limit(shift):
+    first, second = (solve(shift[0], iterations=100_000, threads=3) for _ in range(2))
+    assert first.turns == second.turns
+    assert first.cost.total <= solve(shift[0], iterations=100_000).cost.total
+
+
 def test_threads_share_one_pool(shift):
     problem, alone, shared = shift[0], Pool(), Pool()
     solve(problem, iterations=0, pool=alone)
@@ -134,7 +140,7 @@ def test_a_stop_returns_the_best_so_far_and_progress_tells_its_cost(shift):
     )
     costs = [cost for _, cost in told]
     assert costs == sorted(costs, reverse=True)
-    assert schedule.cost.total <= costs[-1] + 0.01 < costs[0]
+    assert schedule.cost.total <= costs[-1] + 0.01 < repair(shift[0]).cost.total
 
 
 def test_an_empty_yard_gets_an_empty_schedule(shift):

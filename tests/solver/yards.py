@@ -7,10 +7,10 @@ from hotmill_schemas import Problem
 from tests.small_problems import small_problem
 
 
-def rough_problem(seed):
+def rough_problem(seed, practice=False):
     """25 to 60 slabs under the small problems' harsh rules, their windows spread to leave room for most."""
     dice = Random(seed)
-    fields = small_problem(seed, slabs=dice.randint(25, 60), running=False).model_dump()
+    fields = small_problem(seed, slabs=dice.randint(25, 60), running=False, practice=practice).model_dump()
     for slab in fields["slabs"]:
         later = timedelta(seconds=dice.randrange(12_000))
         for name in ("earliest_start", "latest_start", "due", "hot_until"):
@@ -21,7 +21,8 @@ def rough_problem(seed):
 def with_slabs(problem, slabs):
     ids = {slab.id for slab in slabs}
     links = problem.transitions and [link for link in problem.transitions if {link.before, link.after} <= ids]
-    return problem.model_copy(update={"slabs": slabs, "transitions": links})
+    pins = [pin for pin in problem.pins if ids.issuperset(pin.slabs)]
+    return problem.model_copy(update={"slabs": slabs, "transitions": links, "pins": pins})
 
 
 def changed(problem, name, **fields):
@@ -43,4 +44,5 @@ def disturbed(problem, dice):
             return problem.model_copy(update={"start": problem.start + timedelta(seconds=600)})
     options = {"width_mm": dice.choice([1150.0, 1250.0]), "length_m": 850.0, "hardness": 2.0, "process_s": 300}
     options |= {"held": not slab.held, "earliest_start": soon, "latest_start": soon}
+    options |= {"grade": dice.choice(problem.slabs).grade, "tags": dice.choice(problem.slabs).tags}
     return changed(problem, slab.id, **dict([dice.choice(list(options.items()))]))

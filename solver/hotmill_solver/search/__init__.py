@@ -1,1 +1,1 @@
-"""Local search: annealing over whole schedules, with soft windows and lengths."""
+"""The search between the phases: annealing with soft rules, and ruin and recreate on small problems."""

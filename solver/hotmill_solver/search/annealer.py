@@ -64,14 +64,14 @@ class Annealer:
         self.plan.mix[:] = move_mix(model, self.short_turns)
         # Enough to pay for a new turn or a slab left out; more would only pay for wreckage.
         self._most_penalty = tuning.MOST_PENALTY * (model.terms.turn + model.slabs["prize"][model.free].mean()) + 1
-        self.unit, self._slab_seconds = max(model.terms.turn / 60, 1e-3), 1.0
+        self.unit, self._slab_seconds = max(model.terms.turn / (2 * tuning.LINKS_IN_TURN), 1e-3), 1.0
         self._coldest = tuning.TEMPERATURE[1] * self.unit
         self.last = Found(np.inf, room_for(0))  # the last run's best if it ended valid; else its end, faults unpaid
 
     @property
     def turn_scale(self) -> float:
         """What a turn costs or, if that is little, a turn's worth of links."""
-        return float(max(self._model.terms.turn, 30 * self.unit))
+        return float(max(self._model.terms.turn, tuning.LINKS_IN_TURN * self.unit))
 
     def price(self, valid: Turns) -> Found:
         self.load(valid)
@@ -116,8 +116,8 @@ class Annealer:
             1.0, model.slabs["process"][model.free].mean() + leads["setup"].sum() / max(1, len(leads))
         )
         of_time = (terms.idle + terms.late + terms.cooling) * self._slab_seconds / 2
-        self.unit = max(typical, terms.turn / 100, terms.kept_link, of_time)
-        self.unit = self.unit or max(model.slabs["prize"][model.free].mean() / 100, 1e-3)
+        self.unit = max(typical, tuning.LEAST_UNIT * terms.turn, terms.kept_link, of_time)
+        self.unit = self.unit or max(tuning.LEAST_UNIT * model.slabs["prize"][model.free].mean(), 1e-3)
         # Where links differ by far less than they cost, the end must be cold enough to tell them apart.
         finest, coldest = np.diff(np.unique(np.append(steps, 0).round(6))).min(initial=np.inf), tuning.TEMPERATURE[1]
         self._coldest = float(np.clip(2 * finest, 0.1 * coldest * self.unit, coldest * self.unit))
@@ -154,16 +154,19 @@ class Annealer:
             step = int(done * tuning.OVERTIME / tuning.OVERTIME_SLICES) + 1
             work(plan, NO_SLABS, False, step, 1 + tuning.OVERTIME_STAGE * extra / tuning.OVERTIME_SLICES)
             budget.spent += step
-        state, end = plan.state, plan.stages[plan.state["turns"]]
-        idle = self._model.terms.idle * (end["clock"] + end["warp"] - self._model.terms.origin - state["work"])
-        penalty = plan.turns["warp_weight"][plan.stages["slot"][: state["turns"]]] @ np.diff(
-            plan.stages["warp"][: state["turns"] + 1]
-        )
-        best, self.last = self.best(), Found(state["cost"] + idle + end["time_cost"] - penalty, self.current())
-        if not self._is_valid():
-            return min(best, self.complete(self.last.turns), key=lambda found: found.cost)
-        self.last = best
-        return best
+        best = self.best()
+        if self._is_valid():
+            self.last = best
+            return best
+        self.last = Found(self._cost_but_for_faults(), self.current())
+        return min(best, self.complete(self.last.turns), key=lambda found: found.cost)
+
+    def _cost_but_for_faults(self) -> float:
+        state, terms = self.plan.state, self._model.terms
+        stages = self.plan.stages[: state.turns + 1]
+        penalty = self.plan.turns["warp_weight"][stages["slot"][:-1]] @ np.diff(stages["warp"])
+        idle = stages["clock"][-1] + stages["warp"][-1] - terms.origin - state.work
+        return float(state.cost + terms.idle * idle + stages["time_cost"][-1] - penalty)
 
     def _is_valid(self) -> bool:
         return not (self.plan.state["excess"] or self.plan.stages["warp"][self.plan.state["turns"]])

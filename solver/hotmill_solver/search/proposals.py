@@ -93,7 +93,7 @@ class Proposer:
             else:
                 noise = rng.lognormal(0, tuning.PRICE_NOISE, model.terms.families)[model.slabs["family"]]
                 noise *= tuning.LABEL_PRICE
-            urgency = 1.0 if self._has_duals else tuning.URGENCY
+            urgency: float = 1.0 if self._has_duals else tuning.URGENCY
             rollout = Rollout(model, stretch.slabs, self._prices * noise, urgency, rng)
             turns = rollout.turns(int(stretch.clocks[0]), self._anchored(stretch), self.most_turns(stretch))
             budget.spent += tuning.LABELLING_MOVES * len(stretch.slabs)

@@ -134,6 +134,11 @@ class Rounds:
         loose[turns.slabs] = False
         return np.flatnonzero(loose)
 
+    def _is_full(self, turns: Turns) -> bool:
+        """Whether a plan leaves out several slabs that are cheap to leave."""
+        prizes = self._model.slabs["prize"][self._loose(turns)]
+        return bool((prizes < tuning.CHEAP * self.annealer.turn_scale).sum() > tuning.FEW_LOST)
+
     def _pick_stretch(self, plan: Turns, loose: Array, aimed: bool = True) -> Stretch:
         """Some consecutive turns; if `aimed`, around the window of a loose slab."""
         rng, turns, clocks, slabs = self._rng, unpack(plan), self.annealer.clocks(plan), self._model.slabs
@@ -197,11 +202,9 @@ class Rounds:
         until = 1 - self._closing / 2 if moves < math.inf else 1 - tuning.LAST_POLISH
         visit = self._proposer.feed if self._small and self._method == "both" else None
         recipe = recipe if self._small else recipe.paced(min(moves, budget.in_moves()) / max(1, slabs))
-        prizes = self._model.slabs["prize"][self._loose(leader.best.turns)]
-        if (prizes < annealer.turn_scale / 4).sum() > tuning.FEW_LOST:
-            recipe = recipe._replace(
-                heat=recipe.heat * tuning.FULL_MILL[0], firmness=recipe.firmness * tuning.FULL_MILL[1]
-            )
+        if self._is_full(leader.best.turns):
+            heat, firmness = tuning.FULL_MILL
+            recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness)
         found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, until, visit)
         self._keep(leader, found)
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
