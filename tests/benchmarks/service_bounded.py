@@ -18,9 +18,10 @@ def main():
     parser.add_argument("--marks", type=int, nargs="+", default=range(5_000, 50_001, 5_000))
     parser.add_argument("--solve-ms", type=int, default=100)
     parser.add_argument("--retain-s", type=int, default=2 * 86_400)
+    parser.add_argument("--rules", choices=["coffin", "full"], default="coffin")
     args = parser.parse_args()
     with site(workers=1) as (service, client):
-        plant = ReportingPlant(client, rules="coffin", solve_ms=args.solve_ms, retain_s=args.retain_s)
+        plant = ReportingPlant(client, rules=args.rules, solve_ms=args.solve_ms, retain_s=args.retain_s)
         sent, fullest = Counter(), 0
         for mark in args.marks:
             latencies = []

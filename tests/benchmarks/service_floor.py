@@ -61,7 +61,8 @@ class ReportingPlant(SimulatedPlant):
 
     def impose(self, schedule):
         turns = [[slab["id"] for slab in turn["slabs"] if slab["status"] != "rolled"] for turn in schedule["turns"]]
-        yield "plan.imposed", {"turns": list(filter(None, turns))[:2], "override": True}
+        if turns := list(filter(None, turns)):
+            yield "plan.imposed", {"turns": turns[:2], "override": True}
 
     def unlock(self, _):
         yield "plan.locked", {"through": None}
