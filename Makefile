@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint soak bench bench-growth
+.PHONY: demo test lint soak soak-solver soak-rest bench bench-growth
 
 demo: .venv/installed
 	@$(BIN)/hotmill demo $(ARGS)
@@ -16,7 +16,18 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 soak: .venv/installed-dev
+ifdef ARGS
 	$(BIN)/pytest -m soak $(ARGS)
+else
+	@$(MAKE) --jobs 2 --keep-going soak-solver soak-rest
+endif
+
+# The solver's runs keep one core busy, and the rest mostly wait, so the two go side by side.
+soak-solver:
+	$(BIN)/pytest -q -m soak tests/solver
+
+soak-rest:
+	$(BIN)/pytest -q -m soak --ignore tests/solver
 
 bench: .venv/installed-bench
 	@$(BIN)/python -m tests.benchmarks.solver_quality $(ARGS)
