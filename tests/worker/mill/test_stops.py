@@ -34,6 +34,16 @@ def test_a_breakdown_that_catches_a_slab_on_the_mill_breaks_no_rule(tracked):
     assert tracked.stop(35, 60, minute=36).warnings == []
 
 
+def test_a_guess_at_a_breakdowns_end_takes_no_slab_out_of_the_furnace_while_its_window_is_open(tracked):
+    tracked.change("A3", latest_start=at(100))
+    tracked.report("A1", 30)
+    tracked.stop(40, 280, minute=42)
+    assert tracked.having("frozen")[:2] == ["A2", "A3"]
+    assert tracked.warned("A3", "after its window closes")
+    tracked.tick(101)
+    assert tracked.left() == {"A3": "window_closed"}
+
+
 def test_a_late_report_from_before_a_breakdown_does_not_end_it(tracked):
     tracked.stop(40, 280, minute=42)
     tracked.report("A1", 30)

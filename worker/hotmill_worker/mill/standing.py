@@ -72,6 +72,9 @@ def standing(state: State, now: datetime) -> Standing:
     heating = [name for name in frozen if name in state.slabs]
     passed_over = [name for turn in line.left_behind[:-1] for name in turn if name in state.slabs]
     next_start = next(iter(paced.values()), now)
+    could_start = paced if next_start < now else {}
+    if stops.is_broken_down(state, now):
+        could_start = dict.fromkeys(heating, now)
 
     # Every part was validated when it arrived.
     running = Running.model_construct(
@@ -81,7 +84,7 @@ def standing(state: State, now: datetime) -> Standing:
         rolled=rolled,
         heated_at=_heated_at(state, heating, now),
         upset=[name for name in frozen if name in burst.upset],
-        firm=_firm(state, head, heating, paced if next_start < now else {}),
+        firm=_firm(state, head, heating, could_start),
         rolls_out_at=progress.rolls_out_at(state, now) if len(line.turns[0]) == len(rolled) else None,
         published=state.schedule.sequence() if state.schedule else [],
     )
@@ -141,16 +144,18 @@ def _heated_at(state: State, frozen: list[str], now: datetime) -> dict[str, date
     return {name: time for name, time in heated.items() if time > now}
 
 
-def _firm(state: State, head: dict[int, list[str]], frozen: list[str], overdue: dict[str, datetime]) -> list[str]:
-    """The frozen slabs that no rule takes out: facts, a planner's override, and those only a missing report upsets."""
+def _firm(state: State, head: dict[int, list[str]], frozen: list[str], could_start: dict[str, datetime]) -> list[str]:
+    """The frozen slabs that no rule takes out: facts, a planner's override, and those that only seem to break one."""
     burst = state.core.burst
     firm = {name for name in frozen if name in state.charges or name in state.core.floor.overridden}
     if not burst.new_rules:
         in_order = (name for turn in head.values() for name in turn)
         sound = set(takewhile(lambda name: name not in burst.upset or name in state.rolled, in_order))
-        # A slab that is probably rolled, or will be in time, does not miss its window for the plan's moving with `now`.
+        # A slab does not miss its window only because reports are overdue, or a breakdown's end is guessed late.
         in_time = (
-            name for name, start in overdue.items() if (closes := state.slabs[name].latest_start) and start <= closes
+            name
+            for name, start in could_start.items()
+            if (closes := state.slabs[name].latest_start) and start <= closes
         )
         firm |= sound & {*in_time, *doubts.out_of_step(state, list(head.values()))}
     return [name for name in frozen if name in firm]

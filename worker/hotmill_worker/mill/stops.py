@@ -25,6 +25,12 @@ def known_end(state: State, stop: Halt) -> datetime | None:
     return slab.at if slab else stop.until
 
 
+def is_broken_down(state: State, now: datetime) -> bool:
+    """With reported progress, whether the mill stands in a breakdown, whose end can only be a guess."""
+    ends = (known_end(state, stop) for stop in state.core.stops if stop.broke_down_by)
+    return state.in_force.progress == "reported" and any(end is None or end > now for end in ends)
+
+
 def downtime(state: State, now: datetime) -> list[Downtime]:
     """The stops as the plan must take them."""
     guess = timedelta(seconds=state.in_force.stop_guess_s)

@@ -163,7 +163,8 @@ def broken_rules(state: State, stood: Standing) -> list[str]:
     floor, running = state.core.floor, stood.running
     earlier = [run.ids for run in state.runs[-2:-1]]
     rolled = {name: state.rolled[name].at for turn in earlier for name in turn} | running.rolled
-    firm = [name for name in running.firm if name in state.charges or name in floor.overridden]
+    broken_down = stops.is_broken_down(state, running.now)
+    firm = [name for name in running.firm if broken_down or name in state.charges or name in floor.overridden]
     head = earlier + running.head
     slabs = [state.rolled[name].slab if name in rolled else state.slabs.get(name) for turn in head for name in turn]
     facts = Running.model_construct(now=running.now, head=head, rolled=rolled, firm=firm, heated_at=running.heated_at)
