@@ -93,7 +93,7 @@ def _advance(plan: Plan, stage: float) -> None:
     state, stages, cooling = plan.state, plan.stages, plan.state.cooling
     growth = _at(cooling.growth, stage) * (stage - cooling.stage)
     up, down, cooling.stage = math.exp(growth), math.exp(-growth * tuning.RELENTING), stage
-    flash = 1 + tuning.FLASH * max(0.0, 1 - stage / tuning.FLASH_UNTIL)
+    flash = 1 + cooling.flash * max(0.0, 1 - stage / tuning.FLASH_UNTIL)
     state.temperature = flash * _at(cooling.temperature, stage)
     state.warp_weight, state.excess_weight = _at(cooling.warp_weight, stage), _at(cooling.excess_weight, stage)
     if stage > tuning.HOLD_TURNS_UNTIL:

@@ -47,6 +47,7 @@ class Recipe(NamedTuple):
     chill: float = 1.0  # these scale the last and the first temperature, and the penalties
     heat: float = 1.0
     firmness: float = 1.0
+    flash: float = tuning.FLASH
     fewest: int = 0  # turns, until it is nearly cold
     may_open: bool = True  # more turns, until then
 
@@ -175,7 +176,7 @@ class Annealer:
         cooling = self.plan.state["cooling"]
         per_second = recipe.firmness * self.unit / self._slab_seconds
         per_metre = recipe.firmness * self.turn_scale / self._model.terms.full_length
-        cooling["stage"], cooling["most_penalty"] = recipe.start, self._most_penalty
+        cooling["stage"], cooling["flash"], cooling["most_penalty"] = recipe.start, recipe.flash, self._most_penalty
         cooling["most_per_metre"] = tuning.MOST_PER_METRE * self._most_penalty / self._model.terms.breach
         cooling["temperature"] = (tuning.TEMPERATURE[0] * self.unit * recipe.heat, self._coldest * recipe.chill)
         cooling["warp_weight"] = warp = tuple(weight * per_second for weight in tuning.WARP_WEIGHT)

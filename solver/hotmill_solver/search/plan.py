@@ -62,7 +62,7 @@ EDIT = record(**dict.fromkeys(("slot", "start", "end", "base", "size"), "i8"), t
 # A value at the hot start of a cooling run and at its cold end; between them it changes geometrically.
 RAMP = record(hot="f8", cold="f8")
 COOLING = record(
-    **dict.fromkeys(("stage", "most_penalty", "most_per_metre"), "f8"),
+    **dict.fromkeys(("stage", "flash", "most_penalty", "most_per_metre"), "f8"),
     **dict.fromkeys(("temperature", "warp_weight", "excess_weight", "growth"), RAMP),
 )
 STATE = record(

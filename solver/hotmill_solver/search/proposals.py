@@ -52,6 +52,11 @@ class Proposer:
         worth = self._losses[stretch.slabs] > tuning.WELL_WORTH * self._model.terms.turn * shares.max(axis=0)
         return min(math.ceil((shares * worth).sum(axis=1).max()), self.most_turns(stretch))
 
+    def is_tight(self) -> bool:
+        """Whether a limit besides the length is all but full in the fewest turns that could hold the slabs."""
+        needed = loads(self._model, self._model.free).sum(axis=1)
+        return bool(needed[1:].max(initial=0) > tuning.ALL_BUT_FULL * math.ceil(needed.max()))
+
     def dealt(self, stretch: Stretch, count: int) -> list[list[int]]:
         """The slabs by their windows, in so many turns, each widest first."""
         model, anchored, slabs = self._model, self._anchored(stretch), self._model.slabs[stretch.slabs]

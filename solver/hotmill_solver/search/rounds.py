@@ -39,6 +39,7 @@ class Rounds:
         self.annealer, self._proposer = Annealer(model, budget, seed), Proposer(model, stock, budget, self._rng)
         few = model.terms.free <= tuning.SMALL_SLABS[1] and not model.slabs["pin_place"].any()
         self._small = self.annealer.short_turns and few and model.terms.max_turns > 1
+        self._roomy = not (self._small or self._proposer.is_tight())
         self._closing = tuning.SMALL_CLOSING_SHARE if self._small else tuning.CLOSING_SHARE
 
     def run(self, leader: Leader, carried: Turns | None) -> None:
@@ -204,7 +205,9 @@ class Rounds:
         recipe = recipe if self._small else recipe.paced(min(moves, budget.in_moves()) / max(1, slabs))
         if self._is_full(leader.best.turns):
             heat, firmness = tuning.FULL_MILL
-            recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness)
+            recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness, flash=0)
+        elif self._roomy:
+            recipe = recipe._replace(heat=recipe.heat * tuning.ROOMY_HEAT)
         found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, until, visit)
         self._keep(leader, found)
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
