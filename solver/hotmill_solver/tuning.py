@@ -72,10 +72,8 @@ STARTS = {"label": 0.05, "deal": 0.076, "choose": 0.42, "reheat": 0.041, "rewarm
 HEAT_SPREAD = 0.62  # of the logarithm of its first temperature
 FULL_MILL = (0.53, 2.6)  # the heat and the firmness of a run, where cheap slabs are left out for want of room
 CHEAP = 0.25  # such a slab, as a share of a turn
-ROOMY_HEAT, ALL_BUT_FULL = (
-    1.8,
-    0.92,
-)  # more heat, unless a limit besides length is so full that the packing would be lost
+# More heat and the flash go to a short plan, unless a limit besides length is so full that its packing would be lost.
+ROOMY_HEAT, ALL_BUT_FULL = 1.8, 0.92
 TIGHT = 0.47  # the share of dealt and dissolved sequences that may open no further turn
 WELL_WORTH = 3.0  # a slab counts towards the fewest turns if leaving it costs this times its share of one
 ONE_MORE = 0.27  # the share of rounds that are held to one more turn, if the loose slabs would pay for it
@@ -88,7 +86,7 @@ QUICK, LEAST_MOVES, LONGEST_ROUND = 220, 8000, 0.2
 AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, coolings get slower by this power
 # A budget of under so many coolings goes to a single one, less this share for its polish.
 ONE_RUN, LAST_POLISH = 2.8, 0.1
-LONG_PLAN, OPENING_SHARE = 11, 0.3  # a plan of more turns is first cooled whole for this share of the budget
+LONG_PLAN, OPENING_SHARE = 11, 0.6  # a plan of more turns is first cooled whole for this share of the budget
 # The stage that these runs begin at, and the factor on their last temperature.
 POLISHING, CLOSING = (0.39, 0.45), (0.83, 0.31)
 NEAR, POLISH = 1.7, 0.83  # a result within so many units a turn of the best gets this share of moves again
@@ -127,7 +125,7 @@ DRIFT_S, DRAFT_DRIFT_S = 300, 1800
 SHORT_TURN = 24  # slabs
 # Each case that applies overrides those before it.
 MOVE_SHARES = {
-    "always": {"runs": 41, "slab": 2, "relieve": 210, "leave_out": 2, "split": 2},
+    "always": {"runs": 41, "slab": 2, "relieve": 210, "leave_out": 2, "split": 1},
     "one turn": {"runs": 400, "slab": 100, "relieve": 30},
     "several turns": {
         "shift": 580,

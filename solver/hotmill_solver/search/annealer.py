@@ -47,7 +47,7 @@ class Recipe(NamedTuple):
     chill: float = 1.0  # these scale the last and the first temperature, and the penalties
     heat: float = 1.0
     firmness: float = 1.0
-    flash: float = tuning.FLASH
+    flash: float = 0.0  # times as much heat again, at the very start
     fewest: int = 0  # turns, until it is nearly cold
     may_open: bool = True  # more turns, until then
 

@@ -205,9 +205,9 @@ class Rounds:
         recipe = recipe if self._small else recipe.paced(min(moves, budget.in_moves()) / max(1, slabs))
         if self._is_full(leader.best.turns):
             heat, firmness = tuning.FULL_MILL
-            recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness, flash=0)
-        elif self._roomy:
-            recipe = recipe._replace(heat=recipe.heat * tuning.ROOMY_HEAT)
+            recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness)
+        elif self._roomy and plan.opens.sum() <= tuning.LONG_PLAN:
+            recipe = recipe._replace(heat=recipe.heat * tuning.ROOMY_HEAT, flash=tuning.FLASH)
         found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, until, visit)
         self._keep(leader, found)
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
