@@ -8,7 +8,7 @@ def test_rejections_are_listed_with_their_reasons_newest_last(mill):
     assert mill.run("rejected").stdout == "0 rejected events\n"
     mill.covering(last := mill.add(*[b"\xff"] * 44, mill.event("order.cancelled", {"order": "O9"})))
     *_, reason, event, total = mill.run("rejected", "--limit", 2).stdout.splitlines()
-    assert reason.startswith(last) and reason.endswith("unknown order 'O9'") and "order.cancelled" in event
+    assert reason.startswith(last) and "unknown order 'O9'." in reason and "order.cancelled" in event
     assert total == "45 rejected events; these are the newest 2"
     listed = json.loads(mill.run("rejected", "--json", "--limit", 100).stdout)
     assert [each["entry"] for each in listed] == [each["entry"] for each in mill.rejected()]

@@ -145,6 +145,7 @@ def test_a_worker_never_trusts_its_memory_over_the_store(plant):
 
 def test_a_newer_format_is_refused_and_left_untouched(service, plant):
     plant.open()
+    own_format = plant.redis.hget(plant.key("state"), "format")
     plant.redis.hset(plant.key("state"), "format", 99)
     kept = [plant.key(part) for part in ("state", "head", "schedule", "schedules", "rejected")]
     before = [plant.redis.dump(key) for key in kept]
@@ -157,7 +158,7 @@ def test_a_newer_format_is_refused_and_left_untouched(service, plant):
     assert service.metric("hotmill_mill_trouble", mill=plant.name) == 1
     assert service.metric("hotmill_backlog_events", mill=plant.name) == 1
 
-    plant.redis.hset(plant.key("state"), "format", 1)
+    plant.redis.hset(plant.key("state"), "format", own_format)
     plant.covering(entry)
     assert service.metric("hotmill_mill_trouble", mill=plant.name) == 0
 
