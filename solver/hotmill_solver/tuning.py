@@ -72,7 +72,7 @@ STARTS = {"label": 0.05, "deal": 0.076, "choose": 0.42, "reheat": 0.041, "rewarm
 HEAT_SPREAD = 0.62  # of the logarithm of its first temperature
 FULL_MILL = (0.53, 2.6)  # the heat and the firmness of a run, where cheap slabs are left out for want of room
 CHEAP = 0.25  # such a slab, as a share of a turn
-# More heat and the flash go to a short plan, unless a limit besides length is so full that its packing would be lost.
+# More heat and the flash go to a short plan, unless it would lose its turns' heads, or the packing of a limit so full.
 ROOMY_HEAT, ALL_BUT_FULL = 1.8, 0.92
 TIGHT = 0.47  # the share of dealt and dissolved sequences that may open no further turn
 WELL_WORTH = 3.0  # a slab counts towards the fewest turns if leaving it costs this times its share of one

@@ -39,7 +39,7 @@ class Rounds:
         self.annealer, self._proposer = Annealer(model, budget, seed), Proposer(model, stock, budget, self._rng)
         few = model.terms.free <= tuning.SMALL_SLABS[1] and not model.slabs["pin_place"].any()
         self._small = self.annealer.short_turns and few and model.terms.max_turns > 1
-        self._roomy = not (self._small or self._proposer.is_tight())
+        self._roomy = not (self._small or model.terms.head or self._proposer.is_tight())
         self._closing = tuning.SMALL_CLOSING_SHARE if self._small else tuning.CLOSING_SHARE
 
     def run(self, leader: Leader, carried: Turns | None) -> None:
