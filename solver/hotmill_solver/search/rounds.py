@@ -65,16 +65,8 @@ class Rounds:
             else:
                 self._round(leader, loose)
         if budget.used() < 1:
-            self._keep(
-                leader,
-                annealer.cool(
-                    leader.best.turns,
-                    EVERYWHERE,
-                    math.inf,
-                    Recipe(*tuning.CLOSING),
-                    1 - self._closing * tuning.OVERTIME,
-                ),
-            )
+            closing, until = Recipe(*tuning.CLOSING), 1 - self._closing * tuning.OVERTIME
+            self._keep(leader, annealer.cool(leader.best.turns, EVERYWHERE, math.inf, closing, until))
 
     def sketch(self, leader: Leader) -> None:
         """One short cooling, which gives a proof a plan to beat."""
