@@ -68,7 +68,7 @@ TIME_PRICE, PATTERN_TIME_PRICE = 2, 0.1
 # Of a round's first sequence, as shares.
 SOURCES = {"label": 0.46, "deal": 0.048, "choose": 0.26, "reheat": 0.12, "rewarm": 0.12, "dissolve": 0.16}
 # The stage at which its cooling begins.
-STARTS = {"label": 0.05, "deal": 0.076, "choose": 0.42, "reheat": 0.041, "rewarm": 0.46, "mend": 0.27, "dissolve": 0.12}
+STARTS = {"label": 0.05, "deal": 0.076, "choose": 0.42, "reheat": 0.041, "rewarm": 0.46, "mend": 0.5, "dissolve": 0.12}
 HEAT_SPREAD = 0.62  # of the logarithm of its first temperature
 FULL_MILL = (0.53, 2.6)  # the heat and the firmness of a run, where cheap slabs are left out for want of room
 CHEAP = 0.25  # such a slab, as a share of a turn
@@ -83,6 +83,7 @@ STRETCH_TURNS, STRETCH_MOVES = (2.5, 9.2), 490
 WHOLE_PLAN, AIMED = 0.56, 0.6  # the shares of rounds that take a short plan whole, and that aim at a loose slab
 # A cooling's moves: for each slab, at least, and at most as a share of the budget.
 QUICK, LEAST_MOVES, LONGEST_ROUND = 220, 8000, 0.2
+LONGEST_MENDING = 0.08  # the same share, from a previous plan: there many small tries do more than a few long ones
 AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, coolings get slower by this power
 # A budget of under so many coolings goes to a single one, less this share for its polish.
 ONE_RUN, LAST_POLISH = 2.8, 0.1
@@ -140,7 +141,7 @@ MOVE_SHARES = {
     "short turns": {"swap_like": 110, "swap_apart": 100, "reorder_turn": 12},
     "width may rise": {"relocate": 110},
     "rules on the head": {"head": 49, "shift": 520, "exchange": 100, "blend": 230},
-    "links to keep": {"restore": 100},
+    "links to keep": {"restore": 100, "split": 8},
 }
 MOST_INTAKE, MOST_EVICTION = 34, 10  # per cent of moves that take slabs in and leave slabs out, while many are loose
 # Not every move feels the same temperature. Heat that lets whole runs change turns would grind them to single slabs,

@@ -50,7 +50,10 @@ class Proposer:
         """That the limits need for those of the stretch's slabs that are well worth their share of a turn."""
         shares = loads(self._model, stretch.slabs)
         worth = self._losses[stretch.slabs] > tuning.WELL_WORTH * self._model.terms.turn * shares.max(axis=0)
-        return min(math.ceil((shares * worth).sum(axis=1).max()), self.most_turns(stretch))
+        needed = (shares * worth).sum(axis=1)
+        if self._anchored(stretch):
+            needed[0] += self._model.slabs["length"][self._model.terms.anchor] / self._model.terms.max_length
+        return min(math.ceil(needed.max()), self.most_turns(stretch))
 
     def is_tight(self) -> bool:
         """Whether a limit besides the length is all but full in the fewest turns that could hold the slabs."""

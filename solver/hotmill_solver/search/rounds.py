@@ -40,6 +40,7 @@ class Rounds:
         few = model.terms.free <= tuning.SMALL_SLABS[1] and not model.slabs["pin_place"].any()
         self._small = self.annealer.short_turns and few and model.terms.max_turns > 1
         self._roomy = not (self._small or model.terms.head or self._proposer.is_tight())
+        self._longest = tuning.LONGEST_ROUND
         self._closing = tuning.SMALL_CLOSING_SHARE if self._small else tuning.CLOSING_SHARE
 
     def run(self, leader: Leader, carried: Turns | None) -> None:
@@ -95,6 +96,7 @@ class Rounds:
     def _resume(self, leader: Leader, carried: Turns) -> None:
         """Put in what is new or was upset, and then chain the pool's turns under the new windows."""
         annealer, repaired = self.annealer, leader.best.turns
+        self._roomy, self._longest = False, tuning.LONGEST_MENDING
         self._keep(leader, annealer.complete(repaired))
         annealer.calibrate(leader.best.turns)
         chain = None
@@ -102,12 +104,27 @@ class Rounds:
             self._proposer.learn_prices(leader.best.turns, annealer.links(leader.best.turns))
             stretch = self._pick_stretch(leader.best.turns, self._loose(leader.best.turns))
             chain = stretch.replaced(self._proposer.chosen(stretch, annealer.unit, tuning.BEAM))
-        if len(leader.best.turns.slabs) < len(carried.slabs) - tuning.FEW_LOST:  # as when a turn has lost its opener
-            self._improve(leader, self._proposer.everything([]), carried, "mend")
-        elif len(loose := self._loose(leader.best.turns)):
-            self._improve(leader, self._pick_stretch(leader.best.turns, loose), leader.best.turns, "mend")
+        self._mend(leader, carried)
         if chain is not None and self._budget.used() < 1 - self._closing:
             self._improve(leader, stretch, chain, "choose")
+
+    def _mend(self, leader: Leader, carried: Turns) -> None:
+        """Make room for the slabs that found no place: in the turns around them, or else in one more."""
+        proposer, plan = self._proposer, leader.best.turns
+        if len(plan.slabs) < len(carried.slabs) - tuning.FEW_LOST:  # as when a turn has lost its opener
+            self._improve(leader, proposer.everything([]), carried, "mend")
+        elif len(loose := self._loose(plan)) and plan.opens.sum() >= proposer.fewest_turns(proposer.everything([])):
+            self._improve(leader, self._pick_stretch(plan, loose), plan, "mend")
+        if len(loose := self._loose(leader.best.turns)) and self._budget.used() < 1:
+            stretch = self._pick_stretch(leader.best.turns, loose)
+            if (count := self._one_more(stretch, loose)) > len(stretch.turns):
+                turns = proposer.filled_up(stretch, stretch.turns, count)
+                self._improve(leader, stretch, stretch.replaced(turns), "mend", count)
+
+    def _one_more(self, stretch: Stretch, loose: Array) -> int:
+        """The stretch's number of turns, and one more if that is allowed and the loose slabs would pay for it."""
+        pays = self._model.slabs["prize"][np.intersect1d(loose, stretch.slabs)].sum() > self._model.terms.turn
+        return min(len(stretch.turns) + int(pays), self._proposer.most_turns(stretch))
 
     def _moves(self, slabs: int) -> float:
         """A long budget goes partly to more rounds and partly to slower ones."""
@@ -170,8 +187,8 @@ class Rounds:
         if self._method == "search":
             source = {"label": "deal", "choose": "reheat"}.get(source, source)
         fewest = proposer.fewest_turns(stretch)
-        if self._model.slabs["prize"][loose].sum() > self._model.terms.turn and rng.random() < tuning.ONE_MORE:
-            fewest = max(fewest, min(len(turns) + 1, proposer.most_turns(stretch)))
+        if (count := self._one_more(stretch, loose)) > len(turns) and rng.random() < tuning.ONE_MORE:
+            fewest = max(fewest, count)
         if source == "label":
             turns = proposer.labelled(stretch)
         elif source == "choose":
@@ -186,7 +203,7 @@ class Rounds:
         focus, heat = Focus(len(stretch.before), len(stretch.after)), self._rng.lognormal(0, tuning.HEAT_SPREAD)
         recipe = Recipe(start=tuning.STARTS[source], heat=heat, fewest=fewest + sum(focus))
         recipe = recipe._replace(may_open=source not in ("deal", "dissolve") or self._rng.random() > tuning.TIGHT)
-        moves = min(self._moves(len(stretch.slabs)), self._budget.in_moves() * tuning.LONGEST_ROUND)
+        moves = min(self._moves(len(stretch.slabs)), self._budget.in_moves() * self._longest)
         self._settle(leader, plan, focus, moves, recipe, len(stretch.slabs))
 
     def _settle(self, leader: Leader, plan: Turns, focus: Focus, moves: float, recipe: Recipe, slabs: int) -> None:
