@@ -3,6 +3,7 @@
 import pytest
 
 from tests.worker.mill.desk import A, at, moment
+from tests.worker.mill.test_tracking import long_turn
 
 
 @pytest.mark.parametrize("mill", ["desk", "tracked"])
@@ -82,3 +83,31 @@ def test_a_stop_that_overlaps_another_is_a_warning(desk):
     assert desk.stop(70, 80).warnings == []
     desk.stop(51, 60)
     assert desk.warned("overlaps", "same `from`")
+
+
+def test_the_guessed_start_of_a_slab_whose_report_is_lost_is_not_held_against_a_breakdown():
+    desk, names = long_turn(12, furnace="reported")
+    for number, name in enumerate(names):
+        desk.post("slab.charged", {"slab_id": name, "charged_at": at(2 * number)}, minute=2 * number)
+    desk.report(names[0], 30)
+    desk.send("mill.stopped", {"from": at(31)}, minute=34)
+    for number in range(2, 7):
+        desk.report(names[number], 58 + 2 * number)
+    assert [notice.kind for notice in desk.news.notices] == ["other"]
+    assert desk.warned(names[1], "taken as rolled")
+
+
+@pytest.mark.parametrize("until", [{}, {"until": at(280)}], ids=["no end", "an end"])
+def test_news_that_a_stop_was_over_mends_the_warning_that_a_slab_rolled_during_it(tracked, until):
+    tracked.send("mill.stopped", {"from": at(20)} | until)
+    [warning] = tracked.report("A1", 60).warnings
+    assert "during the downtime" in warning
+    tracked.send("mill.resumed", {"at": at(59)}, minute=61)
+    assert tracked.news.mended == [warning]
+
+
+@pytest.mark.parametrize(("started", "warns"), [(59.5, False), (58, True)])
+def test_a_slab_that_starts_seconds_before_a_stop_ends_breaks_no_rule(tracked, started, warns):
+    tracked.stop(20, 60)
+    tracked.report("A1", started)
+    assert tracked.warned("during the downtime") == warns

@@ -73,6 +73,53 @@ def test_if_it_could_only_open_a_turn_it_is_set_aside_in_time_until_it_is_seen_i
     assert tracked.sequence()[1] == ["A2", *B]
 
 
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"steps": {"width_drop": [[50, 1], [100, 4]], "hardness": [[1, 5]]}},
+        {"groups": {"narrow": {"width_mm": {"max": 1250}}}, "zones": [{"first_slabs": 2, "never": "narrow"}]},
+    ],
+    ids=["as a step between two widths", "to fill a place in a zone"],
+)
+def test_no_version_relies_on_a_slab_that_has_probably_been_rolled(tracked, rules):
+    tracked.cancel(*B[1:5])
+    roll(tracked, ["A1", "A3"])
+    tracked.post("mill.configured", {"rules": RULES | rules | {"max_turns": 2}})
+    tracked.post("order.changed", {"slab_ids": ["B1"], "set": {"width_mm": 1400, "earliest_start": at(120)}})
+    tracked.change("A2", width_mm=1325, hardness=5)
+    assert tracked.sequence()[1] == ["B1", "A2", "B6"]
+    roll(tracked, ["A4"])
+    assert (len(tracked.sequence()[1]), tracked.left()["A2"]) == (1, "no_place_found")
+    assert tracked.warned("A2", "probably rolled")
+
+
+def skip_twice(first_gap, second_gap, most_m):
+    """S01 is skipped, planned again behind S24, and skipped there. The gaps are the minutes left for it."""
+    desk, names = long_turn(50)
+    desk.send("mill.configured", {"rules": RULES | {"max_turn_m": most_m, "max_turns": 1}})
+    desk.report("S00", 30)
+    desk.report("S02", 32 + first_gap)
+    desk.change("S01", width_mm=1377)
+    assert desk.sequence()[0][23:26] == ["S24", "S01", "S25"]
+    for number in range(3, 25):
+        desk.post("slab.rolled", {"slab_id": names[number], "started_at": at(30 + 2 * number)}, minute=30 + 2 * number)
+    desk.report("S25", 80 + second_gap)
+    return desk
+
+
+def test_a_slab_that_has_probably_been_rolled_and_is_skipped_again_is_not_asked_for_a_third_time():
+    desk = skip_twice(2, 0, most_m=60_000)
+    assert desk.warned("S01", "second time")
+    assert desk.left() == {"S01": "no_place_found"}
+    assert desk.send("slab.returned", {"slab_ids": ["S01"], "set": {"width_mm": 1250}}).unscheduled == []
+
+
+def test_a_slab_that_was_really_skipped_at_first_counts_towards_the_turn_in_which_its_report_is_lost():
+    desk = skip_twice(0, 2, most_m=50_000)
+    desk.change("S01", width_mm=1250)
+    assert len(desk.sequence()[0]) == 49
+
+
 def test_a_report_that_is_merely_late_raises_no_alarm_over_rules():
     desk = Desk.with_yard({"steps": {"width_drop": [[50, 1]], "hardness": []}}, progress="reported")
     for name in ("A1", "A3", "A2"):

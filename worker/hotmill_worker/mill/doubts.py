@@ -5,19 +5,20 @@ Such a slab is planned again, since it may be in the yard. But the plan should h
 
 from collections.abc import Iterator
 from datetime import timedelta
+from itertools import pairwise
 
-from hotmill_schemas import Group, Problem, Rules, Running, Schedule, Slab, Zone
+from hotmill_schemas import Group, Problem, Rules, Running, Schedule, ScheduledSlab, Slab, Zone
+from hotmill_solver.checker.mill import Mill as Rulebook
 from hotmill_worker.mill import progress
 from hotmill_worker.mill.records import Dropped
 from hotmill_worker.mill.state import State
+from hotmill_worker.mill.words import listed
 
 UNCONFIRMED = "unconfirmed slabs"
 HEAD_PRICE_SHARE = 0.25  # of the price of leaving a slab out: a turn's head is still better than no place
-LAST_CALL = timedelta(minutes=30)  # before the furnace, the time in which to find a turn another first slab
-SET_ASIDE = (
-    "It was skipped and has probably been rolled, so no turn is opened with it. "
-    "Send slab.rolled, or slab.returned if it is in the yard."
-)
+LAST_CALL = timedelta(minutes=30)  # before the furnace, the time in which to plan a turn without such a slab
+SEND_WORD = "Send slab.rolled, or slab.returned for a slab that is in the yard"
+SET_ASIDE = f"It was skipped and has probably been rolled, so the plan does not count on it. {SEND_WORD}."
 
 
 def unconfirmed(state: State) -> dict[str, Dropped]:
@@ -56,21 +57,48 @@ def cautious(state: State, problem: Problem, running: Running) -> Problem:
     return problem.model_copy(update={"slabs": list(slabs.values()), "rules": rules})
 
 
-def set_aside(state: State, schedule: Schedule) -> bool:
-    """Give up on an unconfirmed slab that other slabs would soon follow onto new rolls. True if there is one.
-
-    Were it missing, its roll change might be missed with it.
-    """
+def relied_on(state: State, problem: Problem, schedule: Schedule) -> list[str]:
+    """Unconfirmed slabs that are soon to be charged, and without which the slabs behind them would break a rule."""
     doubts, settings = unconfirmed(state), state.in_force
+    soon = state.core.now + timedelta(seconds=settings.freeze_s + settings.call_s) + LAST_CALL
+    found = []
+    for turn in schedule.turns if doubts else ():
+        rows = turn.slabs
+        for row in (row for row in turn.slabs if row.id in doubts and row.start < soon):
+            without = [other for other in rows if other is not row]
+            # With a turn's first slab, the floor might miss its roll change too.
+            opens = row is rows[0] and any(other.status == "planned" for other in without)
+            if opens or _breaks_a_rule(Rulebook(problem), without):
+                found.append(row.id)
+            else:
+                rows = without
+    return found
+
+
+def _breaks_a_rule(rulebook: Rulebook, turn: list[ScheduledSlab]) -> bool:
+    """Only planned slabs count: it is too late to help the others."""
+    slabs = [rulebook.slabs[row.id] for row in turn]
+    at_fault = [index for breach in rulebook.makeup(slabs).breaches() for index in breach.indexes]
+    at_fault += [index for index, pair in enumerate(pairwise(slabs), 1) if not rulebook.links.between(*pair, index + 1)]
+    return any(turn[index].status == "planned" for index in at_fault)
+
+
+def set_aside(state: State, slabs: list[str], why: str) -> None:
+    """Stop planning unconfirmed slabs, until there is word of them."""
+    floor, burst = state.core.floor, state.core.burst
+    for name in slabs:
+        floor.dropped[name] = floor.dropped[name]._replace(set_aside=True)
+    if slabs:
+        burst.off_plan.update(slabs)
+        burst.warn(f"{listed(slabs)} left out as probably rolled: {why}. {SEND_WORD}")
+
+
+def explain(state: State, schedule: Schedule) -> None:
+    """To the solver, a slab that is set aside is merely held."""
+    doubts = unconfirmed(state)
     for row in schedule.unscheduled:
         if row.id in doubts and doubts[row.id].set_aside and not state.slabs[row.id].held:
             row.reason, row.detail = "no_place_found", SET_ASIDE
-    soon = state.core.now + timedelta(seconds=settings.freeze_s + settings.call_s) + LAST_CALL
-    openers = [turn.slabs[0] for turn in schedule.turns if len(turn.slabs) > 1]
-    found = [row.id for row in openers if row.id in doubts and row.status == "planned" and row.start < soon]
-    for name in found:
-        state.core.floor.dropped[name] = doubts[name]._replace(set_aside=True)
-    return bool(found)
 
 
 def _turn_of(state: State, head: list[list[str]], dropped: Dropped) -> list[str]:

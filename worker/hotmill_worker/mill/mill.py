@@ -19,6 +19,7 @@ from hotmill_worker.mill import (
     pins,
     planning,
     progress,
+    replanning,
     retention,
     settling,
     standing,
@@ -29,8 +30,6 @@ from hotmill_worker.mill.news import News
 from hotmill_worker.mill.records import Burst
 from hotmill_worker.mill.state import State
 from hotmill_worker.mill.yard import Effect
-
-LEAST_SEARCH_SHARE = 0.25  # of the time limit, however long the mill's own work takes
 
 
 class Outcome(NamedTuple):
@@ -185,23 +184,15 @@ class Mill:
 
         if not search:
             return self._adopt(stood, planning.fall_back(stood, "requested"))
-        if not tracking.calls_for_search(state, stood) and (retimed := planning.retime(stood)):
-            pins.lift_unkept(state, retimed.schedule)
-            return self._adopt(stood, retimed)
+        if kept := replanning.keep(state, stood):
+            return self._adopt(stood, kept)
         if time_limit is None and iterations is None:
             time_limit = state.settings.solve_ms / 1000
         if time_limit is not None:
             own_work = perf_counter() - began + self._publishing_s
-            time_limit = max(time_limit - own_work, LEAST_SEARCH_SHARE * time_limit)
+            time_limit = max(time_limit - own_work, replanning.LEAST_SEARCH_SHARE * time_limit)
         budget = planning.Budget(pool, time_limit, iterations, seed + self.version)
-        answer = planning.search(stood, budget)
-        if not answer.fallback and pins.lift_unkept(state, answer.schedule):
-            if not state.core.floor.locked:  # put the pin's slabs back, unless the draft is an imposed sequence too
-                state.core.burst.draft = None
-            stood = standing.standing(state, state.core.now)
-            answer = planning.search(stood, budget.share(LEAST_SEARCH_SHARE))
-            if not answer.fallback:
-                pins.lift_unkept(state, answer.schedule)
+        stood, answer = replanning.search(state, stood, budget)
         return self._adopt(stood, answer, searched=answer.fallback is None)
 
     def improve(
@@ -224,7 +215,7 @@ class Mill:
         if len(stood.problem.slabs) == len(stood.running.rolled):
             return None
         found = planning.better(stood, planning.Budget(pool, time_limit, iterations, seed), should_stop)
-        if found is None:
+        if found is None or doubts.relied_on(state, stood.problem, found):
             return None
         state.core.now, state.core.burst.needs_search = now, False
         return self._adopt(stood, planning.Answer(found), searched=True)
@@ -273,11 +264,11 @@ class Mill:
         difference = changes.difference(state.schedule, schedule, burst.causes, state.rolled)
         rolled, unrolled = settling.hand_over(state)
         settling.settle(state, stood, schedule)
-        needs_search = doubts.set_aside(state, schedule) or answer.fallback is not None
+        doubts.explain(state, schedule)
         retention.retire(state)
         silent_since = stood.overdue_since and (core.floor.reported_at or stood.overdue_since)
         news = News(rolled, unrolled, notices, silent_since, self._applied, mended)
-        core.burst = Burst(needs_search=needs_search, new_facts=burst.new_facts and not judges)
+        core.burst = Burst(needs_search=answer.fallback is not None, new_facts=burst.new_facts and not judges)
         published = self._publish(schedule, core.now, difference)
         self._publishing_s = perf_counter() - began
         return Replanned(published, answer.fallback, answer.error, searched, news)

@@ -34,4 +34,4 @@ class News(NamedTuple):
     notices: Sequence[Notice] = ()
     silent_since: datetime | None = None  # when the last report came, while the next is overdue and no stop is known
     applied: Sequence[Event] = ()  # in order, each with its `time`
-    mended: Sequence[str] = ()  # texts of earlier `rule_broken` notices that a late or corrected report has made untrue
+    mended: Sequence[str] = ()  # texts of earlier `rule_broken` notices that later word has made untrue

@@ -71,7 +71,7 @@ class Dropped(NamedTuple):
     place: Place
     at: datetime
     unconfirmed: bool = False  # the reports around it leave the time for it, so its own is probably lost
-    set_aside: bool = False  # unconfirmed, and not planned: a turn was about to open with it
+    set_aside: bool = False  # unconfirmed, and not planned: it was skipped again, or others were to rely on it
 
 
 @dataclass(frozen=True)

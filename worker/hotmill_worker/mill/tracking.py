@@ -16,6 +16,7 @@ from hotmill_worker.mill.words import listed
 
 LATE_REPORT = timedelta(minutes=10)  # how long a missing report may still explain what looks like a broken rule
 UNPROVED = ("no_place_found", "too_dear")  # reasons for leaving a slab out that more searching may overturn
+STOP_JITTER = timedelta(minutes=1)  # the end of a stop is seldom given to the second
 ROOM_SHARE = 0.5  # of a skipped slab's time, which the reports around it must leave for it to have rolled
 
 
@@ -112,7 +113,7 @@ def _drop_skipped(state: State, run: Run, verb: str) -> None:
     seen = state.rolled if verb == "rolled" else state.charges
     names = list(takewhile(lambda name: name != reached.slab_id, state.published))
     names = [name for name in names if name in seen or (name in state.slabs and name not in burst.off_plan)]
-    skipped = []
+    skipped, again, doubted = [], [], doubts.unconfirmed(state)
     for was_seen, indexes in groupby(range(len(names)), key=lambda index: names[index] in seen):
         if was_seen:
             continue
@@ -121,7 +122,11 @@ def _drop_skipped(state: State, run: Run, verb: str) -> None:
         after = seen[names[span[-1] + 1]] if span[-1] + 1 < len(names) else reached
         likely = _leaves_room(state, seen[names[first - 1]] if first else None, gap, after)
         for name in gap:
-            core.floor.dropped.setdefault(name, Dropped(state.published[name].place, core.now, likely))
+            if name in doubted:
+                again.append(name)
+                continue
+            if likely or name not in core.floor.dropped:
+                core.floor.dropped[name] = Dropped(state.published[name].place, core.now, likely)
             if likely or name in core.floor.frozen_in:
                 skipped.append(name)
         burst.off_plan.update(gap)
@@ -130,6 +135,7 @@ def _drop_skipped(state: State, run: Run, verb: str) -> None:
             f"{listed(skipped)} taken out and planned again: a later slab has been {verb}. "
             f"If only the report is missing, send slab.{verb}"
         )
+    doubts.set_aside(state, again, "skipped a second time")
 
 
 def _is_in_line(state: State, slab: Sighting, run: Run, is_new: bool) -> bool:
@@ -168,7 +174,7 @@ def broken_rules(state: State, stood: Standing) -> list[str]:
     head = earlier + running.head
     slabs = [state.rolled[name].slab if name in rolled else state.slabs.get(name) for turn in head for name in turn]
     facts = Running.model_construct(now=running.now, head=head, rolled=rolled, firm=firm, heated_at=running.heated_at)
-    return broken_by_facts(
+    broken = broken_by_facts(
         Problem.model_construct(
             start=EPOCH if rolled else state.core.start,  # a mill that goes live has rolled before its start
             rules=state.in_force.rules,
@@ -177,21 +183,29 @@ def broken_rules(state: State, stood: Standing) -> list[str]:
             running=facts,
         )
     )
+    # The start of an inferred slab is our own guess, so the mill is not blamed for it.
+    guessed = (name for name in rolled if state.rolled[name].basis == "inferred")
+    excused = tuple(f"as rolled, {name} {verb} " for name in guessed for verb in ("starts", "rolls during"))
+    return [rule for rule in broken if not rule.startswith(excused)]
 
 
 def _stood_still(state: State, downtime: list[Downtime]) -> list[Downtime]:
-    """The stops, less the slab that was on the mill when each began. One of no length has been called off."""
+    """The stops, less the slab that was on the mill when each began, and one that started just before its end.
+
+    A stop of no length has been called off.
+    """
+    seen = [each for each in state.rolled.rows() if each.basis != "assumed"]
     spells = []
     for stop in downtime:
-        on_the_mill = (each for each in state.rolled.rows() if each.at < stop.since and each.basis != "assumed")
-        since = max([stop.since, *(each.end for each in on_the_mill)])
-        if since < stop.until:
-            spells.append(stop.model_copy(update={"since": since}))
+        since = max([stop.since, *(each.end for each in seen if each.at < stop.since)])
+        until = min([stop.until, *(each.at for each in seen if each.at > stop.until - STOP_JITTER)])
+        if since < until:
+            spells.append(stop.model_copy(update={"since": since, "until": until}))
     return spells
 
 
 def warn_of_broken_rules(state: State, stood: Standing) -> list[str]:
-    """Name each broken rule once. Returns the earlier warnings that a late or corrected report has made untrue."""
+    """Name each broken rule once. Returns the earlier warnings that later word has made untrue."""
     floor, burst = state.core.floor, state.core.burst
     broken = broken_rules(state, stood)
     known = set(map(_gist, floor.broken_rules))
@@ -199,7 +213,8 @@ def warn_of_broken_rules(state: State, stood: Standing) -> list[str]:
         if _gist(rule) not in known:
             burst.warn(rule, "rule_broken")
     moved_on = bool(state.runs) and all(name in burst.rolled for name in state.runs[-1].ids)
-    corrected = bool(burst.rolled) and not moved_on and not burst.new_rules and state.in_force.progress == "reported"
+    has_word = bool(burst.rolled) or any(cause.type in ("mill.stopped", "mill.resumed") for cause in burst.causes)
+    corrected = has_word and not moved_on and not burst.new_rules and state.in_force.progress == "reported"
     still = set(map(_gist, broken))
     mended = [rule for rule in floor.broken_rules if _gist(rule) not in still and rule.startswith("as rolled")]
     floor.broken_rules = [rule for rule in floor.broken_rules if _gist(rule) in still]
