@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 from itertools import cycle
+from random import Random
 
 from hotmill_worker.mill import Mill
 from tests.benchmarks.service_site import SimulatedPlant
@@ -10,6 +11,7 @@ from tests.worker.service.plant import rows
 SPELL = timedelta(minutes=20)
 FURNACE = timedelta(minutes=30)  # the default `freeze_s`
 SPELLS_PER_DEED = 3
+REDATED_SLABS = 8  # at a time
 
 
 def stamp(time):
@@ -23,7 +25,7 @@ class ReportingPlant(SimulatedPlant):
         super().__init__(client, **settings)
         self.now = datetime.fromisoformat(self.newest()["now"])
         self.covering(self.add(self.event("mill.configured", {"progress": "reported", "furnace": "reported"})))
-        self.coming = next(self.log)
+        self.coming, self.dice = next(self.log), Random(0)
         deeds = (self.pin, self.unpin, self.impose, self.unlock, self.stop, self.give_back, self.list_yard)
         self.deeds = cycle([each for deed in deeds for each in (deed, *[None] * (SPELLS_PER_DEED - 1))])
 
@@ -37,6 +39,13 @@ class ReportingPlant(SimulatedPlant):
             self.coming = next(self.log)
         self.now = until
         return [*events, *sorted(later, key=lambda event: event["time"]), self.event("clock.ticked")]
+
+    def new_due_dates(self):
+        """Events that make the mill search, while its clock stands and nothing is rolled."""
+        planned = [slab for slab in rows(self.newest()) if slab["status"] == "planned"]
+        for slab in self.dice.sample(planned, min(REDATED_SLABS, len(planned))):
+            due = datetime.fromisoformat(slab["start"]) + timedelta(minutes=self.dice.randint(-30, 240))
+            yield self.event("order.changed", {"slab_ids": [slab["id"]], "set": {"due": stamp(due)}})
 
     def reports(self, schedule, until):
         for turn in schedule["turns"]:
