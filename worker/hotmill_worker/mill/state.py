@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import TypeAdapter
 
@@ -13,6 +13,9 @@ from hotmill_worker.mill.records import Cancelled, Core, Finished, Place, Rollin
 from hotmill_worker.mill.table import Table
 
 FORMAT = 2
+
+T = TypeVar("T")
+_CODECS: dict[type, TypeAdapter[Any]] = {}
 
 
 class NewerFormat(Exception):
@@ -28,14 +31,11 @@ class Published(NamedTuple):
     place: Place
 
 
-_CORE = TypeAdapter(Core)
-_SLABS = TypeAdapter(dict[str, Slab])
-_ROLLED = TypeAdapter(dict[str, Rolling])
-_CHARGES = TypeAdapter(dict[str, Sighting])
-_FINISHED = TypeAdapter(dict[str, Finished])
-_CANCELLED = TypeAdapter(dict[str, Cancelled])
-_TOLD = TypeAdapter(dict[str, dict[str, int]])
-_SEEN = TypeAdapter(dict[str, int])
+def _codec(kind: type[T]) -> TypeAdapter[T]:
+    """Built on first use, since most commands load no mill."""
+    if kind not in _CODECS:
+        _CODECS[kind] = TypeAdapter(kind)
+    return _CODECS[kind]
 
 
 class State:
@@ -45,13 +45,15 @@ class State:
         self.core = Core()
         self.settings: Settings | None = None
         self.schedule: PublishedSchedule | None = None
-        self.slabs = Table("slabs", _SLABS, 32, lambda slab: slab.order)
-        self.rolled = Table("rolled", _ROLLED, 16, lambda row: row.slab.order)  # the last few turns
-        self.finished = Table("finished", _FINISHED, 128, lambda row: row.order)
-        self.cancelled = Table("cancelled", _CANCELLED, 32, lambda row: row.slab.order)
-        self.charges = Table("charges", _CHARGES, 32)  # of slabs in `slabs` or `rolled`
-        self.told = Table("told", _TOLD, 128)  # for a slab in `slabs`, the time of the event that last set each field
-        self.seen = Table("seen", _SEEN, 128)  # an event's fingerprint, and the second from which its age counts
+        self.slabs = Table("slabs", _codec(dict[str, Slab]), 32, lambda slab: slab.order)
+        self.rolled = Table("rolled", _codec(dict[str, Rolling]), 16, lambda row: row.slab.order)  # the last few turns
+        self.finished = Table("finished", _codec(dict[str, Finished]), 128, lambda row: row.order)
+        self.cancelled = Table("cancelled", _codec(dict[str, Cancelled]), 32, lambda row: row.slab.order)
+        self.charges = Table("charges", _codec(dict[str, Sighting]), 32)  # of slabs in `slabs` or `rolled`
+        # For a slab in `slabs`, the time of the event that last set each field.
+        self.told = Table("told", _codec(dict[str, dict[str, int]]), 128)
+        # An event's fingerprint, and the second from which its age counts.
+        self.seen = Table("seen", _codec(dict[str, int]), 128)
         self._tables: tuple[Table[Any], ...] = (
             *(self.slabs, self.rolled, self.finished, self.cancelled),
             *(self.charges, self.told, self.seen),
@@ -141,7 +143,7 @@ class State:
 
     def _outside_tables(self) -> dict[bytes, bytes]:
         self.core.parts = self._parts()
-        return self._current | {b"core": _CORE.dump_json(self.core)}
+        return self._current | {b"core": _codec(Core).dump_json(self.core)}
 
     def _read(self, fields: Mapping[bytes, bytes]) -> None:
         if (found := int(fields[b"format"])) > FORMAT:
@@ -149,7 +151,8 @@ class State:
                 f"the stored state has format {found}, newer than format {FORMAT}, the last that this release reads: "
                 "upgrade hotmill"
             )
-        self.core = _CORE.validate_json(fields[b"core"] if found == FORMAT else migration.core_1(fields[b"core"]))
+        core = fields[b"core"] if found == FORMAT else migration.core_1(fields[b"core"])
+        self.core = _codec(Core).validate_json(core)
         if (settings := fields.get(b"settings")) != self._current.get(b"settings"):
             self.settings = Settings.model_validate_json(settings) if settings else None
         if (schedule := fields.get(b"schedule")) != self.schedule_json:
