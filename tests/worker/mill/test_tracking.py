@@ -85,12 +85,24 @@ def test_no_version_relies_on_a_slab_that_has_probably_been_rolled(tracked, rule
     tracked.cancel(*B[1:5])
     roll(tracked, ["A1", "A3"])
     tracked.post("mill.configured", {"rules": RULES | rules | {"max_turns": 2}})
-    tracked.post("order.changed", {"slab_ids": ["B1"], "set": {"width_mm": 1400, "earliest_start": at(120)}})
+    tracked.post("order.changed", {"slab_ids": ["B1"], "set": {"width_mm": 1400, "earliest_start": at(135)}})
     tracked.change("A2", width_mm=1325, hardness=5)
     assert tracked.sequence()[1] == ["B1", "A2", "B6"]
     roll(tracked, ["A4"])
     assert (len(tracked.sequence()[1]), tracked.left()["A2"]) == (1, "no_place_found")
     assert tracked.warned("A2", "probably rolled")
+
+
+def test_silence_does_not_put_off_the_last_call_for_such_a_slab():
+    desk, _ = long_turn(80)
+    desk.report("S00", 30)
+    desk.report("S02", 34)
+    desk.change("S01", width_mm=1550)
+    desk.send("caster.released", {"slabs": [slab(f"N{n}", 1545 - 5 * n) for n in range(3)]})
+    desk.send("mill.configured", {"rules": RULES | {"max_turn_m": 90_000, "max_turns": 2}})
+    assert desk.sequence()[1] == ["S01", "N0", "N1", "N2"]
+    desk.tick(140)  # at the plan's pace, the last slab of the turn is 50 minutes off
+    assert desk.left() == {"S01": "no_place_found"}
 
 
 def skip_twice(first_gap, second_gap, most_m):

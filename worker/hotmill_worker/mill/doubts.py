@@ -4,7 +4,7 @@ Such a slab is planned again, since it may be in the yard. But the plan should h
 """
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from hotmill_schemas import Group, Problem, Rules, Running, Schedule, ScheduledSlab, Slab, Zone
@@ -57,10 +57,12 @@ def cautious(state: State, problem: Problem, running: Running) -> Problem:
     return problem.model_copy(update={"slabs": list(slabs.values()), "rules": rules})
 
 
-def relied_on(state: State, problem: Problem, schedule: Schedule) -> list[str]:
+def relied_on(state: State, problem: Problem, schedule: Schedule, overdue_since: datetime | None) -> list[str]:
     """Unconfirmed slabs that are soon to be charged, and without which the slabs behind them would break a rule."""
-    doubts, settings = unconfirmed(state), state.in_force
-    soon = state.core.now + timedelta(seconds=settings.freeze_s + settings.call_s) + LAST_CALL
+    doubts, settings, now = unconfirmed(state), state.in_force, state.core.now
+    # The floor reaches a slab sooner than planned if it is rolling in silence, or goes past a roll change.
+    lead_s = settings.freeze_s + settings.call_s + settings.rules.roll_change_s + settings.rules.warm_up_s
+    soon = now + (now - (overdue_since or now)) + timedelta(seconds=lead_s) + LAST_CALL
     found = []
     for turn in schedule.turns if doubts else ():
         rows = turn.slabs

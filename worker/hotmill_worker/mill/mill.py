@@ -215,7 +215,7 @@ class Mill:
         if len(stood.problem.slabs) == len(stood.running.rolled):
             return None
         found = planning.better(stood, planning.Budget(pool, time_limit, iterations, seed), should_stop)
-        if found is None or doubts.relied_on(state, stood.problem, found):
+        if found is None or replanning.relied_on(state, stood, found):
             return None
         state.core.now, state.core.burst.needs_search = now, False
         return self._adopt(stood, planning.Answer(found), searched=True)
