@@ -46,6 +46,7 @@ def environment(**settings):
     """This process's environment, with `settings` as its only HOTMILL_* variables."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("HOTMILL_")}
     inherited["PYTHONPATH"] = os.pathsep.join([str(ROOT), *filter(None, [os.getenv("PYTHONPATH")])])  # for faulty.py
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of some hundred processes compiles our source anew
     return inherited | {f"HOTMILL_{name.upper()}": str(value) for name, value in settings.items()}
 
 
