@@ -211,7 +211,7 @@ class Acknowledgement(Input):
 class Envelope(BaseModel):
     """What every event has. Other CloudEvents attributes and extensions are accepted and not used."""
 
-    model_config = ConfigDict(extra="ignore", frozen=True)
+    model_config = ConfigDict(extra="ignore", frozen=True, defer_build=True)  # a command uses few of the types
 
     id: Id = Field(description="An event whose `id` and `source` were seen before is skipped.")
     source: Annotated[str, Field(max_length=limits.MAX_SOURCE_CHARS)] | None = None

@@ -26,11 +26,13 @@ def test_systemd_finds_no_fault_in_the_units(tmp_path):
     assert result.returncode == 0 and "hotmill" not in result.stderr, result.stderr  # a misspelt key only warns
 
 
-def test_the_units_run_the_commands_of_compose_with_settings_that_exist():
+def test_the_units_run_the_commands_of_compose_with_settings_that_exist(monkeypatch):
     services = read_yaml("compose.yaml")["services"].values()
     assert [[part] for part in PARTS] == [service["command"] for service in services if "build" in service]
     assert "ExecStart=/opt/hotmill/bin/hotmill %i\n" in (UNITS / "hotmill@.service").read_text()
-    assert Settings(_env_file=UNITS / "hotmill.env").model_fields_set >= {"redis_url", "workers", "port"}
+    variables = dict(re.findall(r"^(\w+)=(.*)", (UNITS / "hotmill.env").read_text(), re.MULTILINE))
+    monkeypatch.setattr("os.environ", variables)
+    assert Settings.load().model_fields_set == {"redis_url", "workers", "port"}
 
 
 def test_the_url_of_the_tls_drop_in_finds_its_credentials(tmp_path, monkeypatch):

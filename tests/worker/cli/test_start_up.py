@@ -9,7 +9,7 @@ from hotmill_worker.cli import COMMANDS, SERVICE_MODULES
 from tests.worker.cli.file_commands import PROBLEM, SLABS, write
 from tests.worker.service.processes import environment
 
-SLOW = ["numba", "numpy", "highspy", "celery", "openpyxl", "starlette"]
+SLOW = ["numba", "numpy", "highspy", "celery", "openpyxl", "starlette", "pydantic_settings", "rich.console"]
 # Windows as far as it can be had here. A module that is None in sys.modules cannot be imported.
 WINDOWS = """
 import os, signal, sys
@@ -22,6 +22,7 @@ for name in "SIGHUP SIGKILL SIGALRM SIGPIPE SIGUSR1 alarm setitimer pthread_sigm
     delattr(signal, name)
 """
 MAIN = "from hotmill_worker.cli import main; main()"
+SOLVING = ("solve", "compare", "what-if")
 PORTABLE = [name for name, (module, _) in COMMANDS.items() if module not in SERVICE_MODULES]
 
 
@@ -41,10 +42,22 @@ def test_help_lists_every_command_and_imports_none():
 
 
 def test_each_command_loads_without_the_slow_libraries():
-    light = [name for name in PORTABLE if name not in ("learn", "compare")]  # these two count with NumPy
+    light = [name for name in PORTABLE if name not in ("learn", *SOLVING)]
     code = f"from hotmill_worker.cli import main; print([main.get_command(None, name).name for name in {light}])"
     assert on_windows(without=SLOW, code=code).stdout == f"{light}\n"
-    assert on_windows("learn", "--help", without=["numba"]).returncode == 0
+    for name in ("learn", *SOLVING):  # these count with NumPy or show progress, and compile nothing until they run
+        assert on_windows(name, "--help", without=["numba"]).returncode == 0
+
+
+@pytest.mark.parametrize("command", ["init", "learn", "check", "schema", "planner"])
+def test_a_command_for_files_loads_no_redis(command):
+    assert on_windows(command, "--help", without=["redis"]).returncode == 0
+
+
+def test_an_event_type_has_no_validator_until_it_is_used():
+    code = "import hotmill_worker.cli.send; from hotmill_schemas.events import EVENT_TYPES as types\n"
+    code += "print(sum(model.__pydantic_complete__ for model in types.values()))"
+    assert on_windows(code=code).stdout == "0\n"
 
 
 def test_a_file_is_solved_and_checked_whatever_letters_its_ids_have(tmp_path):

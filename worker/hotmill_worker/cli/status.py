@@ -6,12 +6,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 import click
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 from hotmill_worker.cli.redis_flags import choose_mill, store_options
-from hotmill_worker.cli.report import print_lines
+from hotmill_worker.cli.report import columns, print_lines
 from hotmill_worker.service.monitoring.health import MillStatus, health, survey, unsafe_settings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.lookback import Json, Lookback
@@ -50,7 +47,7 @@ def status(store: Store, mill: str | None, as_json: bool, check: bool) -> None:
             *(f"Warning:   {warning}" for warning in warnings),
         ]
         click.echo("\n".join(map(printable, lines)))
-        Console(width=200, markup=False, emoji=False, highlight=False).print(_table(mills, store.now_ms()))
+        print_lines(["", *_table(mills, store.now_ms()), ""] if mills else ["Mills:     none"])
         for name, entries in attention.items():
             if entries:
                 print_lines(_attention_lines(name, entries))
@@ -78,15 +75,12 @@ def _attention_lines(mill: str, entries: list[Json]) -> Iterator[str]:
         yield from (f"    {detail['at']}  {detail['text']}" for detail in entry["details"][:SHOWN_DETAILS])
 
 
-def _table(mills: list[MillStatus], now_ms: int) -> Table | str:
-    table = Table("mill", box=box.SIMPLE_HEAD)
-    for title in ("version", "backlog", "overdue", "published", "last solve", "cost", "unscheduled"):
-        table.add_column(title, justify="right")
+def _table(mills: list[MillStatus], now_ms: int) -> Iterator[str]:
+    rows = [["mill", "version", "backlog", "overdue", "published", "last solve", "cost", "unscheduled"]]
     for mill in mills:
-        head = mill.head
-        row = [mill.name, str(head.version), str(mill.backlog), f"{mill.overdue_s:.1f} s"]
+        head, last = mill.head, [""] * 4
         if head.published_ms:
             age = f"{(now_ms - head.published_ms) / 1000:,.0f} s ago"
-            row += [age, f"{head.solve_s * 1000:.0f} ms", f"{head.cost:,.1f}", str(head.unscheduled)]
-        table.add_row(*row)
-    return table if mills else "Mills:     none"
+            last = [age, f"{head.solve_s * 1000:.0f} ms", f"{head.cost:,.1f}", str(head.unscheduled)]
+        rows.append([mill.name, str(head.version), str(mill.backlog), f"{mill.overdue_s:.1f} s", *last])
+    return columns(rows, right=range(1, len(rows[0])))

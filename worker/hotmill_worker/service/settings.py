@@ -6,8 +6,16 @@ from ipaddress import ip_network
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from hotmill_worker.errors import BadInput
 
@@ -83,10 +91,10 @@ def listed(text: str | None) -> list[str]:
     return (text or "").replace(",", " ").split()
 
 
-class Settings(BaseSettings):
+class Settings(BaseModel):
     """What an operator may set, by flag or by `HOTMILL_*` variable."""
 
-    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     redis_url: SecretStr | None = None
     data_dir: Path = Path("hotmill-data")
@@ -104,6 +112,14 @@ class Settings(BaseSettings):
     origins: str | None = None
     trusted_proxies: str | None = None
     user_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9-]+$")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_variables(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """pydantic-settings would do this too, but importing it delays every command."""
+        variables = {name.upper(): value for name, value in os.environ.items() if value}
+        found = {name: variables[key] for name in cls.model_fields if (key := PREFIX + name.upper()) in variables}
+        return found | given
 
     @property
     def writing(self) -> bool:
