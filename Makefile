@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint soak soak-solver soak-rest bench bench-growth
+.PHONY: demo test kernels lint soak soak-solver soak-rest bench bench-growth
 
 demo: .venv/installed
 	@$(BIN)/hotmill demo $(ARGS)
 
-test: lint
-	$(BIN)/pytest $(ARGS)
+test: .venv/installed-dev
+	@$(MAKE) --jobs 2 lint kernels
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+kernels: .venv/installed-dev
+	$(BIN)/python -c 'import hotmill_solver; hotmill_solver.warm_up()'
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
