@@ -125,3 +125,26 @@ def test_an_exported_mill_is_a_problem_that_solves_to_the_same_plan(desk):
     desk.stop(50, 120, minute=55)
     exported = Problem.model_validate_json(desk.mill.problem().model_dump_json())
     assert hotmill_solver.solve(exported, iterations=1000).turns == desk.mill.schedule.turns
+
+
+@pytest.mark.parametrize("helps", [True, False])
+def test_a_search_that_is_too_short_to_place_most_slabs_is_given_longer_but_not_at_every_event(
+    desk, monkeypatch, helps
+):
+    solve, long_searches = hotmill_solver.solve, []
+
+    def starved(problem, previous, time_limit, **_):
+        if time_limit >= 0.5:
+            long_searches.append(desk.minute)
+            if helps:
+                return solve(problem, previous=previous, iterations=5000)
+        return hotmill_solver.repair(problem, previous)
+
+    monkeypatch.setattr(hotmill_solver, "solve", starved)
+    desk.post("caster.released", {"slabs": [slab(f"N{number}") for number in range(20)]})
+    desk.publish(iterations=None)
+    assert (desk.warned("raise solve_ms"), len(desk.left())) == (helps, 0 if helps else 20)
+    for minute in (10, 20, 31, 40):
+        desk.post("clock.ticked", minute=minute)
+        desk.publish(iterations=None)
+    assert long_searches == ([0] if helps else [0, 31])
