@@ -24,7 +24,12 @@ FACTS = record(
     **dict.fromkeys(("early", "late", "due", "hot_until", "held", "present"), "i8"),
     words="i8",  # a digest of the grade and the tags
 )
-_measures = attrgetter(*MEASURES)
+TIMES = {
+    "early": ("earliest_start", -FOREVER),
+    "late": ("latest_start", FOREVER),
+    "due": ("due", FOREVER),
+    "hot_until": ("hot_until", -FOREVER),
+}
 
 
 def seconds(time: datetime | None, default: int = 0) -> int:
@@ -36,17 +41,16 @@ def _digest(*words: str | None) -> int:
     return int.from_bytes(hashlib.blake2b(repr(words).encode(), digest_size=7).digest())
 
 
-def _facts(slab: Slab) -> tuple[float, ...]:
-    return (
-        *[ABSENT if measure is None else measure for measure in _measures(slab)],
-        seconds(slab.earliest_start, -FOREVER),
-        seconds(slab.latest_start, FOREVER),
-        seconds(slab.due, FOREVER),
-        seconds(slab.hot_until if slab.earliest_start else None, -FOREVER),
-        bool(slab.held),
-        True,
-        _digest(slab.grade, *slab.tags or ()),
-    )
+def _facts(slabs: Sequence[Slab]) -> Array:
+    facts = np.ones(len(slabs), FACTS)
+    for name in MEASURES:
+        facts[name] = [ABSENT if measure is None else measure for measure in map(attrgetter(name), slabs)]
+    for name, (field, default) in TIMES.items():
+        facts[name] = [default if time is None else time.timestamp() for time in map(attrgetter(field), slabs)]
+    facts["hot_until"][facts["early"] == -FOREVER] = -FOREVER
+    facts["held"] = [bool(slab.held) for slab in slabs]
+    facts["words"] = [_digest(slab.grade, *slab.tags or ()) for slab in slabs]
+    return facts
 
 
 class Yard:
@@ -66,7 +70,7 @@ class Yard:
             self._admit(arrivals)
         if len(self.number) > len(slabs):
             self.facts["present"][[self.number.pop(name) for name in self.number.keys() - current.keys()]] = False
-        self.facts[[self.number[slab.id] for slab in fresh]] = np.array([_facts(slab) for slab in fresh], FACTS)
+        self.facts[[self.number[slab.id] for slab in fresh]] = _facts(fresh)
         self.slabs = current
 
     def _admit(self, names: list[str]) -> None:

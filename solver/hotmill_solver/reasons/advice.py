@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import combinations
+from operator import attrgetter
 from typing import NamedTuple
 
 from hotmill_schemas import Group, Problem, Rules, Slab, Turn, Zone
@@ -53,8 +54,10 @@ def rule_warnings(rules: Rules, slabs: Sequence[Slab] = ()) -> list[str]:
     warnings += _clashing_zones(rules)
     if slabs:
         mill = Mill(Problem.model_construct(start=datetime.fromtimestamp(0, UTC), rules=rules, slabs=list(slabs)))
-        warnings += (words for name, words in _unused_groups(mill) if name not in empty)
-        warnings += _unfilled_zones(mill)
+        by_length = sorted(slabs, key=attrgetter("length_m"))
+        longest = {mill.groups.of(slab): slab for slab in by_length}  # stands for all slabs in the same groups
+        warnings += (words for name, words in _unused_groups(mill, longest) if name not in empty)
+        warnings += _unfilled_zones(mill, longest.values())
     return warnings
 
 
@@ -77,8 +80,7 @@ def _clashing_zones(rules: Rules) -> Iterator[str]:
             yield f"no slab of {name} can ever be rolled: {in_words(covering)}"
 
 
-def _unused_groups(mill: Mill) -> Iterator[tuple[str, str]]:
-    kinds = set(map(mill.groups.of, mill.slabs.values()))
+def _unused_groups(mill: Mill, kinds: Collection[int]) -> Iterator[tuple[str, str]]:
     for name, group in mill.rules.groups.items():
         if not any(groups & mill.groups.bit[name] for groups in kinds):
             fields = (field for field, wanted in group if wanted is not None)
@@ -86,14 +88,14 @@ def _unused_groups(mill: Mill) -> Iterator[tuple[str, str]]:
             yield name, f"no slab is in the group {name}" + (f": none has `{lacking[0]}`" if lacking else "")
 
 
-def _unfilled_zones(mill: Mill) -> Iterator[str]:
+def _unfilled_zones(mill: Mill, samples: Collection[Slab]) -> Iterator[str]:
     zones, shut_out = Zones(mill), defaultdict(list)
-    first_place = min(map(zones.first_place, mill.slabs.values()))
+    first_place = min(map(zones.first_place, samples))
     if first_place > 1:
         heads = [zone for zone in hard_zones(mill.rules) if _is_head(zone)]
-        unfilled = [zone for zone in heads if all(zone in zones.barring(slab) for slab in mill.slabs.values())]
+        unfilled = [zone for zone in heads if all(zone in zones.barring(slab) for slab in samples)]
         yield f"none of these slabs may open a turn: {in_words(unfilled or heads)}"
-    for slab in mill.slabs.values():
+    for slab in mill.slabs.values() if any(map(zones.shut_out, samples)) else ():
         if not mill.too_long(slab.length_m) and (rule := zones.shut_out(slab)):
             shut_out[rule].append(slab.id)
     for rule, names in shut_out.items():

@@ -23,7 +23,7 @@ STEPPED = {
 TEMPERATURES = ("roughing_temp_c", "finishing_temp_c", "coiling_temp_c")
 TABLES_IN_SET = 2 * len(STEPPED)
 GENERAL, WARM_UP, FIRST_PAIR = range(3)  # sets of tables
-MAX_CACHED_LINKS = 1 << 19
+MAX_CACHED_LINKS = 1 << 17  # a larger cache takes longer to clear than it saves
 
 SIZES = record(slabs="i8", pairs="i8", listed="i8", reheat="f8")  # `listed` is -1 when step tables rule
 TABLE = record(first="i8", end="i8", absent="?")
