@@ -65,10 +65,14 @@ CROWDING = 0.5  # in a full mill, the share of what a loose slab costs that is a
 TIME_PRICE, PATTERN_TIME_PRICE = 2, 0.1
 
 # ---- Rounds
-# Of a round's first sequence, as shares.
-SOURCES = {"label": 0.46, "deal": 0.048, "choose": 0.26, "reheat": 0.12, "rewarm": 0.12, "dissolve": 0.16}
+# Of a round's first sequence, as shares: from nothing, and from a previous plan, whose links cost to break.
+SOURCES = (
+    {"label": 0.46, "deal": 0.048, "choose": 0.26, "reheat": 0.12, "rewarm": 0.12, "dissolve": 0.16},
+    {"label": 0.2, "deal": 0.01, "choose": 0.3, "reheat": 0.12, "rewarm": 0.15, "dissolve": 0.25},
+)
 # The stage at which its cooling begins.
-STARTS = {"label": 0.05, "deal": 0.076, "choose": 0.42, "reheat": 0.041, "rewarm": 0.46, "mend": 0.5, "dissolve": 0.12}
+STARTS = {"label": 0.05, "deal": 0.076, "choose": 0.42, "reheat": 0.041, "rewarm": 0.46, "dissolve": 0.12}
+STARTS |= {"mend": 0.5, "escort": 0.7}
 HEAT_SPREAD = 0.62  # of the logarithm of its first temperature
 FULL_MILL = (0.53, 2.6)  # the heat and the firmness of a run, where cheap slabs are left out for want of room
 CHEAP = 0.25  # such a slab, as a share of a turn
@@ -76,17 +80,18 @@ CHEAP = 0.25  # such a slab, as a share of a turn
 ROOMY_HEAT, ALL_BUT_FULL = 1.8, 0.92
 TIGHT = 0.47  # the share of dealt and dissolved sequences that may open no further turn
 WELL_WORTH = 3.0  # a slab counts towards the fewest turns if leaving it costs this times its share of one
+NO_MORE = 0.8  # the share of rounds that are held to the stretch's number of turns, if no slab is loose
 ONE_MORE = 0.27  # the share of rounds that are held to one more turn, if the loose slabs would pay for it
 DISSOLVE_NOISE = 0.3
-# A stretch's turns; it has at most one slab for so many moves of the budget.
-STRETCH_TURNS, STRETCH_MOVES = (2.5, 9.2), 490
+# A stretch's turns; it has at most one slab for so many moves of the budget, from nothing and from a plan.
+STRETCH_TURNS, STRETCH_MOVES = (2.5, 9.2), (490, 250)
 WHOLE_PLAN, AIMED = 0.56, 0.6  # the shares of rounds that take a short plan whole, and that aim at a loose slab
-# A cooling's moves: for each slab, at least, and at most as a share of the budget.
-QUICK, LEAST_MOVES, LONGEST_ROUND = 220, 8000, 0.2
-LONGEST_MENDING = 0.08  # the same share, from a previous plan: there many small tries do more than a few long ones
+# A cooling's moves: for each slab, at least, and at most as a share of the budget, from nothing and from a plan.
+QUICK, LEAST_MOVES, LONGEST_ROUND = 220, 8000, (0.2, 0.15)
+LONGEST_ESCORT = 0.06  # the same share: an escort soon fits or fails
 AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, coolings get slower by this power
 # A budget of under so many coolings goes to a single one, less this share for its polish.
-ONE_RUN, LAST_POLISH = 2.8, 0.1
+ONE_RUN, LAST_POLISH = 2.8, 0.06
 LONG_PLAN, OPENING_SHARE = 11, 0.6  # a plan of more turns is first cooled whole for this share of the budget
 # The stage that these runs begin at, and the factor on their last temperature.
 POLISHING, CLOSING = (0.39, 0.45), (0.83, 0.31)
@@ -97,6 +102,11 @@ MOST_POLISHES, PERSIST, FIRMER = 4, 1.0, 2.2
 CLOSING_SHARE, SMALL_CLOSING_SHARE, SKETCH_SHARE = 0.11, 0.02, 0.2
 RESERVE_FROM = 0.6  # with slabs still loose this late, time is set aside to explain them
 FEW_LOST = 3  # if repair loses more slabs, the search starts from the previous plan as it stands
+
+# ---- Looking ahead
+# The share of a turn's price that moves to the room in the next turn. That price falls to nothing over so many turns.
+ROOM_SHARE, ROOM_TURNS = 0.5, 4
+LEAST_AHEAD = 2.5  # turns of free slabs; a smaller yard is running out
 
 # ---- Cooling
 UNIT = 1.6  # times the geometric mean of the links that cost anything

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hotmill_schemas import Problem
+from hotmill_solver import tuning
 from hotmill_solver.kernels.jit import Array, Record, blank
 from hotmill_solver.problem.yard import ABSENT, FOREVER, NONE, Yard, seconds
 from hotmill_solver.rules.groups import members_of
@@ -98,7 +99,7 @@ def overdue_costs(whole: Model, head: Head) -> Array:
     return _late_prices(whole.terms, facts) * np.maximum(0, end - facts["due"]) * waiting
 
 
-def model_behind(whole: Model, head: Head, published: Array, kept_link: float) -> Model:
+def model_behind(whole: Model, head: Head, published: Array, kept_link: float, look_ahead: bool) -> Model:
     """What is left to plan behind the head, given the previous schedule's neighbour pairs.
 
     It also marks the free slabs in `whole`.
@@ -120,10 +121,23 @@ def model_behind(whole: Model, head: Head, published: Array, kept_link: float) -
     if head.is_open:
         _shrink_to_anchor(head, terms, slabs)
     terms.max_turns = max(0, terms.max_turns - len(head.turns)) + head.is_open
+    if look_ahead:
+        _look_ahead(terms, slabs[free])
     terms.free = free.sum()
     terms.walk = slabs["timed"][free].any() or (whole.stops["until"] > terms.now).any()
     numbers = np.flatnonzero(free).astype(np.int32)
     return whole._replace(terms=terms, slabs=slabs, free=numbers, head_tallies=head.tallies)
+
+
+def _look_ahead(terms: Record, free: Array) -> None:
+    """Slabs still to be announced can fill far turns, but room in the next ones is lost for good.
+
+    So a part of each turn's price moves to the room in the next turns. A yard that is running out, or is small enough
+    for a proof or for ruin and recreate, is planned at its true cost.
+    """
+    if len(free) > tuning.SMALL_SLABS[1] and free["length"].sum() > tuning.LEAST_AHEAD * terms.full_length:
+        moved = tuning.ROOM_SHARE * terms.turn
+        terms.turn, terms.room = terms.turn - moved, moved / terms.full_length
 
 
 def _shrink_to_anchor(head: Head, terms: Record, slabs: Array) -> None:

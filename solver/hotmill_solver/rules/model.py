@@ -36,6 +36,7 @@ TERMS = record(
     **dict.fromkeys(("max_length", "min_length", "full_length"), "f8"),
     turn="f8",  # the price of a turn with all of its length unused
     **dict.fromkeys(("unused", "idle", "late", "cooling"), "f8"),  # prices of a metre and of a second
+    room="f8",  # looking ahead, a further price on each metre that the first turn leaves unused
     kept_link="f8",  # the reward for keeping a link of the previous schedule
     breach="f8",  # how many metres of excess one slab in the wrong place counts as
     **dict.fromkeys(("gap", "first_ready", "now", "change_from", "horizon"), "i8"),

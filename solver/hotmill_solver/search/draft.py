@@ -21,7 +21,15 @@ from hotmill_solver.search.plan import (
     turn_at,
     unloosen,
 )
-from hotmill_solver.search.stages import current_timing_value, drafted_slab, pass_turn, retime, timing_value, totals_of
+from hotmill_solver.search.stages import (
+    current_timing_value,
+    drafted_slab,
+    pass_turn,
+    retime,
+    room_in,
+    timing_value,
+    totals_of,
+)
 
 DISPLACED = -2  # the slot of a slab that an edit took out, until it is known whether another put it in
 
@@ -136,6 +144,7 @@ def judge(plan: Plan, limit: float) -> float:
         if not price_edit(plan, edit) or (edit.totals.size == 0 and state.turns <= state.fewest):
             return FORBIDDEN
         rise += edit.totals.cost - turn.totals.cost + turn.excess_weight * (edit.totals.excess - turn.totals.excess)
+        rise += turn.room_price * (room_in(plan, edit.totals) - room_in(plan, turn.totals))
         work += edit.totals.work - turn.totals.work
         first, last = min(first, turn.position), max(last, turn.position)
     before = current_timing_value(plan)
@@ -157,10 +166,18 @@ def judge(plan: Plan, limit: float) -> float:
 
 
 @inline
-def forget(plan: Plan) -> None:
+def _forget(plan: Plan) -> None:
     for number in range(plan.state.edits):
         plan.turns[plan.edits[number].slot].edit = NONE
     plan.state.edits = 0
+
+
+@kernel
+def appraise(plan: Plan, limit: float) -> float:
+    """Judge the draft, and forget it."""
+    rise = judge(plan, limit)
+    _forget(plan)
+    return rise
 
 
 @inline
@@ -191,7 +208,7 @@ def apply(plan: Plan) -> None:
     for index in range(displaced):
         if plan.places[plan.displaced[index]].slot == DISPLACED:
             loosen(plan, plan.displaced[index])
-    forget(plan)
+    _forget(plan)
 
 
 @kernel
@@ -235,7 +252,7 @@ def close_empty_turns(plan: Plan) -> None:
 def attempt(plan: Plan, limit: float) -> bool:
     """Keep the draft if it raises the penalised cost by no more than `limit`."""
     if judge(plan, limit) > limit:
-        forget(plan)
+        _forget(plan)
         return False
     apply(plan)
     close_empty_turns(plan)

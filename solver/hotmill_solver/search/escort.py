@@ -56,11 +56,15 @@ def escorted(model: Model, stretch: Stretch, slab: int, unit: float, rng: np.ran
 
 def _party(model: Model, slab: int, others: Array, unit: float, rng: np.random.Generator) -> tuple[list[int], float]:
     """The slab with up to two neighbours on each side, and the cost of their links."""
-    party, total = [slab], 0.0
+    party, total, slabs = [slab], 0.0, model.slabs
     for behind in rng.permutation([True, True, False, False])[: rng.integers(4)]:
         costs = link_costs(model, party[-1], others) if behind else link_costs(model, others, party[0])
+        # How long after the slab's window each one's opens, and how long before it each one's closes.
+        later, earlier = slabs["early"][others] - slabs["late"][slab], slabs["early"][slab] - slabs["late"][others]
+        apart = np.maximum(later, earlier).clip(0) / tuning.LATE_S
+        costs = np.where((earlier if behind else later) > 0, FORBIDDEN, np.abs(costs) + unit * apart)
         if len(others) and costs.min() < ALLOWED:
-            chosen = np.argmin((np.abs(costs) + unit) * rng.lognormal(0, 0.7, len(costs)))
+            chosen = np.argmin((costs + unit) * rng.lognormal(0, 0.7, len(costs)))
             party.insert(len(party) if behind else 0, int(others[chosen]))
             others, total = np.delete(others, chosen), total + costs[chosen]
     return party, total

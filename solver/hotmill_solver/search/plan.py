@@ -49,6 +49,7 @@ TURN = record(
     offset="i8",  # from a slab's index to its place
     crest="i8",  # the widest run of its head
     pressure="f8",  # the most that a move here is likely to gain in penalties and costs of time
+    room_price="f8",  # of each metre that it leaves unused, when looking ahead
     warp_weight="f8",  # penalties, which grow while the turn stays invalid
     excess_weight="f8",
     totals=TOTALS,

@@ -35,27 +35,28 @@ class Leader:
 
 class Rounds:
     def __init__(self, model: Model, stock: Stock, budget: Budget, seed: int, method: Method) -> None:
-        self._model, self._budget, self._method, self._rng = model, budget, method, np.random.default_rng(seed % 2**64)
+        self.model, self.stock, self.budget, self.seed, self.method = model, stock, budget, seed, method
+        self._rng = np.random.default_rng(seed % 2**64)
         self.annealer, self._proposer = Annealer(model, budget, seed), Proposer(model, stock, budget, self._rng)
         few = model.terms.free <= tuning.SMALL_SLABS[1] and not model.slabs["pin_place"].any()
         self._small = self.annealer.short_turns and few and model.terms.max_turns > 1
         self._roomy = not (self._small or model.terms.head or self._proposer.is_tight())
-        self._longest = tuning.LONGEST_ROUND
+        self._resumed = False  # whether it began from a previous plan
         self._closing = tuning.SMALL_CLOSING_SHARE if self._small else tuning.CLOSING_SHARE
 
     def run(self, leader: Leader, carried: Turns | None) -> None:
         """`carried` is a previous schedule with most slabs in it, as it stood before it was repaired."""
-        budget, annealer = self._budget, self.annealer
-        if self._method == "pool":
+        budget, annealer = self.budget, self.annealer
+        if self.method == "pool":
             return self._without_search(leader)
         if carried is None:
             self._open(leader)
         else:
             self._resume(leader, carried)
-        proposer = self._proposer if self._method == "both" else None
-        recreator = Recreator(self._model, budget, self._rng, annealer, proposer) if self._small else None
-        share, recreated = np.interp(self._model.terms.free, tuning.SMALL_SLABS, tuning.RECREATE_SHARE), 0.0
-        share = min(share, tuning.PLACED_SHARE) if self._model.terms.placed else share
+        proposer = self._proposer if self.method == "both" else None
+        recreator = Recreator(self.model, budget, self._rng, annealer, proposer) if self._small else None
+        share, recreated = np.interp(self.model.terms.free, tuning.SMALL_SLABS, tuning.RECREATE_SHARE), 0.0
+        share = min(share, tuning.PLACED_SHARE) if self.model.terms.placed else share
         while budget.used() < 1 - self._closing:
             loose = self._loose(leader.best.turns)
             if budget.used() > tuning.RESERVE_FROM and len(loose):
@@ -72,40 +73,42 @@ class Rounds:
     def sketch(self, leader: Leader) -> None:
         """One short cooling, which gives a proof a plan to beat."""
         self._keep(leader, self.annealer.complete(leader.best.turns))
-        if self._method == "both":
-            moves = 2 * self._model.terms.free**3
+        if self.method == "both":
+            moves = 2 * self.model.terms.free**3
             found = self.annealer.cool(leader.best.turns, EVERYWHERE, moves, Recipe(), until=tuning.SKETCH_SHARE)
             self._keep(leader, found)
 
     def _open(self, leader: Leader) -> None:
         """A first plan from nothing, and one cooling of the whole of it."""
-        budget, annealer, proposer, whole = self._budget, self.annealer, self._proposer, self._proposer.everything([])
+        budget, annealer, proposer, whole = self.budget, self.annealer, self._proposer, self._proposer.everything([])
         fewest = proposer.fewest_turns(whole)
-        turns = proposer.labelled(whole) if self._method == "both" else proposer.dealt(whole, fewest)
+        turns = proposer.labelled(whole) if self.method == "both" else proposer.dealt(whole, fewest)
         start = pack(proposer.filled_up(whole, turns, fewest))
         self._keep(leader, annealer.complete(start))
         if budget.used() < 1:
             annealer.calibrate(leader.best.turns)
+            if self._is_full(leader.best.turns):
+                budget.set_reserve_aside()
             moves = self._moves(len(whole.slabs))
             if start.opens.sum() > tuning.LONG_PLAN:
                 moves = max(moves, tuning.OPENING_SHARE * budget.in_moves())
             moves = math.inf if tuning.ONE_RUN * moves > budget.in_moves() else moves
-            recipe = Recipe(start=tuning.STARTS["label" if self._method == "both" else "deal"], fewest=fewest)
+            recipe = Recipe(start=tuning.STARTS["label" if self.method == "both" else "deal"], fewest=fewest)
             self._settle(leader, start, EVERYWHERE, moves, recipe, len(whole.slabs))
 
     def _resume(self, leader: Leader, carried: Turns) -> None:
         """Put in what is new or was upset, and then chain the pool's turns under the new windows."""
         annealer, repaired = self.annealer, leader.best.turns
-        self._roomy, self._longest = False, tuning.LONGEST_MENDING
+        self._roomy, self._resumed = False, True
         self._keep(leader, annealer.complete(repaired))
         annealer.calibrate(leader.best.turns)
         chain = None
-        if self._method == "both":
+        if self.method == "both":
             self._proposer.learn_prices(leader.best.turns, annealer.links(leader.best.turns))
             stretch = self._pick_stretch(leader.best.turns, self._loose(leader.best.turns))
             chain = stretch.replaced(self._proposer.chosen(stretch, annealer.unit, tuning.BEAM))
         self._mend(leader, carried)
-        if chain is not None and self._budget.used() < 1 - self._closing:
+        if chain is not None and self.budget.used() < 1 - self._closing:
             self._improve(leader, stretch, chain, "choose")
 
     def _mend(self, leader: Leader, carried: Turns) -> None:
@@ -115,7 +118,7 @@ class Rounds:
             self._improve(leader, proposer.everything([]), carried, "mend")
         elif len(loose := self._loose(plan)) and plan.opens.sum() >= proposer.fewest_turns(proposer.everything([])):
             self._improve(leader, self._pick_stretch(plan, loose), plan, "mend")
-        if len(loose := self._loose(leader.best.turns)) and self._budget.used() < 1:
+        if len(loose := self._loose(leader.best.turns)) and self.budget.used() < 1:
             stretch = self._pick_stretch(leader.best.turns, loose)
             if (count := self._one_more(stretch, loose)) > len(stretch.turns):
                 turns = proposer.filled_up(stretch, stretch.turns, count)
@@ -123,36 +126,36 @@ class Rounds:
 
     def _one_more(self, stretch: Stretch, loose: Array) -> int:
         """The stretch's number of turns, and one more if that is allowed and the loose slabs would pay for it."""
-        pays = self._model.slabs["prize"][np.intersect1d(loose, stretch.slabs)].sum() > self._model.terms.turn
+        pays = self.model.slabs["prize"][np.intersect1d(loose, stretch.slabs)].sum() > self.model.terms.turn
         return min(len(stretch.turns) + int(pays), self._proposer.most_turns(stretch))
 
     def _moves(self, slabs: int) -> float:
         """A long budget goes partly to more rounds and partly to slower ones."""
-        effort = self._budget.in_moves() / self._model.terms.free
+        effort = self.budget.in_moves() / self.model.terms.free
         slower = 1.0 if self._small else max(1.0, effort / tuning.AMPLE) ** tuning.SLOWING
         return max(tuning.LEAST_MOVES, tuning.QUICK * slower * slabs)
 
     def _keep(self, leader: Leader, found: Found) -> None:
         leader.offer(found)
-        if self._method != "search":
+        if self.method != "search":
             self._proposer.feed(found.turns)
-            if leader.best is found and self._method == "both" and not self._small:
+            if leader.best is found and self.method == "both" and not self._small:
                 self._proposer.learn_prices(found.turns, self.annealer.links(found.turns))
 
     def _loose(self, turns: Turns) -> Array:
-        loose = self._model.slabs["free"].copy()
+        loose = self.model.slabs["free"].copy()
         loose[turns.slabs] = False
         return np.flatnonzero(loose)
 
     def _is_full(self, turns: Turns) -> bool:
         """Whether a plan leaves out several slabs that are cheap to leave."""
-        prizes = self._model.slabs["prize"][self._loose(turns)]
+        prizes = self.model.slabs["prize"][self._loose(turns)]
         return bool((prizes < tuning.CHEAP * self.annealer.turn_scale).sum() > tuning.FEW_LOST)
 
     def _pick_stretch(self, plan: Turns, loose: Array, aimed: bool = True) -> Stretch:
         """Some consecutive turns; if `aimed`, around the window of a loose slab."""
-        rng, turns, clocks, slabs = self._rng, unpack(plan), self.annealer.clocks(plan), self._model.slabs
-        affordable = self._budget.in_moves() / tuning.STRETCH_MOVES * len(turns) / self._model.terms.free
+        rng, turns, clocks, slabs = self._rng, unpack(plan), self.annealer.clocks(plan), self.model.slabs
+        affordable = self.budget.in_moves() / tuning.STRETCH_MOVES[self._resumed] * len(turns) / self.model.terms.free
         least, most = tuning.STRETCH_TURNS
         size = min(len(turns), round(rng.uniform(least, np.clip(affordable, least + 1, most))))
         if len(turns) <= min(affordable, most + 1) and rng.random() < tuning.WHOLE_PLAN:
@@ -173,18 +176,18 @@ class Rounds:
     def _round(self, leader: Leader, loose: Array) -> None:
         rng, proposer, unit = self._rng, self._proposer, self.annealer.unit
         stretch = self._pick_stretch(leader.best.turns, loose, rng.random() < tuning.AIMED)
-        self._budget.spent += tuning.ROUND_MOVES
+        self.budget.spent += tuning.ROUND_MOVES
         if not len(stretch.slabs):
             return
         if len(loose := np.intersect1d(loose, stretch.slabs)) and rng.random() < tuning.ESCORTED:
             slab = int(rng.choice(loose))
-            if is_awkward(self._model, slab, stretch.slabs, unit):
-                self._budget.spent += tuning.ESCORT_MOVES
-                if forced := escorted(self._model, stretch, slab, unit, rng):
-                    return self._improve(leader, stretch, forced, "mend")
-        shares = np.array(list(tuning.SOURCES.values()))
-        source, turns = rng.choice(list(tuning.SOURCES), p=shares / shares.sum()), stretch.turns
-        if self._method == "search":
+            if is_awkward(self.model, slab, stretch.slabs, unit):
+                self.budget.spent += tuning.ESCORT_MOVES
+                if forced := escorted(self.model, stretch, slab, unit, rng):
+                    return self._improve(leader, stretch, forced, "escort")
+        names, shares = zip(*tuning.SOURCES[self._resumed].items(), strict=True)
+        source, turns = rng.choice(names, p=np.divide(shares, sum(shares))), stretch.turns
+        if self.method == "search":
             source = {"label": "deal", "choose": "reheat"}.get(source, source)
         fewest = proposer.fewest_turns(stretch)
         if (count := self._one_more(stretch, loose)) > len(turns) and rng.random() < tuning.ONE_MORE:
@@ -197,20 +200,28 @@ class Rounds:
             turns = proposer.dealt(stretch, max(fewest, len(turns) - int(rng.integers(2))))
         elif source == "dissolve" and len(turns) > max(1, fewest - (len(loose) > 0)):
             turns, fewest = proposer.dissolved(stretch), 0
-        self._improve(leader, stretch, stretch.replaced(proposer.filled_up(stretch, turns, fewest)), source, fewest)
+        # A cooling seldom gets rid of a turn too many, and would be wasted.
+        held = not len(loose) and rng.random() < tuning.NO_MORE
+        while held and len(turns) > max(1, fewest, len(stretch.turns)):
+            turns = proposer.dissolved(stretch._replace(turns=turns))
+        held = held or (source in ("deal", "dissolve") and rng.random() < tuning.TIGHT)
+        plan = stretch.replaced(proposer.filled_up(stretch, turns, fewest))
+        self._improve(leader, stretch, plan, source, fewest, may_open=not held)
 
-    def _improve(self, leader: Leader, stretch: Stretch, plan: Turns, source: str, fewest: int = 0) -> None:
+    def _improve(
+        self, leader: Leader, stretch: Stretch, plan: Turns, source: str, fewest: int = 0, may_open: bool = True
+    ) -> None:
         focus, heat = Focus(len(stretch.before), len(stretch.after)), self._rng.lognormal(0, tuning.HEAT_SPREAD)
-        recipe = Recipe(start=tuning.STARTS[source], heat=heat, fewest=fewest + sum(focus))
-        recipe = recipe._replace(may_open=source not in ("deal", "dissolve") or self._rng.random() > tuning.TIGHT)
-        moves = min(self._moves(len(stretch.slabs)), self._budget.in_moves() * self._longest)
+        recipe = Recipe(start=tuning.STARTS[source], heat=heat, fewest=fewest + sum(focus), may_open=may_open)
+        longest = tuning.LONGEST_ESCORT if source == "escort" else tuning.LONGEST_ROUND[self._resumed]
+        moves = min(self._moves(len(stretch.slabs)), self.budget.in_moves() * longest)
         self._settle(leader, plan, focus, moves, recipe, len(stretch.slabs))
 
     def _settle(self, leader: Leader, plan: Turns, focus: Focus, moves: float, recipe: Recipe, slabs: int) -> None:
         """Cool a plan. Polish it if it ends near the best, and again while it is better but for a broken rule."""
-        annealer, budget, base = self.annealer, self._budget, leader.best.cost
+        annealer, budget, base = self.annealer, self.budget, leader.best.cost
         until = 1 - self._closing / 2 if moves < math.inf else 1 - tuning.LAST_POLISH
-        visit = self._proposer.feed if self._small and self._method == "both" else None
+        visit = self._proposer.feed if self._small and self.method == "both" else None
         recipe = recipe if self._small else recipe.paced(min(moves, budget.in_moves()) / max(1, slabs))
         if self._is_full(leader.best.turns):
             heat, firmness = tuning.FULL_MILL
@@ -220,7 +231,9 @@ class Rounds:
         found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, until, visit)
         self._keep(leader, found)
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
-        polishing = Recipe(*tuning.POLISHING)._replace(firmness=recipe.firmness)
+        polishing = Recipe(*(tuning.POLISHING if moves < math.inf else tuning.CLOSING))._replace(
+            firmness=recipe.firmness
+        )
         for _ in range(tuning.MOST_POLISHES):
             last, until = annealer.last, until if moves < math.inf else 1 - tuning.LAST_POLISH * tuning.OVERTIME
             if last.cost > base + margin or abs(last.cost - base) < ROUNDING or budget.used() >= until:
@@ -231,13 +244,13 @@ class Rounds:
 
     def _without_search(self, leader: Leader) -> None:
         """The paper's method alone: label, adjust the prices, and choose from the pool."""
-        model, proposer, annealer = self._model, self._proposer, self.annealer
+        model, proposer, annealer = self.model, self._proposer, self.annealer
         while True:
             for _ in range(tuning.LABELLINGS_ALONE):
                 turns = enforce(model, pack(proposer.labelled(proposer.everything([]))))
                 self._keep(leader, annealer.price(turns))
                 proposer.raise_prices(self._loose(turns))
-                if self._budget.used() >= 1:
+                if self.budget.used() >= 1:
                     return
             if self._small:
                 proposer.take_dual_prices()

@@ -1,5 +1,6 @@
 """Time along the chain of turns: the clock, the warp and the costs of time before each."""
 
+from hotmill_solver import tuning
 from hotmill_solver.kernels.jit import Record, inline, kernel
 from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.links import link
@@ -65,6 +66,12 @@ def pass_turn(plan: Plan, turn: Record, clock: int, drift: int) -> tuple[int, in
 
 
 @inline
+def room_in(plan: Plan, totals: Record) -> float:
+    """The metres that a turn leaves unused."""
+    return plan.model.terms.full_length - totals.length if totals.size else 0.0
+
+
+@inline
 def idle_seconds(plan: Plan, end: int, warp: int, work: int) -> int:
     return end + warp - plan.model.terms.origin - work
 
@@ -93,7 +100,8 @@ def retime(plan: Plan, drift: int) -> None:
         if end + turn_warp > clock + turn.totals.work:
             last_wait = position
         clock, warp, cost = end, warp + turn_warp, cost + turn_cost + turn.warp_weight * turn_warp
-        state.cost += turn.totals.cost
+        turn.room_price = plan.model.terms.room * max(0.0, 1 - position / tuning.ROOM_TURNS)
+        state.cost += turn.totals.cost + turn.room_price * room_in(plan, turn.totals)
         state.excess += turn.totals.excess
         state.work += turn.totals.work
     last = stages[state.turns]

@@ -1,10 +1,7 @@
 """The public calls."""
 
 import math
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from time import perf_counter
 from typing import get_args
 
@@ -15,11 +12,12 @@ from hotmill_solver.pool.pool import Pool
 from hotmill_solver.pool.stock import Stock
 from hotmill_solver.problem.budget import Budget
 from hotmill_solver.problem.turns import Turns, pack
-from hotmill_solver.problem.yard import Yard
+from hotmill_solver.problem.yard import NONE, Yard
 from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.rules.build import fingerprint
 from hotmill_solver.rules.links import with_own_cache
 from hotmill_solver.search.rounds import Leader, Method, Rounds
+from hotmill_solver.search.threads import run_in_threads
 from hotmill_solver.solving.outset import outset
 from hotmill_solver.solving.task import Previous, Task
 
@@ -38,6 +36,7 @@ def solve(
     threads: int = 1,
     method: Method = "both",
     bound: bool = False,
+    look_ahead: bool = False,
     on_progress: Callable[[float, float], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Schedule:
@@ -47,6 +46,7 @@ def solve(
     it is 1. `iterations` counts moves: alone, it gives the same schedule for the same `seed` and `threads`.
     `previous` is the warm start, by default a running mill's published turns. `method` can switch off the search
     ("pool") or the two phases ("search"). With `bound`, about a third of the time goes to `solve.lower_bound`.
+    `look_ahead` is for a yard that will grow: it fills the next turns at some cost, and leaves room in later ones.
     `on_progress` is told the share done and the best cost. Once `should_stop` says so, the best so far is returned.
     """
     began = perf_counter()
@@ -57,7 +57,7 @@ def solve(
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT_S
     stock = Stock() if pool is None else pool._stock
-    task = Task(problem, previous, stock.yard)
+    task = Task(problem, previous, stock.yard, look_ahead)
     end = math.inf if time_limit is None else began + time_limit
     proposal = outset(problem, end, iterations, should_stop, plan=method == "both", bound=bound)
     search = _Search(task, stock, iterations, on_progress, should_stop)
@@ -107,7 +107,8 @@ class _Search:
     def _run(self, seed: int, threads: int, method: Method, proposal: Proposal) -> tuple[Turns, bool]:
         task, model, budget = self._task, self._task.model, self.budget
         with budget.phase("pool"):
-            self._stock.refresh(task.whole, fingerprint(task.problem, task.whole))
+            pooled = task.whole if threads == 1 else with_own_cache(task.whole)  # any thread may add to the pool
+            self._stock.refresh(pooled, fingerprint(task.problem, task.whole))
         with budget.phase("sequence"):
             repaired = task.repaired()
         if not (model.terms.free and model.terms.max_turns):
@@ -120,45 +121,22 @@ class _Search:
             return leader.best.turns, True
         if self._on_progress:
             fixed = task.cost(repaired).total - start.cost
-            self._best_cost = lambda: fixed + leader.best.cost
+            self._best_cost = lambda: (
+                task.cost(leader.best.turns).total if model.terms.room else fixed + leader.best.cost
+            )
         if method != "search" and may_prove(model, budget):
             rounds.sketch(leader)
             if optimum := prove(model, leader.best.cost, budget):
                 self._stock.add(optimum)
                 # A plan that is as good as any need not change.
                 return repaired if start.cost <= rounds.annealer.price(optimum).cost + 1e-6 else optimum, True
-        carried = max(task.carried_over(), leader.best.turns, key=lambda turns: len(turns.slabs))
-        self._search(
-            rounds, leader, carried if len(carried.slabs) > model.terms.free / 2 else None, seed, threads, method
-        )
-        if method != "pool":
+        carried = max(task.carried_over, leader.best.turns, key=lambda turns: len(turns.slabs))
+        run_in_threads(rounds, leader, carried if len(carried.slabs) > model.terms.free / 2 else None, threads)
+        if method != "pool" and len(leader.best.turns.slabs) < model.terms.free + (model.terms.anchor != NONE):
             leader.offer(rounds.annealer.prefer_dear_slabs(leader.best.turns))
         if leader.best is start or task.cost(leader.best.turns).total > task.cost(repaired).total:
-            return repaired, False  # the second can only be for a previous plan too large for the search to hold
+            return repaired, False  # the second when looking ahead, or if the search cannot hold the previous plan
         return leader.best.turns, False
-
-    def _search(
-        self, rounds: Rounds, leader: Leader, carried: Turns | None, seed: int, threads: int, method: Method
-    ) -> None:
-        """Threads share the best plan and the pool. With no time limit each has its own, so that a run repeats."""
-        model, stop, shares = self._task.model, threading.Event(), self.budget.deadline < math.inf
-        with ExitStack() as stack:
-            others = []
-            for thread in range(1, threads):
-                own_leader, stock = (leader, self._stock) if shares else (Leader(leader.best), self._stock.empty_twin())
-                budget, own_model = self.budget.sibling(lambda _: stop.is_set()), with_own_cache(model)
-                other = Rounds(own_model, stock, budget, seed + (thread << 32), method)
-                others.append(
-                    (stack.enter_context(ThreadPoolExecutor(1)).submit(other.run, own_leader, carried), own_leader)
-                )
-            stack.callback(stop.set)
-            rounds.run(leader, carried)
-            for done, own_leader in others:
-                if shares or self.budget.time_used() >= 1:
-                    stop.set()
-                done.result()
-                leader.offer(own_leader.best)
-                self._stock.add(own_leader.best.turns)
 
     def _reaches(self, turns: Turns, lower_bound: float) -> bool:
         return lower_bound > 0 and self._task.cost(turns).total <= lower_bound + PROVED_WITHIN

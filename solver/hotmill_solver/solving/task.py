@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import cached_property
 from itertools import chain, pairwise
 from time import perf_counter
 
@@ -20,7 +21,7 @@ from hotmill_solver.rules.bill import bill, left_out
 from hotmill_solver.rules.build import model_behind, whole_model
 
 # Generous times for each slab, until a mill's own are known, and for each listed transition.
-FINISHING_S, TRANSITION_S = 18e-6, 2e-6
+FINISHING_S, TRANSITION_S = 11e-6, 2e-6
 
 Previous = Schedule | Sequence[Sequence[str]] | None
 
@@ -28,7 +29,7 @@ Previous = Schedule | Sequence[Sequence[str]] | None
 class Task:
     """Its plans are `Turns` of free slabs, which the anchor opens if there is one."""
 
-    def __init__(self, problem: Problem, previous: Previous, yard: Yard) -> None:
+    def __init__(self, problem: Problem, previous: Previous, yard: Yard, look_ahead: bool = False) -> None:
         if previous is None:
             previous = problem.running.published if problem.running else []
         self.problem, self.yard = problem, yard
@@ -46,8 +47,9 @@ class Task:
         published = self._previous if self.published is previous else yard.numbers(self.published)
         pairs = np.fromiter(chain.from_iterable(chain.from_iterable(map(pairwise, published))), np.int64)
         self._links = pairs.reshape(-1, 2)[(pairs.reshape(-1, 2) != NONE).all(axis=1)]
-        self.model = model_behind(self.whole, self.head, self._links, problem.rules.costs.broken_link)
+        self.model = model_behind(self.whole, self.head, self._links, problem.rules.costs.broken_link, look_ahead)
 
+    @cached_property
     def carried_over(self) -> Turns:
         """The previous schedule less its fixed and departed slabs. It may break any rule."""
         anchor, unplaced = int(self.model.terms.anchor), set(self.model.free.tolist())
@@ -70,7 +72,7 @@ class Task:
 
     def repaired(self) -> Turns:
         """The cheapest of a few ways to make the previous schedule valid without reordering it."""
-        carried = self.carried_over()
+        carried = self.carried_over
         plain = enforce(self.model, carried)
         if len(plain.slabs) == len(carried.slabs):
             return plain
@@ -113,7 +115,7 @@ class Task:
         if faults := check(self.problem, schedule, self.published).faults:
             raise InvalidSchedule("; ".join(faults[:5]))
         each = (perf_counter() - began) / max(100, len(self.problem.slabs))
-        self.yard.finishing_s = min(2 * FINISHING_S, 0.7 * (self.yard.finishing_s or FINISHING_S) + 0.3 * 1.2 * each)
+        self.yard.finishing_s = min(3 * FINISHING_S, 0.7 * (self.yard.finishing_s or FINISHING_S) + 0.3 * 1.2 * each)
         return schedule
 
     def _whole(self, turns: Turns) -> Turns:

@@ -147,6 +147,7 @@ def _solve(problem: Problem, stood: Standing, budget: Budget, should_stop: Calla
         time_limit=budget.time_limit,
         iterations=budget.iterations,
         seed=budget.seed,
+        look_ahead=True,
         should_stop=should_stop,
     )
 

@@ -7,18 +7,18 @@ from hotmill_solver.problem.yard import FOREVER, NONE
 from hotmill_solver.rules.links import link_cost
 from hotmill_solver.rules.model import ALLOWED, ROUNDING
 from hotmill_solver.search.draft import (
+    appraise,
     attempt,
     close_empty_turns,
     edit_swap,
     edit_turn,
     end_swap,
-    forget,
-    judge,
     open_turn,
     put,
 )
 from hotmill_solver.search.moves.aim import any_stretch, gap_for, kin_of, position_at, runs_for
 from hotmill_solver.search.plan import Plan, lead_at, length_before, link_at, link_into, run_start, slab_at, turn_at
+from hotmill_solver.search.stages import current_timing_value
 
 
 @inline
@@ -197,8 +197,7 @@ def place(plan: Plan, slab: int) -> bool:
             index = gap_for(plan, turn, slab, last)
             if index != NONE:
                 _put_with(plan, edit_turn(plan, turn, index, index), slab)
-                rise = judge(plan, least)
-                forget(plan)
+                rise = appraise(plan, least)
                 if rise < least:
                     least, best, best_index = rise, position, index
     if best == NONE:
@@ -209,21 +208,21 @@ def place(plan: Plan, slab: int) -> bool:
 
 @kernel
 def replace(plan: Plan, slab: int) -> bool:
-    """Let a loose slab simply take the place of another: of the one by which the plan gains most, if it gains."""
+    """Let a loose slab simply take the place of one that is cheaper to leave: where the plan gains most, if at all."""
     slabs, least, best, best_index = plan.model.slabs, -ROUNDING, NONE, NONE
     first, end = _turns_for(plan, slab)
     for position in range(first, end):
         turn = turn_at(plan, position)
         for index in range(turn.fixed, turn.totals.size):
-            rise = slabs[slab].cost - slabs[slab_at(plan, turn, index)].cost
-            rise -= link_into(plan, turn, index) + link_into(plan, turn, index + 1)
-            if rise >= least:
+            rolled = slabs[slab_at(plan, turn, index)]
+            if rolled.prize >= slabs[slab].prize:
                 continue
+            rise = slabs[slab].cost - rolled.cost - link_into(plan, turn, index) - link_into(plan, turn, index + 1)
             rise += link_at(plan, turn, slab_at(plan, turn, index - 1), slab, index)
-            if rise + link_at(plan, turn, slab, slab_at(plan, turn, index + 1), index + 1) < least:
+            rise += link_at(plan, turn, slab, slab_at(plan, turn, index + 1), index + 1)
+            if rise - current_timing_value(plan) < least:
                 put(plan, edit_turn(plan, turn, index, index + 1), slab)
-                rise = judge(plan, least)
-                forget(plan)
+                rise = appraise(plan, least)
                 if rise < least:
                     least, best, best_index = rise, position, index
     if best == NONE:

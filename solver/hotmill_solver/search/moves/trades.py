@@ -35,7 +35,7 @@ from hotmill_solver.search.plan import (
 def _penalty_rise(plan: Plan, turn: Record, longer_by: float) -> float:
     """At best: if no excess remains but that of its length."""
     excess = length_excess(plan.model, turn.totals.length + longer_by, turn.fixed > 0)
-    return turn.excess_weight * (excess - turn.totals.excess)
+    return turn.excess_weight * (excess - turn.totals.excess) - turn.room_price * longer_by
 
 
 @inline
