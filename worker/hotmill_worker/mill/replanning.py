@@ -1,7 +1,7 @@
 """The next plan: the last one at new times, or a search, which is repeated where its answer will not do."""
 
 from hotmill_schemas import Schedule
-from hotmill_worker.mill import doubts, pins, planning, standing, tracking
+from hotmill_worker.mill import doubts, pins, planning, standing, tracking, upsets
 from hotmill_worker.mill.planning import Answer, Budget
 from hotmill_worker.mill.standing import Standing
 from hotmill_worker.mill.state import State
@@ -25,6 +25,7 @@ def keep(state: State, stood: Standing) -> Answer | None:
 def search(state: State, stood: Standing, budget: Budget) -> tuple[Standing, Answer]:
     """The answer, and where the mill stood for the search that gave it."""
     answer = _rescue(state, stood, budget, planning.search(stood, budget))
+    answer = upsets.reconsider(stood, budget, answer)
     if not answer.fallback and pins.lift_unkept(state, answer.schedule):
         if not state.core.floor.locked:  # put the pin's slabs back, unless the draft is an imposed sequence too
             state.core.burst.draft = None
