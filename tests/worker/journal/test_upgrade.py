@@ -87,6 +87,6 @@ def test_the_way_back_keeps_the_plan_and_every_event_and_drops_only_what_is_new(
 def test_the_way_back_never_drops_a_rule_in_silence(office):
     rules = RULES | {"groups": {"thin": {"thickness_mm": {"max": 2}}}, "zones": [{"first_slabs": 1, "never": "thin"}]}
     office.send("mill.configured", {"rules": rules, "furnace": "reported", "timezone": "Asia/Tokyo"})
-    assert_refused(office.run("backup", "--format", 1), "has no furnace, rules.groups, rules.zones:")
+    assert_refused(office.run("backup", "--format", 1), "settings: furnace, rules.groups, rules.zones.")
     office.send("mill.configured", {"rules": RULES, "furnace": "assumed"})
     assert office.run("backup", "--format", 1).exit_code == 0

@@ -58,7 +58,7 @@ def cautious(state: State, problem: Problem, running: Running) -> Problem:
 
 
 def relied_on(state: State, problem: Problem, schedule: Schedule, overdue_since: datetime | None) -> list[str]:
-    """Unconfirmed slabs that are soon to be charged, and without which the slabs behind them would break a rule."""
+    """Unconfirmed slabs that are soon to be charged, and without which a planned slab would break a rule."""
     doubts, settings, now = unconfirmed(state), state.in_force, state.core.now
     # The floor reaches a slab sooner than planned if it is rolling in silence, or goes past a roll change.
     lead_s = settings.freeze_s + settings.call_s + settings.rules.roll_change_s + settings.rules.warm_up_s
@@ -66,23 +66,22 @@ def relied_on(state: State, problem: Problem, schedule: Schedule, overdue_since:
     found = []
     for turn in schedule.turns if doubts else ():
         rows = turn.slabs
+        at_stake = {row.id for row in rows if row.status == "planned" and row.id not in doubts}
         for row in (row for row in turn.slabs if row.id in doubts and row.start < soon):
             without = [other for other in rows if other is not row]
             # With a turn's first slab, the floor might miss its roll change too.
-            opens = row is rows[0] and any(other.status == "planned" for other in without)
-            if opens or _breaks_a_rule(Rulebook(problem), without):
+            if (row is rows[0] and at_stake) or at_stake & _at_fault(Rulebook(problem), without):
                 found.append(row.id)
             else:
                 rows = without
     return found
 
 
-def _breaks_a_rule(rulebook: Rulebook, turn: list[ScheduledSlab]) -> bool:
-    """Only planned slabs count: it is too late to help the others."""
+def _at_fault(rulebook: Rulebook, turn: list[ScheduledSlab]) -> set[str]:
     slabs = [rulebook.slabs[row.id] for row in turn]
     at_fault = [index for breach in rulebook.makeup(slabs).breaches() for index in breach.indexes]
     at_fault += [index for index, pair in enumerate(pairwise(slabs), 1) if not rulebook.links.between(*pair, index + 1)]
-    return any(turn[index].status == "planned" for index in at_fault)
+    return {turn[index].id for index in at_fault}
 
 
 def set_aside(state: State, slabs: list[str], why: str) -> None:

@@ -59,7 +59,10 @@ def _settings(settings: Settings) -> dict[str, Any]:
         *(f"rules.steps.{name}" for name in _in_use(rules.steps, STEPS)),
     ]
     if newer:
-        raise BadInput(f"format 1 has no {', '.join(newer)}: first send a mill.configured that does without")
+        raise BadInput(
+            f"format 1 cannot store these settings: {', '.join(newer)}. "
+            "Set them back to their defaults with mill.configured, then back up again"
+        )
     known = dict.fromkeys(SETTINGS, True) | {"rules": dict.fromkeys(RULES, True) | {"steps": STEPS}}
     return settings.model_dump(include=known)
 

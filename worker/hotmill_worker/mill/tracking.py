@@ -120,16 +120,15 @@ def _drop_skipped(state: State, run: Run, verb: str) -> None:
         first, *_ = span = list(indexes)
         gap = [names[index] for index in span if names[index] not in state.charges]
         after = seen[names[span[-1] + 1]] if span[-1] + 1 < len(names) else reached
+        burst.off_plan.update(gap)
+        again += [name for name in gap if name in doubted]
+        gap = [name for name in gap if name not in doubted]  # those have probably been rolled, and took no time here
         likely = _leaves_room(state, seen[names[first - 1]] if first else None, gap, after)
         for name in gap:
-            if name in doubted:
-                again.append(name)
-                continue
             if likely or name not in core.floor.dropped:
                 core.floor.dropped[name] = Dropped(state.published[name].place, core.now, likely)
             if likely or name in core.floor.frozen_in:
                 skipped.append(name)
-        burst.off_plan.update(gap)
     if skipped:
         burst.warn(
             f"{listed(skipped)} taken out and planned again: a later slab has been {verb}. "
@@ -143,6 +142,8 @@ def _is_in_line(state: State, slab: Sighting, run: Run, is_new: bool) -> bool:
     published = state.published.get(slab.slab_id)
     if not published or published.place.turn != run.turn:
         return False
+    if (dropped := state.core.floor.dropped.get(slab.slab_id)) and dropped.place == slab.place != published.place:
+        return False  # it was skipped, and has turned up near its old place
     if is_new or published.row.status != "planned" or furnace.is_due(state, slab.slab_id, state.core.now):
         return True
     before = state.turns[run.turn - state.core.floor.first_turn].slabs[published.place.rank - 1].id
