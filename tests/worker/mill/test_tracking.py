@@ -66,6 +66,15 @@ def test_a_corrected_report_joins_two_turns_again(tracked):
     assert (tracked.sequence(), tracked.rolled_turns()) == ([A, B], [A[:3]])
 
 
+def test_slabs_reported_with_the_same_start_keep_their_order_from_version_to_version(tracked):
+    tracked.cancel("B6")
+    tracked.report("A1", 30)
+    tracked.report("B6", 30)
+    rolled = tracked.having("rolled")
+    tracked.tick(31)
+    assert tracked.having("rolled") == rolled
+
+
 def test_of_two_reports_on_one_slab_the_later_time_counts(tracked):
     tracked.report("A1", 33, minute=35)
     tracked.send("slab.rolled", {"slab_id": "A1", "started_at": at(30)}, time=at(31))

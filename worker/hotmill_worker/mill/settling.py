@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from hotmill_schemas import Schedule, ScheduledSlab
-from hotmill_worker.mill import changes, furnace
+from hotmill_worker.mill import changes, furnace, history
 from hotmill_worker.mill.furnace import Slot
 from hotmill_worker.mill.news import Notice, Rolled
 from hotmill_worker.mill.records import Dropped, Place
@@ -145,7 +145,9 @@ def _note_rolled_places(state: State, schedule: Schedule) -> None:
     turn, slabs = state.runs[-1]
     first = state.rolled[slabs[0].slab_id]
     if not first.place or first.place.turn != turn:
-        state.rolled[first.slab_id] = replace(first, place=Place(turn, first.place.rank if first.place else 1))
+        placed = replace(first, place=Place(turn, first.place.rank if first.place else 1))
+        if min([placed, *slabs[1:2]], key=history.in_order) is placed:  # places also sort slabs with the same start
+            state.rolled[first.slab_id] = placed
     last = state.rolled[slabs[-1].slab_id]
     ends_turn = len(schedule.turns) > 1 and schedule.turns[0].slabs[-1].id == last.slab_id
     if last.place and last.place.last != ends_turn:
