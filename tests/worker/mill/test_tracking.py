@@ -67,9 +67,9 @@ def test_a_corrected_report_joins_two_turns_again(tracked):
 
 
 def test_slabs_reported_with_the_same_start_keep_their_order_from_version_to_version(tracked):
-    tracked.cancel("B6")
+    tracked.cancel("A1")
+    tracked.report("A2", 30)
     tracked.report("A1", 30)
-    tracked.report("B6", 30)
     rolled = tracked.having("rolled")
     tracked.tick(31)
     assert tracked.having("rolled") == rolled
