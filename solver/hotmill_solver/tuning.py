@@ -91,8 +91,8 @@ QUICK, LEAST_MOVES, LONGEST_ROUND = 220, 8000, (0.2, 0.15)
 LONGEST_ESCORT = 0.06  # the same share: an escort soon fits or fails
 AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, coolings get slower by this power
 # A budget of under so many coolings goes to a single one, less this share for its polish.
-ONE_RUN, LAST_POLISH = 2.8, 0.06
-LONG_PLAN, OPENING_SHARE = 11, 0.6  # a plan of more turns is first cooled whole for this share of the budget
+ONE_RUN, LAST_POLISH = 4, 0.06
+LONG_PLAN, OPENING_SHARE = 11, 0.75  # a plan of more turns is first cooled whole for this share of the budget
 # The stage that these runs begin at, and the factor on their last temperature.
 POLISHING, CLOSING = (0.39, 0.45), (0.83, 0.31)
 NEAR, POLISH = 1.7, 0.83  # a result within so many units a turn of the best gets this share of moves again
@@ -126,8 +126,8 @@ LENIENT_UNTIL, LENIENT_EXCESS = 0.64, 0.016
 HOLD_TURNS_UNTIL = 0.93  # bounds on the number of turns last until this stage
 # A run that ends invalid gets this share of moves more, and cools on so far.
 OVERTIME, OVERTIME_STAGE, OVERTIME_SLICES = 0.12, 0.13, 10
-# Beyond so many moves a slab a run is hotter, up to that factor, and softer by this power.
-SLOW_MOVES, SLOWEST, SOFTENING = 220, 2.0, 1.0
+# Under the first number of moves a slab, a run is firmer. Beyond the second it is hotter and softer, up to that factor.
+HASTY_MOVES, SLOW_MOVES, SLOWEST = 80, 220, 2.0
 OVERFILL = 1.5  # how far past its greatest length a turn may grow
 # A turn that has shifted by less is priced by its slope: in the plan, and in a draft.
 DRIFT_S, DRAFT_DRIFT_S = 300, 1800

@@ -13,7 +13,7 @@ from hotmill_solver.kernels.jit import Array, Record, blank
 from hotmill_solver.problem.yard import ABSENT, FOREVER, NONE, Yard, seconds
 from hotmill_solver.rules.groups import members_of
 from hotmill_solver.rules.limits import at_least, at_most, build_marks, loads
-from hotmill_solver.rules.links import build_book, empty_cache, pin_slabs, sort_into_kinds
+from hotmill_solver.rules.links import build_book, pin_slabs, sort_into_kinds, with_own_cache
 from hotmill_solver.rules.model import NO_LIMIT, SLAB, TERMS, Model
 from hotmill_solver.rules.times import STOP
 from hotmill_solver.rules.zones import ANY_PLACE, as_lists, build_zones
@@ -54,13 +54,11 @@ def whole_model(problem: Problem, yard: Yard, fixed: Set[str]) -> Model:
     others = np.column_stack([barred, *sorted(limited, key=np.ndarray.tobytes)])
     slabs["kind"], slabs["family"] = sort_into_kinds(problem, facts, book, pins, others)
     terms.kinds, terms.families = slabs["kind"].max(initial=0) + 2, slabs["family"].max(initial=0) + 2
-    links = empty_cache(terms.kinds)
     stops = np.array(sorted((seconds(stop.since), seconds(stop.until)) for stop in problem.downtime), STOP)
-    terms.link_mask, terms.zones, terms.stops = len(links) - 1, len(zones), len(stops)
-    nothing = np.zeros(0, np.int32)
-    return Model(
-        terms, slabs, facts, nothing, links, book, zones, as_lists(barred), marks, np.zeros(terms.tallies), stops
-    )
+    terms.zones, terms.stops = len(zones), len(stops)
+    nothing, tallies = np.zeros(0, np.int32), np.zeros(terms.tallies)
+    model = Model(terms, slabs, facts, nothing, nothing, book, zones, as_lists(barred), marks, tallies, stops)
+    return with_own_cache(model)
 
 
 def _terms(problem: Problem) -> Record:
@@ -104,9 +102,7 @@ def model_behind(whole: Model, head: Head, published: Array, kept_link: float, l
 
     It also marks the free slabs in `whole`.
     """
-    terms, slabs = blank(TERMS), whole.slabs.copy()
-    for name in TERMS.names or ():
-        terms[name] = whole.terms[name]
+    terms, slabs = whole.terms.copy(), whole.slabs.copy()
     ready = terms.first_ready if head.end == -FOREVER else max(head.end, terms.change_from) + terms.gap
     terms.origin = max(head.end if head.is_open else ready, terms.now) - terms.gap
     slabs["early"] = np.maximum(slabs["early"], max(terms.horizon, terms.origin + terms.gap))

@@ -23,7 +23,7 @@ STEPPED = {
 TEMPERATURES = ("roughing_temp_c", "finishing_temp_c", "coiling_temp_c")
 TABLES_IN_SET = 2 * len(STEPPED)
 GENERAL, WARM_UP, FIRST_PAIR = range(3)  # sets of tables
-MAX_CACHED_LINKS = 1 << 17  # a larger cache takes longer to clear than it saves
+CACHED_LINKS, CACHED_PER_MOVE = (10_000, 1_000_000), 0.3
 
 SIZES = record(slabs="i8", pairs="i8", listed="i8", reheat="f8")  # `listed` is -1 when step tables rule
 TABLE = record(first="i8", end="i8", absent="?")
@@ -105,13 +105,12 @@ def _bands(values: Array, width: float) -> Array:
     return distinct[which]
 
 
-def empty_cache(kinds: int) -> Array:
-    return np.zeros(min(MAX_CACHED_LINKS, 1 << int(kinds**2).bit_length()), LINK)
-
-
-def with_own_cache(model: Model) -> Model:
-    """For another thread."""
-    return model._replace(links=empty_cache(model.terms.kinds))
+def with_own_cache(model: Model, moves: float = 0) -> Model:
+    """Threads cannot share a cache of links. A large one is slow to clear, so its size follows a search's `moves`."""
+    wanted = min(model.terms.kinds**2, np.clip(moves * CACHED_PER_MOVE, *CACHED_LINKS))
+    terms = model.terms.copy()
+    terms.link_mask = (1 << int(wanted).bit_length()) - 1
+    return model._replace(terms=terms, links=np.zeros(terms.link_mask + 1, LINK))
 
 
 @kernel

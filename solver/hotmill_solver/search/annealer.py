@@ -52,9 +52,10 @@ class Recipe(NamedTuple):
     may_open: bool = True  # more turns, until then
 
     def paced(self, moves_per_slab: float) -> "Recipe":
-        """A slow run has time to recover from more heat and softer rules."""
+        """A slow run has time to recover from more heat and softer rules. A hasty one must stay nearly valid."""
+        haste = max(1.0, tuning.HASTY_MOVES / max(1.0, moves_per_slab))
         slow = min(tuning.SLOWEST, max(1.0, moves_per_slab / tuning.SLOW_MOVES))
-        return self._replace(heat=self.heat * slow, firmness=self.firmness * slow**-tuning.SOFTENING)
+        return self._replace(heat=self.heat * slow, firmness=self.firmness * haste / slow)
 
 
 class Annealer:

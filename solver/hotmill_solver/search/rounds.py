@@ -90,9 +90,10 @@ class Rounds:
             if self._is_full(leader.best.turns):
                 budget.set_reserve_aside()
             moves = self._moves(len(whole.slabs))
-            if start.opens.sum() > tuning.LONG_PLAN:
-                moves = max(moves, tuning.OPENING_SHARE * budget.in_moves())
-            moves = math.inf if tuning.ONE_RUN * moves > budget.in_moves() else moves
+            if tuning.ONE_RUN * moves > budget.in_moves():
+                moves = math.inf
+            elif start.opens.sum() > tuning.LONG_PLAN:
+                moves = tuning.OPENING_SHARE * budget.in_moves()
             recipe = Recipe(start=tuning.STARTS["label" if self.method == "both" else "deal"], fewest=fewest)
             self._settle(leader, start, EVERYWHERE, moves, recipe, len(whole.slabs))
 
@@ -222,13 +223,17 @@ class Rounds:
         annealer, budget, base = self.annealer, self.budget, leader.best.cost
         until = 1 - self._closing / 2 if moves < math.inf else 1 - tuning.LAST_POLISH
         visit = self._proposer.feed if self._small and self.method == "both" else None
-        recipe = recipe if self._small else recipe.paced(min(moves, budget.in_moves()) / max(1, slabs))
+        recipe = (
+            recipe if self._small else recipe.paced(min(moves, budget.in_moves() * (1 - budget.used())) / max(1, slabs))
+        )
         if self._is_full(leader.best.turns):
             heat, firmness = tuning.FULL_MILL
             recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness)
         elif self._roomy and plan.opens.sum() <= tuning.LONG_PLAN:
             recipe = recipe._replace(heat=recipe.heat * tuning.ROOMY_HEAT, flash=tuning.FLASH)
-        found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, until, visit)
+        # Where moves are slower than was guessed, a long plan's first cooling must still leave time for rounds.
+        share = tuning.OPENING_SHARE if budget.in_moves() / 2 < moves < math.inf else 1.0
+        found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, min(until, budget.used() + share), visit)
         self._keep(leader, found)
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
         polishing = Recipe(*(tuning.POLISHING if moves < math.inf else tuning.CLOSING))._replace(

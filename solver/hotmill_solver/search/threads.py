@@ -17,7 +17,7 @@ def run_in_threads(rounds: Rounds, leader: Leader, carried: Turns | None, thread
         for thread in range(1, threads):
             own_leader, stock = (leader, rounds.stock) if shares else (Leader(leader.best), rounds.stock.empty_twin())
             budget, seed = rounds.budget.sibling(lambda _: stop.is_set()), rounds.seed + (thread << 32)
-            other = Rounds(with_own_cache(rounds.model), stock, budget, seed, rounds.method)
+            other = Rounds(with_own_cache(rounds.model, budget.in_moves()), stock, budget, seed, rounds.method)
             done = stack.enter_context(ThreadPoolExecutor(1)).submit(other.run, own_leader, carried)
             others.append((done, own_leader))
         stack.callback(stop.set)

@@ -105,10 +105,10 @@ class _Search:
             self.seconds = perf_counter() - began
 
     def _run(self, seed: int, threads: int, method: Method, proposal: Proposal) -> tuple[Turns, bool]:
-        task, model, budget = self._task, self._task.model, self.budget
+        task, budget = self._task, self.budget
+        model = with_own_cache(task.model, budget.in_moves())
         with budget.phase("pool"):
-            pooled = task.whole if threads == 1 else with_own_cache(task.whole)  # any thread may add to the pool
-            self._stock.refresh(pooled, fingerprint(task.problem, task.whole))
+            self._stock.refresh(task.whole, fingerprint(task.problem, task.whole))
         with budget.phase("sequence"):
             repaired = task.repaired()
         if not (model.terms.free and model.terms.max_turns):

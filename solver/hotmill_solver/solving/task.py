@@ -21,7 +21,7 @@ from hotmill_solver.rules.bill import bill, left_out
 from hotmill_solver.rules.build import model_behind, whole_model
 
 # Generous times for each slab, until a mill's own are known, and for each listed transition.
-FINISHING_S, TRANSITION_S = 11e-6, 2e-6
+FINISHING_S, TRANSITION_S = 13e-6, 2e-6
 
 Previous = Schedule | Sequence[Sequence[str]] | None
 
