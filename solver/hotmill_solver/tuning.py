@@ -135,6 +135,7 @@ DRIFT_S, DRAFT_DRIFT_S = 300, 1800
 
 # ---- Moves
 SHORT_TURN = 24  # slabs
+LINGERING = 32  # moves in a row that begin at one turn, on average
 # Each case that applies overrides those before it.
 MOVE_SHARES = {
     "always": {"runs": 41, "slab": 2, "relieve": 210, "leave_out": 2, "split": 1},
@@ -144,13 +145,12 @@ MOVE_SHARES = {
         "exchange": 140,
         "blend": 240,
         "kin": 7,
-        "bridge": 17,
         "swap_like": 12,
         "swap_apart": 2,
         "reorder_turn": 1,
     },
     "short turns": {"swap_like": 110, "swap_apart": 100, "reorder_turn": 12},
-    "width may rise": {"relocate": 110},
+    "width may rise": {"relocate": 110, "bridge": 17},
     "rules on the head": {"head": 49, "shift": 520, "exchange": 100, "blend": 230},
     "links to keep": {"restore": 100, "split": 8},
 }

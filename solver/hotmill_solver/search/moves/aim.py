@@ -23,8 +23,11 @@ from hotmill_solver.search.plan import (
 
 @inline
 def any_turn(plan: Plan) -> Record:
+    """Moves linger at one turn, which then stays in the processor's cache."""
     state = plan.state
-    return turn_at(plan, between(state, state.focus_start, state.focus_end - 1))
+    if below(state, tuning.LINGERING) == 0 or not state.focus_start <= state.spot < state.focus_end:
+        state.spot = between(state, state.focus_start, state.focus_end - 1)
+    return turn_at(plan, state.spot)
 
 
 @inline
