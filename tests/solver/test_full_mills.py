@@ -7,7 +7,6 @@ import pytest
 
 from hotmill_schemas import Problem
 from hotmill_solver import check, solve
-from hotmill_solver.checker.mill import Mill
 from hotmill_solver.checker.timing import time_sequence
 from tests.small_problems import START, at
 from tests.solver.yards import rough_problem, with_slabs
@@ -33,11 +32,12 @@ def test_no_slab_is_left_out_that_could_simply_replace_a_cheaper_one():
     replacements = 0
     for seed in range(12):
         dice, problem = Random(seed), rough_problem(seed, practice=seed % 2 == 1)
-        slabs = [slab.model_copy(update={"unscheduled_cost": dice.choice([50, 300, 2000])}) for slab in problem.slabs]
+        changes = [{"unscheduled_cost": dice.choice([50, 55, 300, 2000]), "due": None} for _ in problem.slabs]
+        slabs = [slab.model_copy(update=change) for slab, change in zip(problem.slabs, changes, strict=True)]
         rules = problem.rules.model_copy(update={"max_turns": 3})
         problem = with_slabs(problem, slabs).model_copy(update={"rules": rules})
         schedule = solve(problem, iterations=500, seed=seed)
-        sequence, price = schedule.sequence(), {slab.id: Mill(problem).price_of_leaving(slab) for slab in slabs}
+        sequence, price = schedule.sequence(), {slab.id: slab.unscheduled_cost for slab in slabs}
         for loose in schedule.unscheduled:
             for rolled in (name for turn in sequence for name in turn if price[name] < price[loose.id]):
                 other = [[loose.id if name == rolled else name for name in turn] for turn in sequence]
