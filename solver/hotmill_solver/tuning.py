@@ -31,6 +31,7 @@ URGENCY, URGENCY_POWER = 10.0, 1.6  # how a slab's price rises as the turns left
 LAST_CHANCE, LAST_PRICE = 0.39, 11  # with less of a turn than the first to spare, it is dearer by the second
 # Where the turns cannot hold all: slabs seen, the spread of prices, and how far down the margin lies.
 MOST_OFFERED, LOSS_NOISE, METRES_WANTED = 2000, 0.05, 1.6
+SHORTENED = 1.1  # where so many turns are asked for, each may be this times their mean length
 RAISE, MOST_RAISES = 3.0, 3  # of all prices, when no turn pays
 # In choosing slabs for the head: the weight of chance, and of having more of one family.
 HEAD_LUCK, HEAD_DEPTH = 2.8, 0.62
@@ -125,6 +126,8 @@ MOST_PENALTY, MOST_PER_METRE = 2.4, 0.21
 # Before this stage, warp and this share of a turn in excess raise no penalty.
 LENIENT_UNTIL, LENIENT_EXCESS = 0.64, 0.016
 HOLD_TURNS_UNTIL = 0.93  # bounds on the number of turns last until this stage
+# A first cooling is given up once it has had a wrong head, or been late by so many slabs, for so much of its course.
+HOPELESS_SLABS, HOPELESS_FOR = 20, 0.45
 # A run that ends invalid gets this share of moves more, and cools on so far.
 OVERTIME, OVERTIME_STAGE, OVERTIME_SLICES = 0.12, 0.13, 10
 # Under the first number of moves a slab, a run is firmer. Beyond the second it is hotter and softer, up to that factor.

@@ -50,6 +50,7 @@ class Recipe(NamedTuple):
     flash: float = 0.0  # times as much heat again, at the very start
     fewest: int = 0  # turns, until it is nearly cold
     may_open: bool = True  # more turns, until then
+    may_give_up: bool = False  # if it lacks a turn
 
     def paced(self, moves_per_slab: float) -> "Recipe":
         """A slow run has time to recover from more heat and softer rules. A hasty one must stay nearly valid."""
@@ -69,6 +70,7 @@ class Annealer:
         self.unit, self._slab_seconds = max(model.terms.turn / (2 * tuning.LINKS_IN_TURN), 1e-3), 1.0
         self._coldest = tuning.TEMPERATURE[1] * self.unit
         self.last = Found(np.inf, room_for(0))  # the last run's best if it ended valid; else its end, faults unpaid
+        self.gave_up = False  # whether the last run did
 
     @property
     def turn_scale(self) -> float:
@@ -136,7 +138,7 @@ class Annealer:
         """Anneal for `moves`, or faster so as to end when the share `until` of the budget is gone."""
         plan, budget = self.plan, self._budget
         self._begin(relink(self._model, turns), focus, recipe)
-        reached = lead = 0.0
+        reached = lead = hopeful = 0.0
         began, done, most = budget.used(), 0, int(min(moves, budget.in_moves()) / SLICES) + 1
         while began < until and (share := max(done / moves, (budget.used() - began) / (until - began))) < 1:
             step, started = min(most, self._slice), perf_counter()
@@ -149,6 +151,11 @@ class Annealer:
                 lead = 2 * took / left * (1 - share)  # so that the cold end is reached in time
             if visit:
                 visit(self.current())
+            if not (recipe.may_give_up and self._lacks_a_turn()):
+                hopeful = reached
+            elif reached > hopeful + tuning.HOPELESS_FOR:
+                self.gave_up = True
+                return self.complete(self.current())
         # A small fault that is left mostly gives way to a little more cold and penalty.
         for extra in range(1, tuning.OVERTIME_SLICES + 1):
             if self._is_valid() or budget.used() >= 1:
@@ -170,11 +177,19 @@ class Annealer:
         idle = stages["clock"][-1] + stages["warp"][-1] - terms.origin - state.work
         return float(state.cost + terms.idle * idle + stages["time_cost"][-1] - penalty)
 
+    def _lacks_a_turn(self) -> bool:
+        """Whether the plan is very late, or has a turn with a wrong head. Moves are slow to build a new head."""
+        plan, count = self.plan, self.plan.state["turns"]
+        turns = plan.turns[plan.stages["slot"][:count]]
+        heads = turns["base"] + np.minimum(turns["totals"]["size"], max(1, self._model.terms.head)) - 1
+        is_late = plan.stages["warp"][count] > tuning.HOPELESS_SLABS * self._slab_seconds
+        return bool(is_late or plan.cells["lead"]["excess"][heads].any())
+
     def _is_valid(self) -> bool:
         return not (self.plan.state["excess"] or self.plan.stages["warp"][self.plan.state["turns"]])
 
     def _begin(self, turns: Turns, focus: Focus, recipe: Recipe) -> None:
-        cooling = self.plan.state["cooling"]
+        cooling, self.gave_up = self.plan.state["cooling"], False
         per_second = recipe.firmness * self.unit / self._slab_seconds
         per_metre = recipe.firmness * self.turn_scale / self._model.terms.full_length
         cooling["stage"], cooling["flash"], cooling["most_penalty"] = recipe.start, recipe.flash, self._most_penalty

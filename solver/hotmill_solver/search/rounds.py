@@ -79,22 +79,29 @@ class Rounds:
             self._keep(leader, found)
 
     def _open(self, leader: Leader) -> None:
-        """A first plan from nothing, and one cooling of the whole of it."""
+        """A first plan from nothing, and one cooling of the whole of it. If that lacks a turn, a second with more."""
         budget, annealer, proposer, whole = self.budget, self.annealer, self._proposer, self._proposer.everything([])
-        fewest = proposer.fewest_turns(whole)
-        turns = proposer.labelled(whole) if self.method == "both" else proposer.dealt(whole, fewest)
+        fewest, labels = proposer.fewest_turns(whole), self.method == "both"
+        turns = proposer.labelled(whole) if labels else proposer.dealt(whole, fewest)
         start = pack(proposer.filled_up(whole, turns, fewest))
         self._keep(leader, annealer.complete(start))
-        if budget.used() < 1:
-            annealer.calibrate(leader.best.turns)
-            if self._is_full(leader.best.turns):
-                budget.set_reserve_aside()
-            moves = self._moves(len(whole.slabs))
-            if tuning.ONE_RUN * moves > budget.in_moves():
-                moves = math.inf
-            elif start.opens.sum() > tuning.LONG_PLAN:
-                moves = tuning.OPENING_SHARE * budget.in_moves()
-            recipe = Recipe(start=tuning.STARTS["label" if self.method == "both" else "deal"], fewest=fewest)
+        if budget.used() >= 1:
+            return
+        annealer.calibrate(leader.best.turns)
+        is_full, is_long = self._is_full(leader.best.turns), start.opens.sum() > tuning.LONG_PLAN
+        if is_full:
+            budget.set_reserve_aside()
+        moves = self._moves(len(whole.slabs))
+        if tuning.ONE_RUN * moves > budget.in_moves():
+            moves = math.inf
+        elif is_long:
+            moves = tuning.OPENING_SHARE * budget.in_moves()
+        recipe = Recipe(start=tuning.STARTS["label" if labels else "deal"], fewest=fewest)
+        may_give_up = not (is_full or is_long) and start.opens.sum() < self.model.terms.max_turns
+        self._settle(leader, start, EVERYWHERE, moves, recipe._replace(may_give_up=may_give_up), len(whole.slabs))
+        if annealer.gave_up:
+            count = max(len(turns) + 1, int(annealer.current().opens.sum()))
+            start = pack(proposer.labelled(whole, count) if labels else proposer.dealt(whole, count))
             self._settle(leader, start, EVERYWHERE, moves, recipe, len(whole.slabs))
 
     def _resume(self, leader: Leader, carried: Turns) -> None:
@@ -237,6 +244,8 @@ class Rounds:
         share = tuning.OPENING_SHARE if budget.in_moves() / 2 < moves < math.inf else 1.0
         found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, min(until, budget.used() + share), visit)
         self._keep(leader, found)
+        if annealer.gave_up:
+            return
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
         polishing = Recipe(*(tuning.POLISHING if moves < math.inf else tuning.CLOSING))._replace(
             firmness=recipe.firmness
