@@ -23,9 +23,10 @@ from hotmill_solver.search.plan import (
 
 @inline
 def any_turn(plan: Plan) -> Record:
-    """Moves linger at one turn, which then stays in the processor's cache."""
+    """In a long plan moves linger at one turn, which then stays in the processor's cache."""
     state = plan.state
-    if below(state, tuning.LINGERING) == 0 or not state.focus_start <= state.spot < state.focus_end:
+    lingers = state.focus_end - state.focus_start > tuning.LONG_PLAN and below(state, tuning.LINGERING) > 0
+    if not (lingers and state.focus_start <= state.spot < state.focus_end):
         state.spot = between(state, state.focus_start, state.focus_end - 1)
     return turn_at(plan, state.spot)
 
