@@ -69,7 +69,7 @@ TIME_PRICE, PATTERN_TIME_PRICE = 2, 0.1
 # Of a round's first sequence, as shares: from nothing, and from a previous plan, whose links cost to break.
 SOURCES = (
     {"label": 0.46, "deal": 0.048, "choose": 0.26, "reheat": 0.12, "rewarm": 0.12, "dissolve": 0.16},
-    {"label": 0.2, "deal": 0.01, "choose": 0.3, "reheat": 0.12, "rewarm": 0.15, "dissolve": 0.25},
+    {"label": 0.08, "deal": 0.1, "choose": 0.08, "reheat": 0.35, "rewarm": 0.15, "dissolve": 0.25},
 )
 # The stage at which its cooling begins.
 STARTS = {"label": 0.05, "deal": 0.076, "choose": 0.42, "reheat": 0.041, "rewarm": 0.46, "dissolve": 0.12}
