@@ -94,7 +94,7 @@ AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, 
 # A budget of under so many coolings goes to a single one, less this share for its polish.
 ONE_RUN, LAST_POLISH = 4, 0.06
 LONG_PLAN, OPENING_SHARE = 11, 0.75  # a plan of more turns is first cooled whole for this share of the budget
-LONG_PLAN_FIRMNESS = 1.2  # at least, when it is cooled whole: one of so many turns would else end invalid
+LONG_PLAN_FIRMNESS = 1.2  # at least, lest one of its many turns end invalid; rules on the head need soft runs
 # The stage that these runs begin at, and the factor on their last temperature.
 POLISHING, CLOSING = (0.39, 0.45), (0.83, 0.31)
 NEAR, POLISH = 1.7, 0.83  # a result within so many units a turn of the best gets this share of moves again

@@ -236,7 +236,7 @@ class Rounds:
         if self._is_full(leader.best.turns):
             heat, firmness = tuning.FULL_MILL
             recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness)
-        elif plan.opens.sum() - sum(focus) > tuning.LONG_PLAN:
+        elif plan.opens.sum() - sum(focus) > tuning.LONG_PLAN and not self.model.terms.head:
             recipe = recipe._replace(firmness=max(recipe.firmness, tuning.LONG_PLAN_FIRMNESS))
         elif self._roomy and plan.opens.sum() <= tuning.LONG_PLAN:
             recipe = recipe._replace(heat=recipe.heat * tuning.ROOMY_HEAT, flash=tuning.FLASH)
