@@ -118,3 +118,9 @@ def test_slabs_whose_temperatures_differ_by_a_hair_are_one_family():
     plain, hairy = (Task(each, None, Yard()).model.terms for each in (problem, with_slabs(problem, slabs)))
     assert hairy.kinds > 200
     assert hairy.families == plain.families < 150
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_first_plan_that_lacks_a_turn_is_labelled_again_in_shorter_turns(seed):
+    """The slabs' length fits two turns, but their windows hardly do."""
+    assert solve(make_problem(300, seed=3, rules="coffin"), iterations=150_000, seed=seed).unscheduled == []
