@@ -27,7 +27,7 @@ class Office(LiveMill):
         self.look = Lookback(self.store)
 
     def with_yard(self, **settings):
-        self.configure(**{"rules": RULES} | settings)
+        self.configure(**{"rules": RULES, "solve_ms": 2000} | settings)  # a proof ends sooner, even on a busy machine
         self.send("caster.released", {"slabs": yard()})
         assert [[row["id"] for row in turn["slabs"]] for turn in self.newest()["turns"]] == [A, B]
         return self
