@@ -230,9 +230,8 @@ class Rounds:
         annealer, budget, base = self.annealer, self.budget, leader.best.cost
         until = 1 - self._closing / 2 if moves < math.inf else 1 - tuning.LAST_POLISH
         visit = self._proposer.feed if self._small and self.method == "both" else None
-        recipe = (
-            recipe if self._small else recipe.paced(min(moves, budget.in_moves() * (1 - budget.used())) / max(1, slabs))
-        )
+        moves_left = budget.in_moves() * (1 - budget.used())
+        recipe = recipe if self._small else recipe.paced(min(moves, moves_left) / max(1, slabs))
         if self._is_full(leader.best.turns):
             heat, firmness = tuning.FULL_MILL
             recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness)
@@ -247,9 +246,8 @@ class Rounds:
         if annealer.gave_up:
             return
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
-        polishing = Recipe(*(tuning.POLISHING if moves < math.inf else tuning.CLOSING))._replace(
-            firmness=recipe.firmness
-        )
+        start, chill = tuning.POLISHING if moves < math.inf else tuning.CLOSING  # a single run leaves no time to reheat
+        polishing = Recipe(start, chill, firmness=recipe.firmness)
         for _ in range(tuning.MOST_POLISHES):
             last, until = annealer.last, until if moves < math.inf else 1 - tuning.LAST_POLISH * tuning.OVERTIME
             if last.cost > base + margin or abs(last.cost - base) < ROUNDING or budget.used() >= until:

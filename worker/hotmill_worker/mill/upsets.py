@@ -51,9 +51,8 @@ def _opposite(stood: Standing, running: Running, found: Schedule) -> _Option | N
     delayed = {slab.id for slab in stood.problem.slabs if (slab.earliest_start or running.now) > running.now}
     if awaited := delayed.intersection(running.upset) - frozen:
         # The solver waits for any frozen slab that is not upset.
-        return _Option(
-            running.model_copy(update={"upset": [name for name in running.upset if name not in awaited]}), []
-        )
+        still_upset = [name for name in running.upset if name not in awaited]
+        return _Option(running.model_copy(update={"upset": still_upset}), [])
     if kept := [name for name in running.upset if name in frozen & stood.furnace and name not in running.firm]:
         return _Option(running.model_copy(update={"head": _without(running.head, kept)}), kept)
     return None
