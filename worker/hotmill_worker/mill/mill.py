@@ -184,16 +184,13 @@ class Mill:
 
         if not search:
             return self._adopt(stood, planning.fall_back(stood, "requested"))
-        if kept := replanning.keep(state, stood):
-            return self._adopt(stood, kept)
         if time_limit is None and iterations is None:
             time_limit = state.settings.solve_ms / 1000
         if time_limit is not None:
             own_work = perf_counter() - began + self._publishing_s
             time_limit = max(time_limit - own_work, replanning.LEAST_SEARCH_SHARE * time_limit)
         budget = planning.Budget(pool, time_limit, iterations, seed + self.version)
-        stood, answer = replanning.search(state, stood, budget)
-        return self._adopt(stood, answer, searched=answer.fallback is None)
+        return self._adopt(*replanning.next_plan(state, stood, budget))
 
     def improve(
         self,

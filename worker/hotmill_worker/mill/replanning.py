@@ -1,7 +1,7 @@
 """The next plan: the last one at new times, or a search, which is repeated where its answer will not do."""
 
 from hotmill_schemas import Schedule
-from hotmill_worker.mill import doubts, pins, planning, standing, tracking, upsets
+from hotmill_worker.mill import doubts, margins, pins, planning, standing, tracking, upsets
 from hotmill_worker.mill.planning import Answer, Budget
 from hotmill_worker.mill.standing import Standing
 from hotmill_worker.mill.state import State
@@ -12,7 +12,19 @@ RESCUE_EVERY_S = 1800  # of the mill's time, since the slabs may really have no 
 FEW_SLABS = 10
 
 
-def keep(state: State, stood: Standing) -> Answer | None:
+def next_plan(state: State, stood: Standing, budget: Budget) -> tuple[Standing, Answer, bool]:
+    """The answer, where the mill stood for it, and whether a search gave it."""
+    kept = _keep(state, stood)
+    stood, answer = (stood, kept) if kept else _search(state, stood, budget)
+    # Other events have the whole time limit to themselves; the next report is never far.
+    if not (answer.fallback or state.core.burst.needs_search):
+        safer = margins.secure(state, stood, budget if kept else budget.share(upsets.SECOND_SHARE), answer)
+        if safer and not relied_on(state, stood, safer.schedule):
+            return stood, safer, True
+    return stood, answer, not (kept or answer.fallback)
+
+
+def _keep(state: State, stood: Standing) -> Answer | None:
     """The previous plan at new times, or None if there is cause to search."""
     if tracking.calls_for_search(state, stood) or not (retimed := planning.retime(stood)):
         return None
@@ -22,8 +34,7 @@ def keep(state: State, stood: Standing) -> Answer | None:
     return retimed
 
 
-def search(state: State, stood: Standing, budget: Budget) -> tuple[Standing, Answer]:
-    """The answer, and where the mill stood for the search that gave it."""
+def _search(state: State, stood: Standing, budget: Budget) -> tuple[Standing, Answer]:
     answer = _rescue(state, stood, budget, planning.search(stood, budget))
     answer = upsets.reconsider(stood, budget, answer)
     if not answer.fallback and pins.lift_unkept(state, answer.schedule):
