@@ -34,7 +34,8 @@ MAX_CELLS = 1 << 20
 MIX = 2048  # entries in the table from which moves are drawn
 
 CELL = record(lead=LEAD, run="i8")
-RUN = record(start="i8", width="f8")
+# Its first slab, the slab before that, and the link between them. One more, with no slab, closes each turn.
+RUN = record(start="i8", width="f8", first="i4", before="i4", link="f8")
 # What a turn amounts to. Its cost is net of the prizes of its slabs; `tallied` is the tallies' part of its excess.
 TOTALS = record(
     **dict.fromkeys(("size", "work", "timed"), "i8"),
@@ -178,8 +179,13 @@ def run_of(plan: Plan, turn: Record, index: int) -> int:
 
 
 @inline
+def run_at(plan: Plan, turn: Record, run: int) -> Record:
+    return plan.runs[turn.base + run]
+
+
+@inline
 def run_start(plan: Plan, turn: Record, run: int) -> int:
-    return plan.runs[turn.base + run].start
+    return run_at(plan, turn, run).start
 
 
 @inline
@@ -226,20 +232,23 @@ def resum(plan: Plan, turn: Record, size: int, start: int, end: int, tallied: fl
         family, run = model.slabs[lead.slab].family, plan.cells[turn.base + start - 1].run
     for index in range(start, size):
         cell = plan.cells[turn.base + index]
-        lead = extend(model, lead, cell.lead.slab)
+        before, lead = lead.slab, extend(model, lead, cell.lead.slab)
         store(cell.lead, lead)
         if model.slabs[lead.slab].family != family:
             run, family = run + 1, model.slabs[lead.slab].family
-            plan.runs[turn.base + run].start, plan.runs[turn.base + run].width = index, model.slabs[lead.slab].width
+            begun = run_at(plan, turn, run)
+            begun.start, begun.width = index, model.slabs[lead.slab].width
+            begun.first, begun.before, begun.link = lead.slab, before, lead.link
         cell.run, plan.places[lead.slab].slot, plan.places[lead.slab].index = run, turn.slot, index
     turn.runs, turn.crest, turn.walk.ready = run + 1, turn.fixed, -FOREVER
-    plan.runs[turn.base + turn.runs].start = size
+    closing = run_at(plan, turn, turn.runs)
+    closing.start, closing.first, closing.before, closing.link = size, NONE, lead.slab, 0.0
     set_totals(plan, turn, turn.totals, lead, size, tallied)
 
     for run in range(turn.fixed, turn.runs):
         if run_start(plan, turn, run) + turn.offset >= model.terms.head:
             break
-        if plan.runs[turn.base + run].width > plan.runs[turn.base + turn.crest].width:
+        if run_at(plan, turn, run).width > run_at(plan, turn, turn.crest).width:
             turn.crest = run
     for index in range(end - 1, -1, -1):
         at = turn.base + size - 1 - index

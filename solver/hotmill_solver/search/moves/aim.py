@@ -13,6 +13,7 @@ from hotmill_solver.search.plan import (
     length_before,
     link_at,
     link_into,
+    run_at,
     run_of,
     run_start,
     slab_at,
@@ -46,7 +47,7 @@ def dear_run(plan: Plan, turn: Record) -> int:
     best, most = turn.fixed, -ALLOWED
     for _ in range(tuning.LINKS_SAMPLED):
         number = between(plan.state, turn.fixed, turn.runs - 1)
-        cost = link_into(plan, turn, run_start(plan, turn, number))
+        cost = run_at(plan, turn, number).link
         best, most = (number, cost) if cost > most else (best, most)
     return best
 
@@ -114,7 +115,7 @@ def runs_wider(plan: Plan, turn: Record, width: float, or_equal: bool) -> int:
     low, size = turn.crest, turn.runs - turn.crest
     while size > 0:
         half = size >> 1
-        found = plan.runs[turn.base + low + half].width
+        found = run_at(plan, turn, low + half).width
         wider = found >= width if or_equal else found > width
         low, size = (low + half + 1, size - half - 1) if wider else (low, half)
     return low
@@ -165,11 +166,13 @@ def cheapest_gap(plan: Plan, turn: Record, first: int, last: int, low: int, high
     best, least, ties = NONE, ALLOWED, 0
     inside = not plan.model.terms.falling and percent(plan.state, tuning.INSIDE_RUNS)
     for number in range(low, high + 1):
-        index = run_start(plan, turn, number)
+        there = run_at(plan, turn, number)
+        index, before, after, broken = there.start, there.before + 0, there.first + 0, there.link
         if inside and number < turn.runs:
             index = between(plan.state, index, run_start(plan, turn, number + 1) - 1)
-        cost = link_at(plan, turn, slab_at(plan, turn, index - 1), first, index) - link_into(plan, turn, index)
-        cost += link_at(plan, turn, last, slab_at(plan, turn, index), index + 1)
+            before, after = slab_at(plan, turn, index - 1) + 0, slab_at(plan, turn, index) + 0
+            broken = link_into(plan, turn, index)
+        cost = link_at(plan, turn, before, first, index) - broken + link_at(plan, turn, last, after, index + 1)
         if cost <= least:
             cost += misplacement(plan, turn, first, index)
             ties = ties + 1 if cost == least else 1 if cost < least else ties
@@ -203,10 +206,10 @@ def matching_cut(plan: Plan, turn: Record, index: int, other: Record, least: int
         return between(state, max(low, least), high) if least <= high else NONE
     best, cheapest, noise = NONE, ALLOWED, tuning.CUT_NOISE * state.temperature
     for number in range(max(low, least), high + 1):
-        cut = run_start(plan, other, number)
-        cost = link_at(plan, turn, before, slab_at(plan, other, cut), index) - link_into(plan, other, cut)
-        cost += link_at(plan, other, slab_at(plan, other, cut - 1), after, cut)
-        cost += noise * exponential(state)
+        cut = run_at(plan, other, number)
+        cost = link_at(plan, turn, before, cut.first, index) - cut.link
+        cost += link_at(plan, other, cut.before, after, cut.start)
+        cost += noise * exponential(state) if cost < cheapest else 0.0
         if cost < cheapest:
             best, cheapest = number, cost
     return best

@@ -10,7 +10,7 @@ from hotmill_solver.search.draft import attempt, edit_turn
 from hotmill_solver.search.moves.aim import cheapest_gap, dear_run, gap_for, misplacement, runs_for, turn_near
 from hotmill_solver.search.moves.shuffles import move_within, rotate
 from hotmill_solver.search.moves.trades import swap_slabs, trade
-from hotmill_solver.search.plan import Plan, lead_at, link_at, run_of, run_start, slab_at, tallies_of, turn_at
+from hotmill_solver.search.plan import Plan, lead_at, link_at, run_at, run_of, run_start, slab_at, tallies_of, turn_at
 
 
 @inline
@@ -90,14 +90,18 @@ def _fetch(plan: Plan, turn: Record, index: int, limit: float) -> bool:
     position = min(max(turn.position + between(state, -2, 2), state.focus_start), state.focus_end - 1)
     donor, ready, best, least = turn_at(plan, position), plan.stages[turn.position].clock, NONE, ALLOWED
     end = min(turn.totals.size, index + (below(state, 4) if donor.slot != turn.slot and percent(state, 40) else 0))
+    before, after = slab_at(plan, turn, index - 1), slab_at(plan, turn, end)
     for number in range(donor.fixed, donor.runs):
+        # The slabs of a run link alike, so its first tells whether any is worth a look.
+        kin = run_at(plan, donor, number).first
+        cost = link_at(plan, turn, before, kin, index) + link_at(plan, turn, kin, after, index + 1)
+        if cost >= least:
+            continue
         at = between(state, run_start(plan, donor, number), run_start(plan, donor, number + 1) - 1)
         slab = slab_at(plan, donor, at)
         if plan.model.slabs[slab].late < ready or (donor.slot == turn.slot and at <= index) or below(state, 3) == 0:
             continue
-        cost = link_at(plan, turn, slab_at(plan, turn, index - 1), slab, index)
-        cost += link_at(plan, turn, slab, slab_at(plan, turn, end), index + 1)
-        cost += tuning.HEAD_CARE * misplacement(plan, turn, slab, index) if cost < least else 0.0
+        cost += tuning.HEAD_CARE * misplacement(plan, turn, slab, index)
         if cost < least:
             best, least = at, cost
     if best == NONE:

@@ -7,14 +7,14 @@ from hotmill_solver.rules.model import ALLOWED
 from hotmill_solver.search.draft import attempt, edit_turn, put_stretch
 from hotmill_solver.search.moves.aim import any_stretch, hope, in_focus, misplacement, runs_wider
 from hotmill_solver.search.moves.trades import trade
-from hotmill_solver.search.plan import Plan, lead_at, link_at, link_into, run_of, run_start, slab_at
+from hotmill_solver.search.plan import Plan, lead_at, link_at, link_into, run_at, run_of, run_start, slab_at
 
 
 @inline
 def _movable_runs(plan: Plan, turn: Record, number: int) -> tuple[int, int]:
     """The runs among which one may change places."""
     if plan.model.terms.falling:
-        width = plan.runs[turn.base + number].width
+        width = run_at(plan, turn, number).width
         return runs_wider(plan, turn, width, False), runs_wider(plan, turn, width, True)
     reach = 4 << below(plan.state, 4)
     return max(turn.fixed, number - reach), min(turn.runs, number + reach)
@@ -71,11 +71,12 @@ def relocate(plan: Plan, turn: Record, limit: float) -> bool:
     start, end = any_stretch(plan, turn)
     first, last, best, least = slab_at(plan, turn, start), slab_at(plan, turn, end - 1), NONE, ALLOWED
     for number in range(turn.fixed, turn.runs + 1):
-        gap = run_start(plan, turn, number)
+        there = run_at(plan, turn, number)
+        gap = there.start
         if not start <= gap <= end:
             at = gap if gap < start else gap - (end - start)
-            cost = link_at(plan, turn, slab_at(plan, turn, gap - 1), first, at) - link_into(plan, turn, gap)
-            cost += link_at(plan, turn, last, slab_at(plan, turn, gap), at + end - start)
+            cost = link_at(plan, turn, there.before, first, at) - there.link
+            cost += link_at(plan, turn, last, there.first, at + end - start)
             cost += misplacement(plan, turn, first, gap) if cost < least else 0.0
             if cost < least and below(plan.state, 8):
                 best, least = gap, cost
