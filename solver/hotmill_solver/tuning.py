@@ -8,6 +8,7 @@ search on days of a real line and on simulated ones; few matter much alone. Kern
 # ---- The budget, where it is counted in moves
 MOVES_PER_SECOND = 2e6  # a guess, used only to size the rounds
 LABELLING_MOVES, CHOOSING_MOVES = 8, 1  # for each slab, and for each slab and chain of the beam
+CACHED_LINKS, CACHED_PER_MOVE = (10_000, 1_000_000), 0.3  # the size of the cache of links
 # A round's own work; looking for an escort; a step of ruin and recreate.
 ROUND_MOVES, ESCORT_MOVES, STEP_MOVES = 100, 4000, 7
 
@@ -24,14 +25,13 @@ OFFERED_TURNS, LOOK_AHEAD = 1.5, 1.1
 # The mill waits until about so much will be released that far into the turn.
 STOCK_TURNS, STOCK_AHEAD = (1.1, 2.1), 0.45
 SLACK_USED = 0.76  # but for no more than this share of the time that the windows leave
-WAITING = 3.6  # the price of waiting for a turn's duration, in turns
+WAITING = 8  # the price of waiting for a turn's duration, in turns
 # A family's link as a share of a turn; the price offered, and its spread.
 FAIR_LINK, LABEL_PRICE, PRICE_NOISE = 0.013, 0.75, 0.12
 URGENCY, URGENCY_POWER = 10.0, 1.6  # how a slab's price rises as the turns left for it get fewer
 LAST_CHANCE, LAST_PRICE = 0.39, 11  # with less of a turn than the first to spare, it is dearer by the second
 # Where the turns cannot hold all: slabs seen, the spread of prices, and how far down the margin lies.
 MOST_OFFERED, LOSS_NOISE, METRES_WANTED = 2000, 0.05, 1.6
-SHORTENED = 1.1  # where so many turns are asked for, each may be this times their mean length
 RAISE, MOST_RAISES = 3.0, 3  # of all prices, when no turn pays
 # In choosing slabs for the head: the weight of chance, and of having more of one family.
 HEAD_LUCK, HEAD_DEPTH = 2.8, 0.62
@@ -82,7 +82,7 @@ ROOMY_HEAT, ALL_BUT_FULL = 1.8, 0.92
 TIGHT = 0.47  # the share of dealt and dissolved sequences that may open no further turn
 WELL_WORTH = 3.0  # a slab counts towards the fewest turns if leaving it costs this times its share of one
 NO_MORE = 0.8  # the share of rounds that are held to the stretch's number of turns, if no slab is loose
-ONE_MORE = 0.27  # the share of rounds that are held to one more turn, if the loose slabs would pay for it
+ONE_MORE = 0.3  # the share of rounds that are held to one more turn, if the loose slabs would pay for it
 DISSOLVE_NOISE = 0.3
 # A stretch's turns; it has at most one slab for so many moves of the budget, from nothing and from a plan.
 STRETCH_TURNS, STRETCH_MOVES = (2.5, 9.2), (490, 250)
@@ -93,15 +93,15 @@ LONGEST_ESCORT = 0.06  # the same share: an escort soon fits or fails
 AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, coolings get slower by this power
 # A budget of under so many coolings goes to a single one, less this share for its polish.
 ONE_RUN, LAST_POLISH = 4, 0.06
-LONG_PLAN, OPENING_SHARE = 11, 0.75  # a plan of more turns is first cooled whole for this share of the budget
+LONG_PLAN, OPENING_SHARE = 11, 0.85  # a plan of more turns is first cooled whole for this share of the budget
 LONG_PLAN_FIRMNESS = 1.2  # at least, lest one of its many turns end invalid; rules on the head need soft runs
 # The stage that these runs begin at, and the factor on their last temperature.
-POLISHING, CLOSING = (0.39, 0.45), (0.83, 0.31)
+POLISHING, CLOSING = (0.5, 0.45), (0.83, 0.31)
 NEAR, POLISH = 1.7, 0.83  # a result within so many units a turn of the best gets this share of moves again
 # And more, with firmer penalties, while it is invalid but so many units cheaper.
 MOST_POLISHES, PERSIST, FIRMER = 4, 1.0, 2.2
 # Of the budget: for the last run, and for the one before a proof.
-CLOSING_SHARE, SMALL_CLOSING_SHARE, SKETCH_SHARE = 0.11, 0.02, 0.2
+CLOSING_SHARE, SMALL_CLOSING_SHARE, SKETCH_SHARE = 0.05, 0.02, 0.2
 RESERVE_FROM = 0.6  # with slabs still loose this late, time is set aside to explain them
 FEW_LOST = 3  # if repair loses more slabs, the search starts from the previous plan as it stands
 
@@ -127,7 +127,8 @@ MOST_PENALTY, MOST_PER_METRE = 2.4, 0.21
 LENIENT_UNTIL, LENIENT_EXCESS = 0.64, 0.016
 HOLD_TURNS_UNTIL = 0.93  # bounds on the number of turns last until this stage
 # A first cooling is given up once it has had a wrong head, or been late by so many slabs, for so much of its course.
-HOPELESS_SLABS, HOPELESS_FOR = 20, 0.45
+HOPELESS_SLABS, HOPELESS_FOR = 20, 0.4
+FAIR_TRY = 60  # but not before so many moves for each slab
 # A run that ends invalid gets this share of moves more, and cools on so far.
 OVERTIME, OVERTIME_STAGE, OVERTIME_SLICES = 0.12, 0.13, 10
 # Under the first number of moves a slab, a run is firmer. Beyond the second it is hotter and softer, up to that factor.

@@ -7,6 +7,7 @@ import pytest
 
 from hotmill_schemas import Problem
 from hotmill_solver import check, solve
+from hotmill_solver.checker.mill import Mill
 from hotmill_solver.checker.timing import time_sequence
 from tests.small_problems import START, at
 from tests.solver.yards import rough_problem, with_slabs
@@ -30,14 +31,15 @@ def test_with_room_for_half_the_rush_half_is_rolled(limit):
 
 def test_no_slab_is_left_out_that_could_simply_replace_a_cheaper_one():
     replacements = 0
-    for seed in range(12):
+    # With the last seed, the first turn must wait for the dearer slab.
+    for seed, prices in [*((seed, [50, 55, 300, 2000]) for seed in range(12)), (131, [50, 300, 2000])]:
         dice, problem = Random(seed), rough_problem(seed, practice=seed % 2 == 1)
-        changes = [{"unscheduled_cost": dice.choice([50, 55, 300, 2000]), "due": None} for _ in problem.slabs]
+        changes = [{"unscheduled_cost": dice.choice(prices)} for _ in problem.slabs]
         slabs = [slab.model_copy(update=change) for slab, change in zip(problem.slabs, changes, strict=True)]
         rules = problem.rules.model_copy(update={"max_turns": 3})
         problem = with_slabs(problem, slabs).model_copy(update={"rules": rules})
         schedule = solve(problem, iterations=500, seed=seed)
-        sequence, price = schedule.sequence(), {slab.id: slab.unscheduled_cost for slab in slabs}
+        sequence, price = schedule.sequence(), {slab.id: Mill(problem).price_of_leaving(slab) for slab in slabs}
         for loose in schedule.unscheduled:
             for rolled in (name for turn in sequence for name in turn if price[name] < price[loose.id]):
                 other = [[loose.id if name == rolled else name for name in turn] for turn in sequence]

@@ -6,6 +6,7 @@ from collections.abc import Set
 import numpy as np
 
 from hotmill_schemas import Problem
+from hotmill_solver import tuning
 from hotmill_solver.kernels.jit import Array, Record, blank, inline, kernel, rare, record
 from hotmill_solver.problem.yard import ABSENT, NONE, Yard
 from hotmill_solver.rules.groups import Members
@@ -23,7 +24,6 @@ STEPPED = {
 TEMPERATURES = ("roughing_temp_c", "finishing_temp_c", "coiling_temp_c")
 TABLES_IN_SET = 2 * len(STEPPED)
 GENERAL, WARM_UP, FIRST_PAIR = range(3)  # sets of tables
-CACHED_LINKS, CACHED_PER_MOVE = (10_000, 1_000_000), 0.3
 
 SIZES = record(slabs="i8", pairs="i8", listed="i8", reheat="f8")  # `listed` is -1 when step tables rule
 TABLE = record(first="i8", end="i8", absent="?")
@@ -107,7 +107,7 @@ def _bands(values: Array, width: float) -> Array:
 
 def with_own_cache(model: Model, moves: float = 0) -> Model:
     """Threads cannot share a cache of links. A large one is slow to clear, so its size follows a search's `moves`."""
-    wanted = min(model.terms.kinds**2, np.clip(moves * CACHED_PER_MOVE, *CACHED_LINKS))
+    wanted = min(model.terms.kinds**2, np.clip(moves * tuning.CACHED_PER_MOVE, *tuning.CACHED_LINKS))
     terms = model.terms.copy()
     terms.link_mask = (1 << int(wanted).bit_length()) - 1
     return model._replace(terms=terms, links=np.zeros(terms.link_mask + 1, LINK))

@@ -123,6 +123,7 @@ def work(arrays: Plan, slabs: Array, replacing: bool, moves: int, stage: float) 
     """
     plan = bare(arrays)
     state, began = plan.state, plan.state.cooling.stage
+    state.exact = replacing
     for index in range(len(slabs)):
         slab = slabs[index]
         if plan.places[slab].slot != NONE:

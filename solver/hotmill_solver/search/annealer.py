@@ -32,6 +32,12 @@ class Found(NamedTuple):
     turns: Turns
 
 
+class Cooled(NamedTuple):
+    found: Found
+    end: Found  # the same if the run ended valid; else its last plan, with the faults unpaid
+    gave_up: bool = False
+
+
 class Focus(NamedTuple):
     """How many turns at each end of the plan a run leaves alone."""
 
@@ -69,8 +75,6 @@ class Annealer:
         self._most_penalty = tuning.MOST_PENALTY * (model.terms.turn + model.slabs["prize"][model.free].mean()) + 1
         self.unit, self._slab_seconds = max(model.terms.turn / (2 * tuning.LINKS_IN_TURN), 1e-3), 1.0
         self._coldest = tuning.TEMPERATURE[1] * self.unit
-        self.last = Found(np.inf, room_for(0))  # the last run's best if it ended valid; else its end, faults unpaid
-        self.gave_up = False  # whether the last run did
 
     @property
     def turn_scale(self) -> float:
@@ -134,7 +138,7 @@ class Annealer:
         recipe: Recipe,
         until: float = 1.0,
         visit: Callable[[Turns], None] | None = None,
-    ) -> Found:
+    ) -> Cooled:
         """Anneal for `moves`, or faster so as to end when the share `until` of the budget is gone."""
         plan, budget = self.plan, self._budget
         self._begin(relink(self._model, turns), focus, recipe)
@@ -153,9 +157,9 @@ class Annealer:
                 visit(self.current())
             if not (recipe.may_give_up and self._lacks_a_turn()):
                 hopeful = reached
-            elif reached > hopeful + tuning.HOPELESS_FOR:
-                self.gave_up = True
-                return self.complete(self.current())
+            elif reached > hopeful + tuning.HOPELESS_FOR and done > tuning.FAIR_TRY * self._model.terms.free:
+                found = self.complete(self.current())
+                return Cooled(found, found, gave_up=True)
         # A small fault that is left mostly gives way to a little more cold and penalty.
         for extra in range(1, tuning.OVERTIME_SLICES + 1):
             if self._is_valid() or budget.used() >= 1:
@@ -165,10 +169,9 @@ class Annealer:
             budget.spent += step
         best = self.best()
         if self._is_valid():
-            self.last = best
-            return best
-        self.last = Found(self._cost_but_for_faults(), self.current())
-        return min(best, self.complete(self.last.turns), key=lambda found: found.cost)
+            return Cooled(best, best)
+        end = Found(self._cost_but_for_faults(), self.current())
+        return Cooled(min(best, self.complete(end.turns), key=lambda found: found.cost), end)
 
     def _cost_but_for_faults(self) -> float:
         state, terms = self.plan.state, self._model.terms
@@ -189,7 +192,7 @@ class Annealer:
         return not (self.plan.state["excess"] or self.plan.stages["warp"][self.plan.state["turns"]])
 
     def _begin(self, turns: Turns, focus: Focus, recipe: Recipe) -> None:
-        cooling, self.gave_up = self.plan.state["cooling"], False
+        cooling = self.plan.state["cooling"]
         per_second = recipe.firmness * self.unit / self._slab_seconds
         per_metre = recipe.firmness * self.turn_scale / self._model.terms.full_length
         cooling["stage"], cooling["flash"], cooling["most_penalty"] = recipe.start, recipe.flash, self._most_penalty

@@ -150,7 +150,7 @@ def judge(plan: Plan, limit: float) -> float:
     before = current_timing_value(plan)
     if rise - before > limit:
         return rise
-    if plan.model.terms.walk and rise + _least_timing_rise(plan, first, last) > limit:
+    if plan.model.terms.walk and not state.exact and rise + _least_timing_rise(plan, first, last) > limit:
         return FORBIDDEN
     clock, warp, cost = stages[first].clock, stages[first].warp, stages[first].time_cost
     for position in range(first, state.turns):
@@ -160,7 +160,7 @@ def judge(plan: Plan, limit: float) -> float:
             cost += stages[state.turns].time_cost - stages[position].time_cost
             break
         turn = turn_at(plan, position)
-        clock, turn_warp, turn_cost = pass_turn(plan, turn, clock, tuning.DRAFT_DRIFT_S)
+        clock, turn_warp, turn_cost = pass_turn(plan, turn, clock, 0 if state.exact else tuning.DRAFT_DRIFT_S)
         warp, cost = warp + turn_warp, cost + turn_cost + turn.warp_weight * turn_warp
     return rise + timing_value(plan, clock, warp, cost, work) - before
 

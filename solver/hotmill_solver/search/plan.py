@@ -72,6 +72,7 @@ STATE = record(
     seed="u8",
     **dict.fromkeys(("turns", "slots", "capacity", "loose", "edits", "work", "floor", "best_size"), "i8"),
     **dict.fromkeys(("focus_start", "focus_end"), "i8"),
+    exact="i8",  # 1 while drafts are timed without shortcuts
     spot="i8",  # the position of the turn at which the last move began
     **dict.fromkeys(("fewest", "most"), "i8"),  # turns, for the moves
     **dict.fromkeys(("prizes", "cost", "excess", "best", "temperature", "warp_weight", "excess_weight"), "f8"),

@@ -92,9 +92,8 @@ class Proposer:
         gone = first + int(np.argmin(sizes))
         return stretch.turns[:gone] + stretch.turns[gone + 1 :]
 
-    def labelled(self, stretch: Stretch, count: int = 0) -> list[list[int]]:
-        """Turns as long as pays or, given a `count`, short enough that so many are needed."""
-        model, budget, rng = self._shortened(stretch, count) if count else self._model, self._budget, self._rng
+    def labelled(self, stretch: Stretch) -> list[list[int]]:
+        model, budget, rng = self._model, self._budget, self._rng
         with budget.phase("pool"):
             # Dual prices tell like slabs apart, and have taken urgency into account.
             if self._has_duals:
@@ -152,13 +151,6 @@ class Proposer:
         """Make the slabs that labelling passed over more tempting, and let the other prices sink back."""
         self._prices += tuning.PRICE_RELAPSE * (self._fair - self._prices)
         self._prices[left_out] = np.minimum(self._losses[left_out], 2 * self._prices[left_out])
-
-    def _shortened(self, stretch: Stretch, count: int) -> Model:
-        terms, lengths = self._model.terms.copy(), self._model.slabs["length"]
-        mean = (lengths[stretch.slabs].sum() + self._anchored(stretch) * lengths[terms.anchor]) / count
-        terms.max_length = min(terms.max_length, tuning.SHORTENED * max(mean, terms.min_length))
-        terms.full_length = terms.max_length
-        return self._model._replace(terms=terms)
 
     def _on_offer(self, slabs: Array) -> Array:
         stock, sizes = self._stock, self._stock.store.rows["size"][:-1]

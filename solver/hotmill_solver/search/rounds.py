@@ -13,7 +13,7 @@ from hotmill_solver.problem.budget import Budget
 from hotmill_solver.problem.turns import Turns, pack, unpack
 from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.rules.model import ROUNDING, Model
-from hotmill_solver.search.annealer import EVERYWHERE, Annealer, Focus, Found, Recipe
+from hotmill_solver.search.annealer import EVERYWHERE, Annealer, Cooled, Focus, Found, Recipe
 from hotmill_solver.search.escort import escorted, is_awkward
 from hotmill_solver.search.proposals import Proposer, Stretch
 from hotmill_solver.search.recreate.runs import Recreator
@@ -68,15 +68,15 @@ class Rounds:
                 self._round(leader, loose)
         if budget.used() < 1:
             closing, until = Recipe(*tuning.CLOSING), 1 - self._closing * tuning.OVERTIME
-            self._keep(leader, annealer.cool(leader.best.turns, EVERYWHERE, math.inf, closing, until))
+            self._keep(leader, annealer.cool(leader.best.turns, EVERYWHERE, math.inf, closing, until).found)
 
     def sketch(self, leader: Leader) -> None:
         """One short cooling, which gives a proof a plan to beat."""
         self._keep(leader, self.annealer.complete(leader.best.turns))
         if self.method == "both":
             moves = 2 * self.model.terms.free**3
-            found = self.annealer.cool(leader.best.turns, EVERYWHERE, moves, Recipe(), until=tuning.SKETCH_SHARE)
-            self._keep(leader, found)
+            cooled = self.annealer.cool(leader.best.turns, EVERYWHERE, moves, Recipe(), until=tuning.SKETCH_SHARE)
+            self._keep(leader, cooled.found)
 
     def _open(self, leader: Leader) -> None:
         """A first plan from nothing, and one cooling of the whole of it. If that lacks a turn, a second with more."""
@@ -91,18 +91,19 @@ class Rounds:
         is_full, is_long = self._is_full(leader.best.turns), start.opens.sum() > tuning.LONG_PLAN
         if is_full:
             budget.set_reserve_aside()
-        moves = self._moves(len(whole.slabs))
+        moves, share = self._moves(len(whole.slabs)), 1.0
         if tuning.ONE_RUN * moves > budget.in_moves():
             moves = math.inf
-        elif is_long:
-            moves = tuning.OPENING_SHARE * budget.in_moves()
+        elif is_long:  # where moves are slower than was guessed, this cooling must still leave time for rounds
+            moves, share = tuning.OPENING_SHARE * budget.in_moves(), tuning.OPENING_SHARE
         recipe = Recipe(start=tuning.STARTS["label" if labels else "deal"], fewest=fewest)
         may_give_up = not (is_full or is_long) and start.opens.sum() < self.model.terms.max_turns
-        self._settle(leader, start, EVERYWHERE, moves, recipe._replace(may_give_up=may_give_up), len(whole.slabs))
-        if annealer.gave_up:
-            count = max(len(turns) + 1, int(annealer.current().opens.sum()))
-            start = pack(proposer.labelled(whole, count) if labels else proposer.dealt(whole, count))
-            self._settle(leader, start, EVERYWHERE, moves, recipe, len(whole.slabs))
+        recipe = recipe._replace(may_give_up=may_give_up)
+        cooled = self._settle(leader, start, EVERYWHERE, moves, recipe, len(whole.slabs), share)
+        if cooled.gave_up:
+            count = max(len(turns), int(cooled.found.turns.opens.sum())) + 1
+            recipe = Recipe(start=tuning.STARTS["deal"], fewest=fewest)
+            self._settle(leader, pack(proposer.dealt(whole, count)), EVERYWHERE, moves, recipe, len(whole.slabs))
 
     def _resume(self, leader: Leader, carried: Turns) -> None:
         """Put in what is new or was upset, and then chain the pool's turns under the new windows."""
@@ -225,8 +226,13 @@ class Rounds:
         moves = min(self._moves(len(stretch.slabs)), self.budget.in_moves() * longest)
         self._settle(leader, plan, focus, moves, recipe, len(stretch.slabs))
 
-    def _settle(self, leader: Leader, plan: Turns, focus: Focus, moves: float, recipe: Recipe, slabs: int) -> None:
-        """Cool a plan. Polish it if it ends near the best, and again while it is better but for a broken rule."""
+    def _settle(
+        self, leader: Leader, plan: Turns, focus: Focus, moves: float, recipe: Recipe, slabs: int, share: float = 1.0
+    ) -> Cooled:
+        """Cool a plan, in at most that `share` of the budget.
+
+        Polish it if it ends near the best, and again while it is better but for a broken rule.
+        """
         annealer, budget, base = self.annealer, self.budget, leader.best.cost
         until = 1 - self._closing / 2 if moves < math.inf else 1 - tuning.LAST_POLISH
         visit = self._proposer.feed if self._small and self.method == "both" else None
@@ -239,22 +245,22 @@ class Rounds:
             recipe = recipe._replace(firmness=max(recipe.firmness, tuning.LONG_PLAN_FIRMNESS))
         elif self._roomy and plan.opens.sum() <= tuning.LONG_PLAN:
             recipe = recipe._replace(heat=recipe.heat * tuning.ROOMY_HEAT, flash=tuning.FLASH)
-        # Where moves are slower than was guessed, a long plan's first cooling must still leave time for rounds.
-        share = tuning.OPENING_SHARE if budget.in_moves() / 2 < moves < math.inf else 1.0
-        found = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, min(until, budget.used() + share), visit)
-        self._keep(leader, found)
-        if annealer.gave_up:
-            return
+        cooled = annealer.cool(
+            plan, focus, moves * (1 - recipe.start), recipe, min(until, budget.used() + share), visit
+        )
+        self._keep(leader, cooled.found)
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
         start, chill = tuning.POLISHING if moves < math.inf else tuning.CLOSING  # a single run leaves no time to reheat
         polishing = Recipe(start, chill, firmness=recipe.firmness)
-        for _ in range(tuning.MOST_POLISHES):
-            last, until = annealer.last, until if moves < math.inf else 1 - tuning.LAST_POLISH * tuning.OVERTIME
-            if last.cost > base + margin or abs(last.cost - base) < ROUNDING or budget.used() >= until:
-                return
-            self._keep(leader, annealer.cool(last.turns, focus, moves * tuning.POLISH, polishing, until))
+        until = until if moves < math.inf else 1 - tuning.LAST_POLISH * tuning.OVERTIME
+        for _ in range(0 if cooled.gave_up else tuning.MOST_POLISHES):
+            if cooled.end.cost > base + margin or abs(cooled.end.cost - base) < ROUNDING or budget.used() >= until:
+                break
+            cooled = annealer.cool(cooled.end.turns, focus, moves * tuning.POLISH, polishing, until)
+            self._keep(leader, cooled.found)
             base, margin = leader.best.cost, -tuning.PERSIST * annealer.unit
             polishing = polishing._replace(firmness=polishing.firmness * tuning.FIRMER)
+        return cooled
 
     def _without_search(self, leader: Leader) -> None:
         """The paper's method alone: label, adjust the prices, and choose from the pool."""

@@ -106,13 +106,13 @@ class _Search:
 
     def _run(self, seed: int, threads: int, method: Method, proposal: Proposal) -> tuple[Turns, bool]:
         task, budget = self._task, self.budget
-        model = with_own_cache(task.model, budget.in_moves())
         with budget.phase("pool"):
             self._stock.refresh(task.whole, fingerprint(task.problem, task.whole))
         with budget.phase("sequence"):
             repaired = task.repaired()
-        if not (model.terms.free and model.terms.max_turns):
+        if not (task.model.terms.free and task.model.terms.max_turns):
             return repaired, True
+        model = with_own_cache(task.model, budget.in_moves())
         rounds = Rounds(model, self._stock, budget, seed, method)
         leader = Leader(start := rounds.annealer.price(repaired))
         if proposal.turns:

@@ -18,7 +18,7 @@ from hotmill_solver.search.draft import (
 )
 from hotmill_solver.search.moves.aim import any_stretch, gap_for, kin_of, position_at, runs_for
 from hotmill_solver.search.plan import Plan, lead_at, length_before, link_at, link_into, run_start, slab_at, turn_at
-from hotmill_solver.search.stages import current_timing_value
+from hotmill_solver.search.stages import current_timing_value, retime
 
 
 @inline
@@ -210,17 +210,17 @@ def place(plan: Plan, slab: int) -> bool:
 def replace(plan: Plan, slab: int) -> bool:
     """Let a loose slab simply take the place of one that is cheaper to leave: where the plan gains most, if at all."""
     slabs, least, best, best_index = plan.model.slabs, -ROUNDING, NONE, NONE
-    first, end = _turns_for(plan, slab)
-    for position in range(first, end):
+    most_saved = current_timing_value(plan)
+    for position in range(_turns_for(plan, slab)[1]):  # an early turn may be able to wait for the slab
         turn = turn_at(plan, position)
         for index in range(turn.fixed, turn.totals.size):
-            rolled = slabs[slab_at(plan, turn, index)]
-            if rolled.prize >= slabs[slab].prize:
+            rolled, after = slabs[slab_at(plan, turn, index)], slab_at(plan, turn, index + 1)
+            if rolled.prize >= slabs[slab].prize or (after != NONE and slabs[after].late < slabs[slab].early):
                 continue
             rise = slabs[slab].cost - rolled.cost - link_into(plan, turn, index) - link_into(plan, turn, index + 1)
             rise += link_at(plan, turn, slab_at(plan, turn, index - 1), slab, index)
-            rise += link_at(plan, turn, slab, slab_at(plan, turn, index + 1), index + 1)
-            if rise - current_timing_value(plan) < least:
+            rise += link_at(plan, turn, slab, after, index + 1)
+            if rise - most_saved < least:
                 put(plan, edit_turn(plan, turn, index, index + 1), slab)
                 rise = appraise(plan, least)
                 if rise < least:
@@ -228,4 +228,6 @@ def replace(plan: Plan, slab: int) -> bool:
     if best == NONE:
         return False
     put(plan, edit_turn(plan, turn_at(plan, best), best_index, best_index + 1), slab)
-    return attempt(plan, 0.0)
+    replaced = attempt(plan, 0.0)
+    retime(plan, 0)
+    return replaced
