@@ -9,7 +9,6 @@ def about_to_freeze(closes, progress="reported", **fields):
     """Turn A has rolled on time as far as A3. B4 is as wide as B3, so the two could change places."""
     desk = Desk.with_yard(progress=progress)
     desk.change("B4", **{"width_mm": 1400, "latest_start": at(closes)} | fields)
-    assert desk.sequence() == [A, B]
     for number, name in enumerate(A[:3]):
         desk.report(name, 30 + 10 * number)
     return desk
@@ -23,6 +22,13 @@ def test_a_slab_with_a_minute_to_spare_moves_ahead_and_survives_a_late_mill():
     desk.report("B1", 110)
     assert "B4" in desk.having("frozen")
     assert not desk.warned("taken out")
+
+
+def test_a_later_search_does_not_trade_the_margin_away():
+    desk = about_to_freeze(closes=136, hardness=4)
+    secured = desk.sequence()
+    assert desk.start("B4") == 125
+    assert desk.tick(51).sequence() == secured
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def secure(state: State, stood: Standing, budget: Budget, first: Answer) -> Answ
         return None
     slabs = [_closing_at(slab, closes[slab.id]) if slab.id in closes else slab for slab in stood.cautious.slabs]
     narrowed = stood.cautious.model_copy(update={"slabs": slabs})
-    second = planning.search(stood._replace(cautious=narrowed, previous=first.schedule.sequence()), budget)
+    second = planning.search(stood._replace(cautious=narrowed), budget)
     found = second.schedule
     if second.fallback or {row.id for row in found.unscheduled} != {row.id for row in first.schedule.unscheduled}:
         return None

@@ -16,8 +16,7 @@ def next_plan(state: State, stood: Standing, budget: Budget) -> tuple[Standing, 
     """The answer, where the mill stood for it, and whether a search gave it."""
     kept = _keep(state, stood)
     stood, answer = (stood, kept) if kept else _search(state, stood, budget)
-    # Other events have the whole time limit to themselves; the next report is never far.
-    if not (answer.fallback or state.core.burst.needs_search):
+    if not (answer.fallback or state.core.burst.draft):  # a planner's move is published as it was made
         safer = margins.secure(state, stood, budget if kept else budget.share(upsets.SECOND_SHARE), answer)
         if safer and not relied_on(state, stood, safer.schedule):
             return stood, safer, True
