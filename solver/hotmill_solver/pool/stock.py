@@ -40,7 +40,8 @@ class Stock:
 
     def refresh(self, whole: Model, rules: str) -> None:
         """Revise only the turns that hold a slab which has changed or left, and grow turns around new slabs."""
-        self._model, facts, known = with_own_cache(whole), whole.facts.copy(), len(self.facts)
+        self._model = with_own_cache(whole)  # any thread may add turns
+        facts, known = whole.facts.copy(), len(self.facts)
         facts["present"] = is_new = whole.slabs["free"].copy()
         facts["unscheduled_cost"] = facts["due"] = facts["hot_until"] = facts["late_per_min"] = 0  # no part of a turn
         is_new[:known] &= self.facts["present"] == 0

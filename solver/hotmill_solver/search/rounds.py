@@ -96,9 +96,8 @@ class Rounds:
             moves = math.inf
         elif is_long:  # where moves are slower than was guessed, this cooling must still leave time for rounds
             moves, share = tuning.OPENING_SHARE * budget.in_moves(), tuning.OPENING_SHARE
-        recipe = Recipe(start=tuning.STARTS["label" if labels else "deal"], fewest=fewest)
         may_give_up = not (is_full or is_long) and start.opens.sum() < self.model.terms.max_turns
-        recipe = recipe._replace(may_give_up=may_give_up)
+        recipe = Recipe(start=tuning.STARTS["label" if labels else "deal"], fewest=fewest, may_give_up=may_give_up)
         cooled = self._settle(leader, start, EVERYWHERE, moves, recipe, len(whole.slabs), share)
         if cooled.gave_up:
             count = max(len(turns), int(cooled.found.turns.opens.sum())) + 1
@@ -245,9 +244,8 @@ class Rounds:
             recipe = recipe._replace(firmness=max(recipe.firmness, tuning.LONG_PLAN_FIRMNESS))
         elif self._roomy and plan.opens.sum() <= tuning.LONG_PLAN:
             recipe = recipe._replace(heat=recipe.heat * tuning.ROOMY_HEAT, flash=tuning.FLASH)
-        cooled = annealer.cool(
-            plan, focus, moves * (1 - recipe.start), recipe, min(until, budget.used() + share), visit
-        )
+        ends_at = min(until, budget.used() + share)
+        cooled = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, ends_at, visit)
         self._keep(leader, cooled.found)
         margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
         start, chill = tuning.POLISHING if moves < math.inf else tuning.CLOSING  # a single run leaves no time to reheat

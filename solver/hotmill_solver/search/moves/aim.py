@@ -167,7 +167,7 @@ def cheapest_gap(plan: Plan, turn: Record, first: int, last: int, low: int, high
     inside = not plan.model.terms.falling and percent(plan.state, tuning.INSIDE_RUNS)
     for number in range(low, high + 1):
         there = run_at(plan, turn, number)
-        index, before, after, broken = there.start, there.before + 0, there.first + 0, there.link
+        index, before, after, broken = there.start, there.before + 0, there.first + 0, there.link  # as 64 bits
         if inside and number < turn.runs:
             index = between(plan.state, index, run_start(plan, turn, number + 1) - 1)
             before, after = slab_at(plan, turn, index - 1) + 0, slab_at(plan, turn, index) + 0
