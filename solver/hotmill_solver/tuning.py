@@ -73,7 +73,7 @@ SOURCES = (
 )
 # The stage at which its cooling begins.
 STARTS = {"label": 0.05, "deal": 0.076, "choose": 0.42, "reheat": 0.041, "rewarm": 0.46, "dissolve": 0.12}
-STARTS |= {"mend": 0.5, "escort": 0.7}
+STARTS |= {"mend": 0.5, "escort": 0.7, "retry": 0.35}
 HEAT_SPREAD = 0.62  # of the logarithm of its first temperature
 FULL_MILL = (0.53, 2.6)  # the heat and the firmness of a run, where cheap slabs are left out for want of room
 CHEAP = 0.25  # such a slab, as a share of a turn
@@ -127,8 +127,8 @@ MOST_PENALTY, MOST_PER_METRE = 2.4, 0.21
 LENIENT_UNTIL, LENIENT_EXCESS = 0.64, 0.016
 HOLD_TURNS_UNTIL = 0.93  # bounds on the number of turns last until this stage
 # A first cooling is given up once it has had a wrong head, or been late by so many slabs, for so much of its course.
-HOPELESS_SLABS, HOPELESS_FOR = 20, 0.4
-FAIR_TRY = 60  # but not before so many moves for each slab
+HOPELESS_SLABS, HOPELESS_FOR = 20, 0.45
+FAIR_TRY = 30  # but not before so many moves for each slab
 # A run that ends invalid gets this share of moves more, and cools on so far.
 OVERTIME, OVERTIME_STAGE, OVERTIME_SLICES = 0.12, 0.13, 10
 # Under the first number of moves a slab, a run is firmer. Beyond the second it is hotter and softer, up to that factor.

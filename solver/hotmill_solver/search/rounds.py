@@ -101,7 +101,7 @@ class Rounds:
         cooled = self._settle(leader, start, EVERYWHERE, moves, recipe, len(whole.slabs), share)
         if cooled.gave_up:
             count = max(len(turns), int(cooled.found.turns.opens.sum())) + 1
-            recipe = Recipe(start=tuning.STARTS["deal"], fewest=fewest)
+            recipe = Recipe(start=tuning.STARTS["retry"], fewest=fewest)
             self._settle(leader, pack(proposer.dealt(whole, count)), EVERYWHERE, moves, recipe, len(whole.slabs))
 
     def _resume(self, leader: Leader, carried: Turns) -> None:
