@@ -93,15 +93,15 @@ LONGEST_ESCORT = 0.06  # the same share: an escort soon fits or fails
 AMPLE, SLOWING = 3500, 0.5  # beyond so many moves of the budget for each slab, coolings get slower by this power
 # A budget of under so many coolings goes to a single one, less this share for its polish.
 ONE_RUN, LAST_POLISH = 4, 0.06
-LONG_PLAN, OPENING_SHARE = 11, 0.85  # a plan of more turns is first cooled whole for this share of the budget
+LONG_PLAN, OPENING_SHARE = 11, 0.75  # a plan of more turns is first cooled whole for this share of the budget
 LONG_PLAN_FIRMNESS = 1.2  # at least, lest one of its many turns end invalid; rules on the head need soft runs
 # The stage that these runs begin at, and the factor on their last temperature.
-POLISHING, CLOSING = (0.5, 0.45), (0.83, 0.31)
+POLISHING, CLOSING = (0.39, 0.45), (0.83, 0.31)
 NEAR, POLISH = 1.7, 0.83  # a result within so many units a turn of the best gets this share of moves again
 # And more, with firmer penalties, while it is invalid but so many units cheaper.
 MOST_POLISHES, PERSIST, FIRMER = 4, 1.0, 2.2
 # Of the budget: for the last run, and for the one before a proof.
-CLOSING_SHARE, SMALL_CLOSING_SHARE, SKETCH_SHARE = 0.05, 0.02, 0.2
+CLOSING_SHARE, SMALL_CLOSING_SHARE, SKETCH_SHARE = 0.11, 0.02, 0.2
 RESERVE_FROM = 0.6  # with slabs still loose this late, time is set aside to explain them
 FEW_LOST = 3  # if repair loses more slabs, the search starts from the previous plan as it stands
 
