@@ -7,7 +7,6 @@ it can still be moved, a search with its window closed early looks for a safer p
 from datetime import datetime, timedelta
 
 from hotmill_schemas import Schedule, Slab
-from hotmill_solver.checker import keeps_pin
 from hotmill_worker.mill import planning
 from hotmill_worker.mill.planning import Answer, Budget
 from hotmill_worker.mill.standing import Standing
@@ -20,6 +19,8 @@ WORTH_SECURING = 0.1  # of the price of leaving a slab out
 
 def secure(state: State, stood: Standing, budget: Budget, first: Answer) -> Answer | None:
     """A plan with the margin, if the first lacks it and it can be had cheaply. No slab is left out for its sake."""
+    if state.in_force.progress != "reported":
+        return None
     closes = _early_closes(state, first.schedule)
     rows = (row for turn in first.schedule.turns for row in turn.slabs)
     at_risk = [state.slabs[row.id] for row in rows if row.id in closes and row.start > closes[row.id]]
@@ -35,7 +36,7 @@ def secure(state: State, stood: Standing, budget: Budget, first: Answer) -> Answ
     at_stake = sum(price if slab.unscheduled_cost is None else slab.unscheduled_cost for slab in at_risk)
     if found.cost.total - first.schedule.cost.total > WORTH_SECURING * at_stake:
         return None
-    if not all(keeps_pin(pin, found.sequence()) for pin in stood.problem.pins):
+    if not planning.keeps_pins(stood, found):
         return None
     found.unscheduled = first.schedule.unscheduled  # their reasons rest on the true windows
     return second
@@ -44,7 +45,7 @@ def secure(state: State, stood: Standing, budget: Budget, first: Answer) -> Answ
 def _early_closes(state: State, schedule: Schedule) -> dict[str, datetime]:
     """When the windows that close soon should close instead. A slab that cannot have the margin is left alone."""
     planned = [row for turn in schedule.turns for row in turn.slabs if row.status == "planned"]
-    if state.in_force.progress != "reported" or not planned:
+    if not planned:
         return {}
     margin, first_free = timedelta(seconds=round(SLOW_MILL * state.in_force.freeze_s)), planned[0].start
     closes = {}

@@ -101,9 +101,14 @@ def better(stood: Standing, budget: Budget, should_stop: Callable[[], bool]) -> 
         places_more = len(found.unscheduled) < len(kept.unscheduled)
         if not gains(found, WORTHWHILE_GAIN if places_more else LARGE_GAIN):
             return None
-    if should_stop() or not all(keeps_pin(pin, found.sequence()) for pin in stood.problem.pins):
+    if should_stop() or not keeps_pins(stood, found):
         return None
     return _repriced(stood, found)
+
+
+def keeps_pins(stood: Standing, schedule: Schedule) -> bool:
+    sequence = schedule.sequence()
+    return all(keeps_pin(pin, sequence) for pin in stood.problem.pins)
 
 
 def _solve_behind_calm(
