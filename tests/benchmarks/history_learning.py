@@ -9,9 +9,9 @@ import time
 
 from hotmill_schemas import Rules
 from hotmill_worker.files.history import read_history
-from hotmill_worker.history.judging import SPOILERS, faults
-from hotmill_worker.history.learning import learn
-from tests.worker.history.lines import HEAVY, NARROW, PLAIN, simulated_plant
+from hotmill_worker.study.judging import SPOILERS, faults
+from hotmill_worker.study.learning import learn
+from tests.worker.study.lines import HEAVY, NARROW, PLAIN, simulated_plant
 
 SPLITS = 10
 SEEDS = 5

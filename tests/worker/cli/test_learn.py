@@ -7,7 +7,7 @@ import pytest
 from hotmill_schemas import Rules
 from hotmill_worker.files.history import write_history
 from tests.worker.cli.file_commands import assert_refused, run, write
-from tests.worker.history.lines import HEAVY, NARROW
+from tests.worker.study.lines import HEAVY, NARROW
 
 
 def history_file(folder, turns):

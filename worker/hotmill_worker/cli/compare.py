@@ -18,11 +18,11 @@ from hotmill_worker.files import TableOptions, read_json
 from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.history import read_history
 from hotmill_worker.files.writing import write_bytes
-from hotmill_worker.history import comparing
-from hotmill_worker.history.reports.comparison import comparison_report
-from hotmill_worker.history.reports.page import report_html
-from hotmill_worker.history.reports.terminal import report_lines
 from hotmill_worker.loading import load_solver
+from hotmill_worker.study import comparing
+from hotmill_worker.study.reports.comparison import comparison_report
+from hotmill_worker.study.reports.page import report_html
+from hotmill_worker.study.reports.terminal import report_lines
 
 DEFAULT_WINDOW_H = 6.0
 WIDEST_WINDOW_H = 30 * 24

@@ -21,11 +21,11 @@ from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.history import QUICK_ROLL_CHANGE_S, History, RolledTurn, read_history
 from hotmill_worker.files.rules_file import rules_text
 from hotmill_worker.files.writing import write_bytes
-from hotmill_worker.history import learning
-from hotmill_worker.history.reports.lesson import lesson_report
-from hotmill_worker.history.reports.page import report_html
-from hotmill_worker.history.reports.terminal import report_lines
-from hotmill_worker.history.stops import join_across_stops
+from hotmill_worker.study import learning
+from hotmill_worker.study.reports.lesson import lesson_report
+from hotmill_worker.study.reports.page import report_html
+from hotmill_worker.study.reports.terminal import report_lines
+from hotmill_worker.study.stops import join_across_stops
 from hotmill_worker.text import counted
 
 WIDEST_MARGIN = 10

@@ -9,10 +9,10 @@ import numpy as np
 
 from hotmill_schemas import Rules
 from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.history.columns import Array, Columns
-from hotmill_worker.history.findings import joined
-from hotmill_worker.history.habits import opening_habits
-from hotmill_worker.history.judging import ANY_TURN, faults
+from hotmill_worker.study.columns import Array, Columns
+from hotmill_worker.study.findings import joined
+from hotmill_worker.study.habits import opening_habits
+from hotmill_worker.study.judging import ANY_TURN, faults
 
 ALIKE = 0.1  # routine roll changes differ from the commonest by no more than this share
 FEWEST_ROUTINE = 10

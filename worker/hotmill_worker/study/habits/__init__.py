@@ -1,8 +1,8 @@
 """The kinds of rule that are looked for, one module for each."""
 
-from hotmill_worker.history.columns import Columns
-from hotmill_worker.history.findings import Habit
-from hotmill_worker.history.habits import gauges, grades, lengths, opening, steps, zones
+from hotmill_worker.study.columns import Columns
+from hotmill_worker.study.findings import Habit
+from hotmill_worker.study.habits import gauges, grades, lengths, opening, steps, zones
 
 
 def opening_habits(turns: Columns) -> list[Habit]:

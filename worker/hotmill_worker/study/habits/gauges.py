@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hotmill_worker.history.columns import GAUGE, GAUGE_DOWN, GAUGE_UP, Array, Columns, Jump
-from hotmill_worker.history.findings import Finding, Habit, Scatter
-from hotmill_worker.history.habits import steps
-from hotmill_worker.history.habits.bands import Band, bands
-from hotmill_worker.history.habits.chance import LEAST_TURNS, TRIAL_MARGIN, Chance
+from hotmill_worker.study.columns import GAUGE, GAUGE_DOWN, GAUGE_UP, Array, Columns, Jump
+from hotmill_worker.study.findings import Finding, Habit, Scatter
+from hotmill_worker.study.habits import steps
+from hotmill_worker.study.habits.bands import Band, bands
+from hotmill_worker.study.habits.chance import LEAST_TURNS, TRIAL_MARGIN, Chance
 
 LARGEST_SHARE = 0.35
 MOST_PAIRS = 2  # for cuts, and for rises

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 
-from hotmill_worker.history.findings import Finding
-from hotmill_worker.history.reports.blocks import Block, Findings, Heading, Paragraph, Points, Profiles, Table
-from hotmill_worker.history.reports.charts import profile_rows, scatter
+from hotmill_worker.study.findings import Finding
+from hotmill_worker.study.reports.blocks import Block, Findings, Heading, Paragraph, Points, Profiles, Table
+from hotmill_worker.study.reports.charts import profile_rows, scatter
 
 _KEY = '<p class="key"><i class="dot"></i>as rolled <i class="priced"></i>priced <i class="forbidden"></i>forbidden</p>'
 

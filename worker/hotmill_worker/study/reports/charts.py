@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_worker.history.columns import Array
-from hotmill_worker.history.findings import Scatter
-from hotmill_worker.history.reports.blocks import Profile
+from hotmill_worker.study.columns import Array
+from hotmill_worker.study.findings import Scatter
+from hotmill_worker.study.reports.blocks import Profile
 
 LEFT, RIGHT, TOP, BOTTOM = 48, 12, 24, 36  # the room around a plot
 SCATTER_SIZE, PROFILE_SIZE = (520, 250), (1100, 170)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from hotmill_worker.history.columns import Array
+from hotmill_worker.study.columns import Array
 
 # A history holds no prices. These are in the unit of a step, which costs N if one link in N goes as far.
 COSTS = {"turn": 500, "unscheduled": 5000, "idle_per_min": 1, "late_per_min": 1}

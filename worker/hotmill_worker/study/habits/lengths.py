@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hotmill_worker.history.columns import WIDTH, Array, Columns
-from hotmill_worker.history.edges import lower_edge, two_figures, upper_edge
-from hotmill_worker.history.findings import Box, Finding, Habit, Scatter, km
+from hotmill_worker.study.columns import WIDTH, Array, Columns
+from hotmill_worker.study.edges import lower_edge, two_figures, upper_edge
+from hotmill_worker.study.findings import Box, Finding, Habit, Scatter, km
 
 CROWDED = 0.1  # a spread, as a share of its edge
 USUAL_TURNS = 0.9

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hotmill_worker.history.columns import Array
+from hotmill_worker.study.columns import Array
 
 TAIL_TURNS = 6
 ODD_SPREADS = 8  # a gap this wide parts odd turns from the rest

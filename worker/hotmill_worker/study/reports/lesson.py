@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import get_args
 
-from hotmill_worker.history.findings import COSTS, DEAREST_SEEN_STEP, Topic
-from hotmill_worker.history.judging import SPOILERS
-from hotmill_worker.history.learning import ENOUGH_TURNS, FOLDS, Lesson, Trial
-from hotmill_worker.history.reports.blocks import (
+from hotmill_worker.study.findings import COSTS, DEAREST_SEEN_STEP, Topic
+from hotmill_worker.study.judging import SPOILERS
+from hotmill_worker.study.learning import ENOUGH_TURNS, FOLDS, Lesson, Trial
+from hotmill_worker.study.reports.blocks import (
     Block,
     Findings,
     Heading,
@@ -17,7 +17,7 @@ from hotmill_worker.history.reports.blocks import (
     Table,
     some,
 )
-from hotmill_worker.history.reports.words import extent
+from hotmill_worker.study.reports.words import extent
 from hotmill_worker.text import counted
 
 POORLY_ADMITTED = 0.85

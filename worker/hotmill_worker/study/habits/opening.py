@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hotmill_worker.history.columns import GAUGE, HARDNESS, WIDTH, Array, Columns, Measure
-from hotmill_worker.history.edges import fewer_places, is_whole, lower_edge, upper_edge
-from hotmill_worker.history.findings import UNSEEN_PLACE, Box, Finding, Habit, Kind, Scatter, first_slabs
-from hotmill_worker.history.habits.chance import TRIAL_MARGIN, Chance
+from hotmill_worker.study.columns import GAUGE, HARDNESS, WIDTH, Array, Columns, Measure
+from hotmill_worker.study.edges import fewer_places, is_whole, lower_edge, upper_edge
+from hotmill_worker.study.findings import UNSEEN_PLACE, Box, Finding, Habit, Kind, Scatter, first_slabs
+from hotmill_worker.study.habits.chance import TRIAL_MARGIN, Chance
 
 DEEPEST = 12
 LEAST_EXCLUDED = 0.005  # a bound that fewer slabs pass is left out

@@ -11,11 +11,11 @@ import pytest
 from hotmill_schemas import Rules
 from hotmill_worker.files.history import RolledTurn
 from hotmill_worker.files.rules_file import rules_text
-from hotmill_worker.history.judging import SPOILERS, faults
-from hotmill_worker.history.learning import MARGINS, learn
-from hotmill_worker.history.stops import join_across_stops
 from hotmill_worker.simulator import plant
-from tests.worker.history.lines import HEAVY, NARROW, PLAIN, simulated_plant
+from hotmill_worker.study.judging import SPOILERS, faults
+from hotmill_worker.study.learning import MARGINS, learn
+from hotmill_worker.study.stops import join_across_stops
+from tests.worker.study.lines import HEAVY, NARROW, PLAIN, simulated_plant
 
 
 @cache

@@ -5,8 +5,8 @@ import pytest
 import hotmill_solver
 from hotmill_schemas import Rules, Slab
 from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.history import comparing
-from hotmill_worker.history.judging import broken_rules
+from hotmill_worker.study import comparing
+from hotmill_worker.study.judging import broken_rules
 
 START = datetime(2026, 3, 4, 6, tzinfo=UTC)
 RULES = {

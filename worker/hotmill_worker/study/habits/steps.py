@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hotmill_worker.history.columns import JUMPS, WIDTH_RISE, Array, Columns, Jump
-from hotmill_worker.history.edges import Edge, is_whole, plain, step_for, two_figures, upper_edge
-from hotmill_worker.history.findings import (
+from hotmill_worker.study.columns import JUMPS, WIDTH_RISE, Array, Columns, Jump
+from hotmill_worker.study.edges import Edge, is_whole, plain, step_for, two_figures, upper_edge
+from hotmill_worker.study.findings import (
     DEAREST_SEEN_STEP,
     UNSEEN_STEP,
     Box,
@@ -16,7 +16,7 @@ from hotmill_worker.history.findings import (
     Scatter,
     first_slabs,
 )
-from hotmill_worker.history.habits.chance import LEAST_TURNS, TRIAL_MARGIN, Chance
+from hotmill_worker.study.habits.chance import LEAST_TURNS, TRIAL_MARGIN, Chance
 from hotmill_worker.text import counted
 
 STEP_QUANTILES = (0.4, 0.75, 0.92, 0.98)  # of the jumps that were made

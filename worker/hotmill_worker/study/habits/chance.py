@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from hotmill_worker.history.columns import Array, Columns
+from hotmill_worker.study.columns import Array, Columns
 
 TRIAL_MARGIN = 1.5  # candidates are compared at this margin, so that all margins give the same kinds of rule
 LEAST_TURNS = 5  # if this many would break a rule by chance, the odds that none did are under 1 in 100

@@ -10,11 +10,11 @@ import numpy as np
 
 from hotmill_schemas import Rules, limits
 from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.history.columns import Columns
-from hotmill_worker.history.findings import COSTS, Box, Finding, Habit, Scatter, joined
-from hotmill_worker.history.habits import find_habits
-from hotmill_worker.history.judging import SPOILERS, faults
-from hotmill_worker.history.stops import gaps_s
+from hotmill_worker.study.columns import Columns
+from hotmill_worker.study.findings import COSTS, Box, Finding, Habit, Scatter, joined
+from hotmill_worker.study.habits import find_habits
+from hotmill_worker.study.judging import SPOILERS, faults
+from hotmill_worker.study.stops import gaps_s
 
 FEWEST_TURNS = 3
 ENOUGH_TURNS = 20  # with fewer, even a clean record cannot show that 19 in 20 are admitted

@@ -6,10 +6,10 @@ from datetime import timedelta
 import numpy as np
 
 from hotmill_schemas import Cost
-from hotmill_worker.history.columns import JUMPS, Columns
-from hotmill_worker.history.comparing import Comparison, Side
-from hotmill_worker.history.reports.blocks import Block, Heading, Paragraph, Points, Profile, Profiles, Table, some
-from hotmill_worker.history.reports.words import extent
+from hotmill_worker.study.columns import JUMPS, Columns
+from hotmill_worker.study.comparing import Comparison, Side
+from hotmill_worker.study.reports.blocks import Block, Heading, Paragraph, Points, Profile, Profiles, Table, some
+from hotmill_worker.study.reports.words import extent
 from hotmill_worker.text import counted
 
 HOUR = timedelta(hours=1)

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotmill_worker.history.columns import GAUGE, WIDTH, Array, Columns, Measure
-from hotmill_worker.history.edges import is_whole, plain, step_for
+from hotmill_worker.study.columns import GAUGE, WIDTH, Array, Columns, Measure
+from hotmill_worker.study.edges import is_whole, plain, step_for
 
 THRESHOLDS = 40
 

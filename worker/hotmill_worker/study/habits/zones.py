@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from hotmill_worker.history.columns import GAUGE, HARDNESS, WIDTH, Array, Columns
-from hotmill_worker.history.edges import fewer_places, lower_edge, upper_edge
-from hotmill_worker.history.findings import UNSEEN_PLACE, Box, Finding, Habit, Scatter, km
-from hotmill_worker.history.habits.bands import Band, bands
-from hotmill_worker.history.habits.chance import LEAST_TURNS, Chance
-from hotmill_worker.history.habits.lengths import grain_m
+from hotmill_worker.study.columns import GAUGE, HARDNESS, WIDTH, Array, Columns
+from hotmill_worker.study.edges import fewer_places, lower_edge, upper_edge
+from hotmill_worker.study.findings import UNSEEN_PLACE, Box, Finding, Habit, Scatter, km
+from hotmill_worker.study.habits.bands import Band, bands
+from hotmill_worker.study.habits.chance import LEAST_TURNS, Chance
+from hotmill_worker.study.habits.lengths import grain_m
 
 LARGEST_SHARE = 0.5
 MOST_ZONES = 2  # for each measure, at each end of the turn

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hotmill_worker.history.columns import HARDNESS, Array, Columns
-from hotmill_worker.history.edges import fewer_places
-from hotmill_worker.history.findings import UNSEEN_PLACE, Box, Finding, Habit, Scatter, first_slabs
-from hotmill_worker.history.habits.chance import Chance
-from hotmill_worker.history.habits.opening import DEEPEST
+from hotmill_worker.study.columns import HARDNESS, Array, Columns
+from hotmill_worker.study.edges import fewer_places
+from hotmill_worker.study.findings import UNSEEN_PLACE, Box, Finding, Habit, Scatter, first_slabs
+from hotmill_worker.study.habits.chance import Chance
+from hotmill_worker.study.habits.opening import DEEPEST
 
 GROUP = "opening grade"
 LIST_MARGINS = 1.5  # a list cannot be widened as a range can, so more of its margin is in places

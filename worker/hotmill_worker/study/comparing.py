@@ -10,8 +10,8 @@ from hotmill_schemas import Cost, Downtime, Problem, Rules, Schedule, Slab, Unsc
 from hotmill_solver import checker
 from hotmill_solver.checker.timing import time_sequence
 from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.history.judging import BrokenRule, broken_rules
-from hotmill_worker.history.stops import end_of
+from hotmill_worker.study.judging import BrokenRule, broken_rules
+from hotmill_worker.study.stops import end_of
 
 MOST_SLABS = 3000  # in one problem: about a week
 SHORTEST_STOP = timedelta(minutes=15)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.history.findings import Finding
+from hotmill_worker.study.findings import Finding
 
 
 class Heading(NamedTuple):

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from hotmill_worker.history.reports.blocks import Block, Findings, Heading, Paragraph, Points, Table
+from hotmill_worker.study.reports.blocks import Block, Findings, Heading, Paragraph, Points, Table
 
 WIDTH = 110
 
