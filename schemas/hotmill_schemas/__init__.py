@@ -1,6 +1,8 @@
 """hotmill's formats as pydantic models: problems, rules, schedules and events."""
 
 from hotmill_schemas.events import Event
+from hotmill_schemas.figures import Figures
+from hotmill_schemas.fuel import Fuel
 from hotmill_schemas.practice import Group, Limit, Pair, WarmUp, Zone
 from hotmill_schemas.problem import Downtime, Pin, Problem, Running, Slab, Transition
 from hotmill_schemas.rules import Costs, Rules
@@ -24,6 +26,8 @@ __all__ = [
     "Costs",
     "Downtime",
     "Event",
+    "Figures",
+    "Fuel",
     "Group",
     "Limit",
     "Pair",

@@ -41,6 +41,12 @@ def _no_flag(value: object) -> object:
     return value
 
 
+def _in_tonnes(value: object) -> object:
+    if isinstance(value, int | float) and value > limits.MAX_SLAB_T:
+        raise ValueError(f"no slab weighs more than {limits.MAX_SLAB_T} t: if this weight is in kg, divide it by 1000")
+    return value
+
+
 def _plain_value(value: object) -> object:
     if isinstance(value, dict | list):
         raise ValueError("`extra` is flat: a value is text, a number, true, false or null")
@@ -55,6 +61,11 @@ def _null_is_absent(value: object) -> object:
     return value
 
 
+def is_none(value: object) -> bool:
+    """With `exclude_if`, this leaves an absent field out of the JSON."""
+    return value is None
+
+
 T = TypeVar("T")
 Defaulted = Annotated[T, BeforeValidator(_null_is_absent)]
 WHOLE = BeforeValidator(_no_flag)  # in place of strict: JSON does not tell 5 from 5.0
@@ -66,6 +77,7 @@ Size = Annotated[float, Field(gt=0, le=limits.MAX_MEASURE, strict=True)]
 Amount = Annotated[float, Field(ge=0, le=limits.MAX_MEASURE, strict=True)]
 Measure = Annotated[float, Field(ge=-limits.MAX_MEASURE, le=limits.MAX_MEASURE, strict=True)]
 Price = Annotated[float, Field(ge=0, le=limits.MAX_PRICE, strict=True)]
+Weight = Annotated[float, Field(ge=0, le=limits.MAX_SLAB_T, strict=True), BeforeValidator(_in_tonnes)]
 Plain = Annotated[str | bool | int | float | None, BeforeValidator(_plain_value)]
 Extra = Annotated[dict[Id, Plain], Field(max_length=limits.MAX_EXTRA_FIELDS)]
 

@@ -59,10 +59,10 @@ class Generator(GenerateJsonSchema):
         if model is Pinning:
             fields["slabs"]["uniqueItems"] = True
         if model is Zone:
-            found["anyOf"] = _given("first_slabs", "first_m", "after_slabs", "after_m")
+            found["anyOf"] = _given("first_slabs", "first_m", "after_slabs", "after_m", "after_stop_s")
             found["oneOf"] = _given("only", "never")
         if model is Limit:
-            found["anyOf"] = _given("max_m", "max_slabs")
+            found["anyOf"] = _given("max_m", "max_slabs", "max_t")
         return found
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, StrictBool, model_validator
 
 from hotmill_schemas import limits
-from hotmill_schemas.base import WHOLE, Amount, Defaulted, Id, Input, Measure, Price, Seconds, Texts
+from hotmill_schemas.base import WHOLE, Amount, Defaulted, Id, Input, Measure, Price, Seconds, Texts, is_none
 from hotmill_schemas.steps import SomeSteps
 
 Count = Annotated[int, Field(ge=0, le=limits.MAX_COUNT), WHOLE]
@@ -50,6 +50,12 @@ class Zone(Input):
     first_m: Amount | None = None
     after_slabs: Count | None = None
     after_m: Amount | None = None
+    after_stop_s: Seconds | None = Field(
+        default=None,
+        exclude_if=is_none,
+        description="The zone holds any slab, but a turn's first, that starts this many seconds or more after the "
+        "slab before it ended.",
+    )
     only: Id | None = None
     never: Id | None = None
     cost: Price | None = Field(default=None, description="A slab may break the zone at this price.")
@@ -60,8 +66,9 @@ class Zone(Input):
 
     @model_validator(mode="after")
     def _says_where_and_what(self) -> Self:
-        if all(edge is None for edge in (self.first_slabs, self.first_m, self.after_slabs, self.after_m)):
-            raise ValueError("a zone needs `first_slabs`, `first_m`, `after_slabs` or `after_m`")
+        edges = (self.first_slabs, self.first_m, self.after_slabs, self.after_m, self.after_stop_s)
+        if all(edge is None for edge in edges):
+            raise ValueError("a zone needs `first_slabs`, `first_m`, `after_slabs`, `after_m` or `after_stop_s`")
         if (self.only is None) == (self.never is None):
             raise ValueError("a zone needs either `only` or `never`")
         return self
@@ -83,13 +90,14 @@ class Limit(Input):
     """The most of a group in one turn or, with `in_a_row`, in one unbroken run."""
 
     name: Id | None = None
-    group: Id
+    group: Id | None = None
     max_m: Amount | None = None
     max_slabs: Count | None = None
+    max_t: Amount | None = Field(default=None, exclude_if=is_none, description="The most weight, in tonnes.")
     in_a_row: Defaulted[StrictBool] = False
 
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:
-        if self.max_m is None and self.max_slabs is None:
-            raise ValueError("a limit needs `max_m`, `max_slabs` or both")
+        if self.max_m is None and self.max_slabs is None and self.max_t is None:
+            raise ValueError("a limit needs `max_m`, `max_slabs` or `max_t`")
         return self

@@ -1,11 +1,12 @@
 """A problem: slabs, rules and, for a running mill, what has already happened."""
 
 from collections import Counter
+from datetime import datetime, timedelta
 from typing import Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from hotmill_schemas.base import Amount, Defaulted, Extra, Id, Input, Measure, Price, Seconds, Size, Texts, Time
+from hotmill_schemas.base import Amount, Defaulted, Extra, Id, Input, Measure, Price, Seconds, Size, Texts, Time, Weight
 from hotmill_schemas.rules import Rules
 
 
@@ -28,6 +29,8 @@ class SlabOptions(Input):
     late_per_min: Price | None = Field(default=None, description="Replaces `costs.late_per_min`: a rush.")
     hot_until: Time | None = Field(default=None, description="Waiting costs `cooling_per_min` up to this time.")
     held: StrictBool | None = Field(default=None, description="May not be scheduled; costs nothing.")
+    weight_t: Weight | None = Field(default=None, description="The slab's weight, in tonnes; absent, it counts as 0.")
+    cut_at: Time | None = Field(default=None, description="When the slab left the caster, actual or forecast.")
     extra: Extra | None = Field(default=None, description="The plant's own fields: kept and shown, never planned by.")
 
 
@@ -38,6 +41,15 @@ class Slab(SlabOptions):
     width_mm: Size
     length_m: Size = Field(description="Rolled length.")
     process_s: Seconds
+
+    def window_opens(self, rules: Rules) -> datetime | None:
+        """The later of `earliest_start` and `cut_at` plus the rules' `heating_s`, or None if the slab has neither."""
+        if self.cut_at is None:
+            return self.earliest_start
+        heated = self.cut_at + timedelta(seconds=rules.heating_s)
+        if self.earliest_start is None:
+            return heated
+        return max(self.earliest_start, heated)
 
 
 class Downtime(Input):

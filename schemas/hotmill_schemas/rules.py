@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from operator import not_
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from hotmill_schemas.base import WHOLE, Amount, Defaulted, Id, Input, Price, Seconds, Size
+from hotmill_schemas.base import WHOLE, Amount, Defaulted, Id, Input, Price, Seconds, Size, is_none
+from hotmill_schemas.fuel import Fuel
 from hotmill_schemas.limits import MAX_ENTRIES, MAX_GROUPS
 from hotmill_schemas.practice import Group, Limit, Pair, WarmUp, Zone
 from hotmill_schemas.steps import Steps
@@ -22,6 +24,18 @@ class Costs(Input):
     late_per_min: Defaulted[Price] = 0
     cooling_per_min: Defaulted[Price] = 0
     broken_link: Defaulted[Price] = 0
+    fuel_per_gj: Defaulted[Price] = Field(
+        default=0, exclude_if=not_, description="The price of each GJ of heat that a slab has lost since `cut_at`."
+    )
+    heat_change: Defaulted[Price] = Field(
+        default=0, exclude_if=not_, description="The price of two neighbours that differ in `heat`."
+    )
+    order_change: Defaulted[Price] = Field(
+        default=0, exclude_if=not_, description="The price of two neighbours that differ in `order`."
+    )
+    grade_change: Defaulted[Price] = Field(
+        default=0, exclude_if=not_, description="The price of two neighbours that differ in `grade`."
+    )
 
 
 class Rules(Input):
@@ -42,6 +56,16 @@ class Rules(Input):
     pairs: Defaulted[Annotated[list[Pair], Field(max_length=MAX_ENTRIES)]] = []
     limits: Defaulted[Annotated[list[Limit], Field(max_length=MAX_ENTRIES)]] = []
     apart: Defaulted[Annotated[list[tuple[Id, Id]], Field(max_length=MAX_ENTRIES)]] = []
+    heating_s: Defaulted[Seconds] = Field(
+        default=0, exclude_if=not_, description="The time from a slab's charge to the start of its rolling, in seconds."
+    )
+    fuel: Fuel | None = Field(default=None, exclude_if=is_none, description="The fuel that it takes to heat a slab.")
+
+    @model_validator(mode="after")
+    def _priced_fuel_has_a_table(self) -> Self:
+        if self.costs.fuel_per_gj and self.fuel is None:
+            raise ValueError("costs.fuel_per_gj puts a price on fuel, but there is no table: give `fuel.gj_per_t`")
+        return self
 
     @model_validator(mode="after")
     def _bounds_leave_room(self) -> Self:

@@ -6,6 +6,8 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from hotmill_schemas.base import is_none
+from hotmill_schemas.figures import Figures
 from hotmill_schemas.problem import Pin
 
 Status = Literal["rolled", "frozen", "planned"]
@@ -58,6 +60,7 @@ class Cost(BaseModel):
     cooling: float = 0
     stability: float = 0
     zones: float = 0
+    fuel: float = Field(default=0, exclude_if=not_, description="The price of the heat that slabs have lost.")
 
 
 class SolveInfo(BaseModel):
@@ -81,6 +84,9 @@ class Schedule(BaseModel):
         default=None,
         exclude_if=lambda turns: turns is None,
         description="The most further turns that the spare warm-up slabs could open. Only if zones ask for such slabs.",
+    )
+    figures: Figures | None = Field(
+        default=None, exclude_if=is_none, description="The scorecard of the slabs that are not yet rolled."
     )
 
     def sequence(self) -> list[list[str]]:

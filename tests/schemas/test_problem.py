@@ -50,7 +50,7 @@ def test_a_whole_number_may_be_written_with_a_point():
         ({"max_same_widht_m": 5}, "did you mean 'max_same_width_m'?"),
         ({"costs": {"idle_per_minute": 1}}, "costs: unknown field 'idle_per_minute': did you mean 'idle_per_min'?"),
         ({"steps": {"Hardness": []}}, "did you mean 'hardness'?"),
-        ({"zzz": 1}, "the fields are apart, costs, groups"),
+        ({"zzz": 1}, "the fields are apart, costs, fuel, groups"),
         ({"min_turn_m": 9001}, "more than max_turn_m"),
         ({"steps": {"hardness": [[2, 1], [1, 5]]}}, "must rise, but 1 follows 2"),
         ({"steps": {"hardness": [[2, -1]]}}, "steps.hardness[0][1]"),

@@ -28,6 +28,7 @@ RULES = {
     "pairs": [{"from": "g"}],
     "limits": [{"group": "g", "max_m": 500}],
     "apart": [["g", "g"]],
+    "fuel": {"gj_per_t": [[0, 1], [12, 2]]},
 }
 DATA = {
     "mill.configured": {"rules": RULES, "ignore_fields": ["bay"], "shift_starts": ["06:00"]},
@@ -55,7 +56,9 @@ VALUES = [
     *([], ["A"], ["A", "A"], [1], [[1, 2]], {}, {"a": 1}, {"": 1}),
 ]
 # Faults between two values, or against a list that is kept elsewhere. JSON Schema has no words for them.
-BEYOND_A_SCHEMA = re.compile(r"is no group|is no time zone|is more than max_turn_m|is before `from`|more than once")
+BEYOND_A_SCHEMA = re.compile(
+    r"is no group|is no time zone|is more than max_turn_m|is before `from`|more than once|a fuel table|price on fuel"
+)
 
 
 def places(value, given, path=()):

@@ -29,8 +29,9 @@ class Groups:
     def of(self, slab: Slab) -> int:
         return self._of_kind(self._values(slab), tuple(slab.tags) if slab.tags else None)
 
-    def has(self, name: str, slab: Slab) -> bool:
-        return bool(self.of(slab) & self.bit[name])
+    def has(self, name: str | None, slab: Slab) -> bool:
+        """Every slab is in the group None."""
+        return name is None or bool(self.of(slab) & self.bit[name])
 
     def _work_out(self, values: tuple[Any, ...], tags: tuple[str, ...] | None) -> int:
         kind = dict(zip(self._fields, values, strict=True), tags=tags)

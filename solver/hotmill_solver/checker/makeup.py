@@ -114,7 +114,9 @@ class Makeup:
                     rule = f"{names[0]} must be kept apart from {names[1]}"
                     yield Breach(later, partial(words, rule, others[0]), rule)
 
-    def _members(self, name: str) -> list[int]:
+    def _members(self, name: str | None) -> list[int]:
+        if name is None:
+            return list(range(len(self._slabs)))
         bit = self._bit[name]
         return [index for index, groups in enumerate(self._groups) if groups & bit]
 

@@ -2,14 +2,14 @@
 
 from hotmill_schemas import Rules, Slab
 
-SLAB_FIELDS = tuple(field for field in Slab.model_fields if field != "extra")
+SLAB_FIELDS = tuple(field for field in Slab.model_fields if field not in ("extra", "weight_t"))
 REQUIRED = ("id", "width_mm", "length_m", "process_s")
 SOURCES = ("weight_t", "start", "end")  # from these a missing length or process time is worked out
 OF_A_LIST = ("turn", "position", "status")
 ALL_FIELDS = (*SLAB_FIELDS, *SOURCES, *OF_A_LIST)
 EXTRA = "extra."  # the column `extra.customer` is the key `customer` of a slab's `extra`
 
-TIMES = ("earliest_start", "latest_start", "due", "hot_until", "start", "end")
+TIMES = ("earliest_start", "latest_start", "due", "hot_until", "cut_at", "start", "end")
 TEXTS = ("id", "order", "heat", "grade", "turn", "status")
 
 # Plants' tables have such columns whether or not they plan by them.
