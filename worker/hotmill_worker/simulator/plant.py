@@ -16,7 +16,9 @@ from hotmill_worker.simulator.coffin import Coffin
 Json = dict[str, Any]
 RuleSet = Literal["open", "full", "coffin"]
 
-MINUTE, HOUR = 60, 3600
+MINUTE = 60
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
 START = datetime(2026, 3, 2, 6, tzinfo=UTC)
 TURN_SLABS = 85
 ROLL_CHANGE_S, WARM_UP_S = 15 * MINUTE, 10 * MINUTE
@@ -92,7 +94,7 @@ def stamp(second: float) -> str:
 
 
 def as_json(slab: Json) -> Json:
-    times = ("earliest_start", "latest_start", "due", "hot_until")
+    times = ("earliest_start", "latest_start", "due", "hot_until", "cut_at")
     return {name: stamp(value) if name in times else value for name, value in slab.items()}
 
 
