@@ -2,9 +2,8 @@
 
 import json
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC
 from itertools import islice
-from typing import NamedTuple
 
 import click
 
@@ -16,22 +15,11 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.files.documents import Document
 from hotmill_worker.service.settings import KEEP_REJECTED
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.store.keys import EVENT_FIELD, Keys, position
-from hotmill_worker.service.store.streams import read_back
+from hotmill_worker.service.store.keys import Keys
+from hotmill_worker.service.store.rejections import RejectedEvent, newest_first
 from hotmill_worker.service.work.live import ignored_fields
 
 SHOWN_EVENT_CHARS = 200
-
-
-class Rejection(NamedTuple):
-    entry: str
-    at: datetime
-    reason: str
-    event: bytes
-
-    @property
-    def text(self) -> str:
-        return self.event.decode(errors="backslashreplace")
 
 
 @click.command()
@@ -59,30 +47,23 @@ def rejected(
     if (corrected or wait) and not resend:
         raise BadInput("--with and --wait go with --resend ENTRY")
     if resend:
-        original = Document(f"entry {resend}", _find(store, name, resend).event)
+        original = Document(f"entry {resend}", _find(store, name, resend).raw)
         ignored = ignored_fields(store, name)
         events = read_events(corrected, None, ignored=ignored) if corrected else checked([original], ignored)
         deliver(store, name, events, wait, timeout)
     elif shown:
-        print_lines(_editable(_find(store, name, shown).text))
+        print_lines(_editable(_find(store, name, shown).event))
     else:
-        newest = list(islice(_newest_first(store, name), limit))[::-1]
+        newest = list(islice(newest_first(store, name), limit))
+        newest.reverse()
         if as_json:
-            print_json(
-                [{"entry": r.entry, "time": f"{r.at:%FT%TZ}", "reason": r.reason, "event": r.text} for r in newest]
-            )
+            print_json([rejection.model_dump(mode="json") for rejection in newest])
         else:
             print_lines(_list_lines(newest, store.redis.xlen(Keys.of(name).rejected)))
 
 
-def _newest_first(store: Store, name: str) -> Iterator[Rejection]:
-    for stamp, fields in read_back(store, Keys.of(name).rejected):
-        at = datetime.fromtimestamp(position(stamp.decode())[0] // 1000, UTC)
-        yield Rejection(fields[b"entry"].decode(), at, fields[b"reason"].decode(), fields[EVENT_FIELD])
-
-
-def _find(store: Store, name: str, entry: str) -> Rejection:
-    for rejection in _newest_first(store, name):
+def _find(store: Store, name: str, entry: str) -> RejectedEvent:
+    for rejection in newest_first(store, name):
         if rejection.entry == entry:
             return rejection
     raise BadInput(f"the mill {name!r} has no rejected entry {entry!r}: `hotmill rejected` lists them")
@@ -95,8 +76,12 @@ def _editable(text: str) -> list[str]:
         return text.split("\n")
 
 
-def _list_lines(rejections: list[Rejection], total: int) -> Iterator[str]:
+def _list_lines(rejections: list[RejectedEvent], total: int) -> Iterator[str]:
     for rejection in rejections:
-        yield f"{rejection.entry}  {local_time(rejection.at, UTC)} UTC  {rejection.reason}"
-        yield f"  {rejection.text[:SHOWN_EVENT_CHARS]}{'...' * (len(rejection.text) > SHOWN_EVENT_CHARS)}"
-    yield counted(total, "rejected event") + (f"; these are the newest {len(rejections)}" * (total > len(rejections)))
+        yield f"{rejection.entry}  {local_time(rejection.time, UTC)} UTC  {rejection.reason}"
+        ellipsis = "..." if len(rejection.event) > SHOWN_EVENT_CHARS else ""
+        yield f"  {rejection.event[:SHOWN_EVENT_CHARS]}{ellipsis}"
+    summary = counted(total, "rejected event")
+    if total > len(rejections):
+        summary += f"; these are the newest {len(rejections)}"
+    yield summary

@@ -109,6 +109,10 @@ class Mill:
             for stop in self._state.core.stops
         ]
 
+    def rolled_of(self, order: str) -> list[str]:
+        """The ids of the rolled slabs of a customer's order, as far back as `retain_s`."""
+        return self._state.finished.in_order(order) + self._state.rolled.in_order(order)
+
     def apply(self, entry_id: str, raw: bytes | None, wall: datetime) -> Outcome:
         """Take the next stream entry. Whatever it holds, the cursor passes it."""
         state, arrived = self._state, intake.arrival(entry_id, wall)

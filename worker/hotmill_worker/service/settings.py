@@ -59,6 +59,12 @@ KEEP_EVENTS = 10_000  # most entries kept once the cursor has reached the end
 KEEP_REJECTED = 10_000
 OVERSIZE_EVENT_BYTES = 64 * 1024  # how much of an event past the size limit is kept with its rejection
 
+# Reading over HTTP
+VERSION_WAIT_S = 30  # how long a request waits for the next version; nginx gives up on an answer after 60 s
+VERSION_POLL_S = 0.05
+COMPLETE_ORDERS_S = 24 * 3600  # how long an order stays in the list of orders after its last slab has rolled
+REJECTED_ANSWER_BYTES = 16 * 1024 * 1024  # a list of rejected events ends once they add up to this
+
 # Writing over HTTP
 SESSION_S = 12 * 3600  # a long shift
 MOST_SESSIONS = 1_000

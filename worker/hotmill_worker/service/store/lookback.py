@@ -96,8 +96,11 @@ class Lookback:
 
     def slabs(self, mill: str, names: Sequence[str]) -> list[Slab]:
         """Those of these slabs that have been rolled."""
+        return [row.slab for row in self.rows_of(mill, names)]
+
+    def rows_of(self, mill: str, names: Sequence[str]) -> list[Row]:
         with self._reading(mill):
-            return [row.slab for row in self._read(mill, names)]
+            return self._read(mill, names)
 
     @contextmanager
     def _reading(self, mill: str) -> Iterator[None]:

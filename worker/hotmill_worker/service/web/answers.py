@@ -26,6 +26,17 @@ def answer(content: object, status: int = 200) -> Response:
     return JSONResponse(content, status, HEADERS)
 
 
+def answer_model(model: BaseModel, status: int = 200, exclude_none: bool = False) -> Response:
+    return Response(model.model_dump_json(exclude_none=exclude_none), status, HEADERS, "application/json")
+
+
+def read_query(request: Request, model: type[Model]) -> Model:
+    try:
+        return model.model_validate(dict(request.query_params))
+    except ValidationError as error:
+        raise BadInput("; ".join(describe(error))) from None
+
+
 def media_type(request: Request) -> str:
     return request.headers.get("content-type", "").partition(";")[0].strip().lower()
 

@@ -17,7 +17,7 @@ from starlette.routing import Route
 from hotmill_schemas import PublishedSchedule
 from hotmill_worker import board
 from hotmill_worker.board.picture import View
-from hotmill_worker.mill import DamagedState, Mill, NewerFormat
+from hotmill_worker.mill import DamagedState, NewerFormat
 from hotmill_worker.service.monitoring.health import health
 from hotmill_worker.service.monitoring.metrics import StoreCollector
 from hotmill_worker.service.settings import Settings
@@ -26,6 +26,8 @@ from hotmill_worker.service.store.keys import Keys
 from hotmill_worker.service.store.lookback import Lookback
 from hotmill_worker.service.web import looking_back
 from hotmill_worker.service.web.answers import REFUSALS
+from hotmill_worker.service.web.copies import MillCopies
+from hotmill_worker.service.web.extracting import ExtractRoutes
 from hotmill_worker.service.web.gate import Gate
 from hotmill_worker.service.web.posting import post_events
 from hotmill_worker.service.web.previews import Previews
@@ -33,6 +35,8 @@ from hotmill_worker.service.web.previews import Previews
 
 def create_app(store: Store, settings: Settings) -> Starlette:
     collector, started = StoreCollector(store), time.monotonic()
+
+    copies = MillCopies(store)
 
     def healthz(_: Request) -> Response:
         try:
@@ -55,8 +59,8 @@ def create_app(store: Store, settings: Settings) -> Starlette:
 
     def view(name: str) -> View | None:
         with store.reachable():
-            with suppress(NewerFormat, DamagedState):  # the schedule alone can still be shown
-                mill = Mill.load(name, store.state(name))
+            # If the state cannot be read, the schedule alone can still be shown.
+            with suppress(NewerFormat, DamagedState), copies.reading(name) as mill:
                 if mill.settings and mill.schedule:
                     return View.of(mill)
             text = store.redis.get(Keys.of(name).schedule)
@@ -77,6 +81,7 @@ def create_app(store: Store, settings: Settings) -> Starlette:
         Route("/metrics", metrics),
         *board.routes(mills, version, view, Lookback(store).attention),
         *looking_back.routes(store),
+        *ExtractRoutes(store, copies).routes(),
         *gate.routes(),
         Route("/api/mills/{name}/events", partial(post_events, store, gate), methods=["POST"]),
         Route("/api/mills/{name}/preview", previews.preview, methods=["POST"]),
