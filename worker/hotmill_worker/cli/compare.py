@@ -14,12 +14,12 @@ from hotmill_worker.cli.report import print_lines, tell
 from hotmill_worker.cli.solve import finite, seed_option
 from hotmill_worker.cli.table_flags import table_options
 from hotmill_worker.cli.targets import check_targets
-from hotmill_worker.files import TableOptions, read_json
+from hotmill_worker.files import TableOptions, read_rules
 from hotmill_worker.files.decoding import name_of
-from hotmill_worker.files.history import read_history
 from hotmill_worker.files.writing import write_bytes
 from hotmill_worker.loading import load_solver
 from hotmill_worker.study import comparing
+from hotmill_worker.study.reading import read_rolled
 from hotmill_worker.study.reports.comparison import comparison_report
 from hotmill_worker.study.reports.page import report_html
 from hotmill_worker.study.reports.terminal import report_lines
@@ -27,7 +27,6 @@ from hotmill_worker.study.reports.terminal import report_lines
 DEFAULT_WINDOW_H = 6.0
 WIDEST_WINDOW_H = 30 * 24
 DEFAULT_S_PER_1000_SLABS = 8
-QUICKEST_ROLL_CHANGE = 0.9  # of what the rules give it
 
 
 @click.command()
@@ -50,7 +49,7 @@ QUICKEST_ROLL_CHANGE = 0.9  # of what the rules give it
 )
 @seed_option
 @click.option("--html", type=Path, metavar="FILE", help="Also write the report with both width profiles, as one page.")
-@roll_change_option(f"{QUICKEST_ROLL_CHANGE:.0%} of the rules' roll change")
+@roll_change_option("as for `learn`, or in a short history nearly the rules' roll change")
 @table_options
 def compare(
     history_file: str,
@@ -67,9 +66,8 @@ def compare(
     HISTORY is as for `learn`.
     """
     check_targets({"--html": html}, [history_file, rules_file, *table.lookup])
-    rules = validated(Rules, read_json(rules_file, table.encoding), rules_file)
-    quickest_s = roll_change or int(QUICKEST_ROLL_CHANGE * (rules.roll_change_s + rules.warm_up_s))
-    history = read_history(history_file, table, quickest_s)
+    rules = validated(Rules, read_rules(rules_file, table), rules_file)
+    history = read_rolled(history_file, table, roll_change, rules)
     slabs = sum(len(turn.slabs) for turn in history.turns)
     seconds_per_slab = DEFAULT_S_PER_1000_SLABS / 1000 if time_limit is None else time_limit / slabs
 

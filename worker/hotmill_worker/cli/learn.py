@@ -18,14 +18,14 @@ from hotmill_worker.cli.targets import check_targets
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions
 from hotmill_worker.files.decoding import name_of
-from hotmill_worker.files.history import QUICK_ROLL_CHANGE_S, History, RolledTurn, read_history
+from hotmill_worker.files.history import QUICK_ROLL_CHANGE_S, History, RolledTurn
 from hotmill_worker.files.rules_file import rules_text
 from hotmill_worker.files.writing import write_bytes
 from hotmill_worker.study import learning
+from hotmill_worker.study.reading import read_rolled
 from hotmill_worker.study.reports.lesson import lesson_report
 from hotmill_worker.study.reports.page import report_html
 from hotmill_worker.study.reports.terminal import report_lines
-from hotmill_worker.study.stops import join_across_stops
 from hotmill_worker.text import counted
 
 WIDEST_MARGIN = 10
@@ -67,7 +67,7 @@ def learn(
     if margin is not None and math.isnan(margin):
         raise click.BadParameter("nan is not a number.", param_hint="--margin")
     check_targets({"--out": out, "--html": html}, [history_file, *table.lookup])
-    name, history = name_of(history_file), read_history(history_file, table, roll_change)
+    name, history = name_of(history_file), read_rolled(history_file, table, roll_change)
     try:
         lesson = learning.learn(_turns(name, history), margin)
         Rules.model_validate(lesson.rules)
@@ -84,9 +84,7 @@ def learn(
 
 
 def _turns(name: str, history: History) -> list[RolledTurn]:
-    turns = join_across_stops(history.turns) if history.gap_s else history.turns
-    if stops := len(history.turns) - len(turns):
-        tell(f"{name}: taken for a stop instead, as no usual opening follows: {counted(stops, 'such gap')}")
+    turns = history.turns
     if len(turns) < learning.FEWEST_TURNS:
         hint = " If roll changes were missed, give a shorter --roll-change." if history.gap_s else ""
         raise BadInput(

@@ -10,7 +10,7 @@ from hotmill_schemas import Problem, Rules
 from hotmill_schemas.errors import describe
 from hotmill_worker.cli.table_flags import table_options
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files import TableOptions, is_table, read_json, read_slabs, read_time
+from hotmill_worker.files import TableOptions, is_table, read_json, read_rules, read_slabs, read_time
 from hotmill_worker.files.decoding import name_of
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -36,7 +36,7 @@ def read_problem(problem_file: str, rules_file: str | None, start: str | None, t
     given: dict[str, object] = {}
     rules = None
     if rules_file is not None:
-        given["rules"] = rules = validated(Rules, read_json(rules_file, table.encoding), rules_file)
+        given["rules"] = rules = validated(Rules, read_rules(rules_file, table), rules_file)
     if start is not None:
         given["start"] = read_time(start, table)
     content = None if is_table(problem_file) else read_json(problem_file, table.encoding)

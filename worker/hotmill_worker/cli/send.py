@@ -3,16 +3,14 @@
 import click
 from click.core import ParameterSource
 
-from hotmill_schemas import Rules
 from hotmill_worker.cli.delivery import deliver, wait_options
 from hotmill_worker.cli.event_files import event_options, new_event, read_events, table_events
 from hotmill_worker.cli.new_mill import refuse_empty_mill
-from hotmill_worker.cli.problem_flags import validated
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
 from hotmill_worker.cli.report import tell
 from hotmill_worker.cli.sequences import read_sequence
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files import TableOptions, is_table, read_json
+from hotmill_worker.files import TableOptions, is_table, read_rules
 from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.documents import Document
 from hotmill_worker.service.store import Store
@@ -69,8 +67,7 @@ def send(
 
     trial = _Trial(store, name)
     if rules_file:
-        rules = read_json(rules_file, table.encoding)
-        validated(Rules, rules, rules_file)
+        rules = read_rules(rules_file, table)
         trial.add(new_event(rules_file, trial.time, type="mill.configured", data={"rules": rules}))
     if not trial.mill.settings:
         raise BadInput(f"the mill {name!r} is not configured yet: add --rules RULES.json")

@@ -6,6 +6,7 @@ import re
 import sys
 from collections import Counter
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from hotmill_worker.errors import BadInput
@@ -21,18 +22,34 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
 _SELDOM_TYPED = re.compile("[\xa1\xa2\xa4\xa6\xa8\xac\xaf\xb6\xb8\u0180-\u019f\u01b1-\u0217\u021c-\u02ff\u0330-\u0385]")
 
 
-def name_of(path: str | Path) -> str:
+@dataclass(frozen=True)
+class Upload:
+    """A file that is already in memory. Its name tells a table from JSON, and stands in messages."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+# A path, "-" for standard input, or an upload.
+Source = str | Path | Upload
+
+
+def name_of(path: Source) -> str:
+    if isinstance(path, Upload):
+        return path.name
     return "standard input" if str(path) == "-" else str(path)
 
 
-def read_bytes(path: str | Path) -> bytes:
+def read_bytes(path: Source) -> bytes:
+    if isinstance(path, Upload):
+        return path.content
     try:
         return sys.stdin.buffer.read() if str(path) == "-" else Path(path).read_bytes()
     except OSError as error:
         raise BadInput(f"{name_of(path)}: cannot be read: {error.strerror}") from None
 
 
-def read_text(path: str | Path, encoding: str | None = None) -> str:
+def read_text(path: Source, encoding: str | None = None) -> str:
     """The text of a file, or of standard input for "-". Anything but Unicode needs `encoding`."""
     texts = readings(read_bytes(path), name_of(path), encoding)
     if len(set(texts.values())) == 1 or "utf-8" in texts:
@@ -43,7 +60,7 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
     raise which_encoding(f"{name_of(path)}: line {number}", samples)
 
 
-def read_json(path: str | Path, encoding: str | None = None) -> object:
+def read_json(path: Source, encoding: str | None = None) -> object:
     text, name = read_text(path, encoding), name_of(path)
     if not text.strip():
         raise BadInput(f"{name}: the file is empty")

@@ -11,7 +11,7 @@ from hotmill_schemas import Slab, limits
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files.cells import Grid
 from hotmill_worker.files.column_map import parse_columns
-from hotmill_worker.files.decoding import name_of
+from hotmill_worker.files.decoding import Source, name_of
 from hotmill_worker.files.new_file import print_utf8
 from hotmill_worker.files.opening import Content, read_table
 from hotmill_worker.files.options import TableOptions, find_zone
@@ -35,12 +35,23 @@ class History(NamedTuple):
     paced: bool  # some process_s is the time to the next start, and so includes any stop
 
 
-def read_history(path: str | Path, table: TableOptions | None = None, roll_change_s: int | None = None) -> History:
-    """The turns in the order of rolling. Without `turn`, a gap of `roll_change_s` begins a new one."""
+def read_history(path: Source, table: TableOptions | None = None, roll_change_s: int | None = None) -> History:
+    """The turns in the order of rolling. Without `turn`, every gap of `roll_change_s` begins a new one."""
     options = table or TableOptions()
+    history = into_turns(read_rolled_rows(path, options), roll_change_s)
+    if history.gap_s:
+        options.notify(gap_notice(path, history))
+    return history
+
+
+def read_rolled_rows(path: Source, options: TableOptions) -> list[Record]:
     rows = sorted(_read_rows(path, options), key=lambda row: row["start"])
     if not rows:
         raise BadInput(f"{name_of(path)}: it holds no slab")
+    return rows
+
+
+def into_turns(rows: list[Record], roll_change_s: int | None) -> History:
     gap_s = None if any(row["turn"] for row in rows) else roll_change_s or QUICK_ROLL_CHANGE_S
     turns = [[rows[0]]]
     for before, row in pairwise(rows):
@@ -48,10 +59,12 @@ def read_history(path: str | Path, table: TableOptions | None = None, roll_chang
         if idle_s >= gap_s if gap_s else row["turn"] != before["turn"]:
             turns.append([])
         turns[-1].append(row)
-    if gap_s:
-        options.notify(f"{name_of(path)}: no `turn` column: a gap of {gap_s:,} s or more is taken for a roll change")
     paced = any("process_s" not in row for row in rows)
     return History([_turn(rows, f"T{number}") for number, rows in enumerate(turns, 1)], gap_s, paced)
+
+
+def gap_notice(path: Source, history: History) -> str:
+    return f"{name_of(path)}: no `turn` column: a gap of {history.gap_s:,} s or more is taken for a roll change"
 
 
 def write_history(path: str | Path, turns: Iterable[RolledTurn], timezone: str | None = None) -> None:
@@ -76,7 +89,7 @@ def render_history(turns: Iterable[RolledTurn], form: str, zone: tzinfo = UTC) -
     return RENDERERS[form]("History", sheet, zone)
 
 
-def _read_rows(path: str | Path, options: TableOptions) -> list[Record]:
+def _read_rows(path: Source, options: TableOptions) -> list[Record]:
     mapped = parse_columns(options.columns)
 
     def read(grid: Grid) -> Content:

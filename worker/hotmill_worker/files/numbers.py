@@ -24,7 +24,7 @@ def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-def _meanings(text: str) -> dict[str, float]:
+def number_meanings(text: str) -> dict[str, float]:
     """The value under each decimal mark with which the text is a number."""
     values = {}
     for mark, pattern in _PATTERNS.items():
@@ -37,13 +37,41 @@ def _meanings(text: str) -> dict[str, float]:
 @lru_cache(maxsize=4096)  # widths and thicknesses repeat
 def _split(cell: str) -> tuple[dict[str, float], str]:
     found = _AND_UNIT.fullmatch(western(cell)) if len(cell) < 60 else None
-    return (_meanings(found[1]), squeezed(found[2])) if found else ({}, "")
+    return (number_meanings(found[1]), squeezed(found[2])) if found else ({}, "")
 
 
 def unit_given(text: str, field: str) -> str | None:
     """The unit after a number, as in "2 min"."""
     unit = _split(text)[1]
     return unit if unit in units_of(field) else None
+
+
+def plain_number(text: str, decimal: str | None) -> float | None:
+    """A number that has no unit, and no column to show its decimal mark. None if the text is no number."""
+    meanings = number_meanings(western(text))
+    if decimal and meanings:
+        meanings = {_MARKS[decimal]: _under_flag(text, meanings, decimal)}
+    if len(set(meanings.values())) > 1:
+        raise _ambiguous(text, meanings)
+    return _whole_if_exact(min(meanings.values())) if meanings else None
+
+
+def _under_flag(cell: Cell, meanings: dict[str, float], decimal: str) -> float:
+    if _MARKS[decimal] not in meanings:
+        raise ValueError(f"{shown(cell)} is not a number under --decimal {decimal}")
+    return meanings[_MARKS[decimal]]
+
+
+def _ambiguous(cell: Cell, meanings: dict[str, float]) -> Doubt:
+    small, large = sorted(meanings.values(), key=abs)
+    return Doubt(
+        f"{shown(cell)} is ambiguous, {small:g} or {large:g}",
+        "say which mark is decimal with --decimal point or --decimal comma",
+    )
+
+
+def _whole_if_exact(value: float) -> float:
+    return int(value) if value % 1 == 0 and abs(value) < 1e15 else value
 
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:

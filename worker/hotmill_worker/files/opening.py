@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files.cells import Grid, Row
 from hotmill_worker.files.column_map import Mapped
-from hotmill_worker.files.decoding import name_of, read_bytes, readings, which_encoding
+from hotmill_worker.files.decoding import Source, name_of, read_bytes, readings, which_encoding
 from hotmill_worker.files.delimited import split_text
 from hotmill_worker.files.fields import REQUIRED
 from hotmill_worker.files.header import fitness
@@ -28,15 +28,15 @@ class Content(NamedTuple):
         return self.records
 
 
-def is_table(path: str | Path) -> bool:
-    suffix = Path(path).suffix.lower()
+def is_table(path: Source) -> bool:
+    suffix = Path(name_of(path)).suffix.lower()
     if suffix == ".txt":  # Excel's name for its Unicode export, and anybody's for JSON
         return not read_bytes(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((b"{", b"["))
     return suffix in _SUFFIXES
 
 
 def read_table(
-    path: str | Path,
+    path: Source,
     options: TableOptions,
     mapped: list[Mapped],
     read: Callable[[Grid], Content],

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Container
 from dataclasses import replace
-from pathlib import Path
 
 from hotmill_schemas import Rules
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files.cells import Doubt, Grid, Row, tidy
 from hotmill_worker.files.column_map import Mapped, check_field, pairs_in, parse_columns
+from hotmill_worker.files.decoding import Source
 from hotmill_worker.files.fields import EXTRA, REQUIRED, SLAB_FIELDS, SOURCES, is_number, unused_by
 from hotmill_worker.files.header import Column, places
 from hotmill_worker.files.lookup import Lookup
@@ -21,7 +21,7 @@ _MAY_DEFAULT = (*(field for field in SLAB_FIELDS if field != "id"), "weight_t")
 
 
 def read_slabs(
-    path: str | Path,
+    path: Source,
     options: TableOptions | None = None,
     partial: bool = False,
     *,

@@ -30,16 +30,26 @@ def gaps_s(turns: Sequence[RolledTurn]) -> Array:
     return np.array([max(0, (after.starts[0] - end_of(turn)).total_seconds()) for turn, after in pairwise(turns)])
 
 
+def shows_routine(turns: Sequence[RolledTurn]) -> bool:
+    """Whether enough gaps are alike to show how long a roll change takes."""
+    return bool(_follow_routine_gap(turns).sum() >= FEWEST_ROUTINE)
+
+
+def _follow_routine_gap(turns: Sequence[RolledTurn]) -> Array:
+    """For each turn, whether the gap before it has the commonest length."""
+    gaps = gaps_s(turns)
+    alike = (np.abs(gaps - gap) <= ALIKE * gap for gap in gaps)
+    return np.array([False, *max(alike, key=np.sum, default=[])])
+
+
 def join_across_stops(turns: Sequence[RolledTurn]) -> list[RolledTurn]:
     """Roll changes take much the same time, and stops any.
 
     So a gap of another length was a stop, if the slabs after it go on narrowing and do not open as turns do.
     """
-    gaps = gaps_s(turns)
-    alike = (np.abs(gaps - gap) <= ALIKE * gap for gap in gaps)
-    routine = np.array([False, *max(alike, key=np.sum, default=[])])
-    if routine.sum() < FEWEST_ROUTINE:
+    if not shows_routine(turns):
         return list(turns)
+    routine = _follow_routine_gap(turns)
     sure = Columns.of(turns).only(routine)
     habits = opening_habits(replace(sure, spare=int(DOUBTFUL_SHARE * sure.turns)))
     parts = [habit.finding(MARGIN).part for habit in habits]
