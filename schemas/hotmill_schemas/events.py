@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, field_validator, model_validator
 
 from hotmill_schemas import limits
 from hotmill_schemas.base import WHOLE, Defaulted, Id, Input, Seconds, Size, Texts, Time
@@ -19,6 +19,18 @@ SomeSlabIds = Annotated[SlabIds, Field(min_length=1)]
 TimeOfDay = Annotated[str, Field(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")]
 Flag = Defaulted[StrictBool]
 
+MAX_REMARK_CHARS = 600
+
+
+def _as_remark(value: object) -> str | None:
+    """An event may carry any attribute, so it is never rejected for a remark. A long one is cut short."""
+    if not isinstance(value, str):
+        return None
+    return value.strip()[:MAX_REMARK_CHARS] or None
+
+
+Remark = Annotated[str | None, BeforeValidator(_as_remark, json_schema_input_type=Any)]
+
 
 def _each_once(slabs: Iterable[str]) -> None:
     for name, count in Counter(slabs).items():
@@ -30,19 +42,33 @@ class Configuration(Input):
     """Settings to replace. Those left out keep their values; the defaults hold for a new mill."""
 
     rules: Rules | None = Field(default=None, description="Replaced as a whole. A new mill needs them.")
-    clock: Literal["wall", "events"] = "wall"
-    progress: Literal["assumed", "reported"] = "assumed"
+    clock: Literal["wall", "events"] = Field(
+        default="wall",
+        description="`wall`: `now` is the real time. `events`: `now` is the latest `time` applied, for replays "
+        "and simulations.",
+    )
+    progress: Literal["assumed", "reported"] = Field(
+        default="assumed",
+        description="`assumed`: slabs roll as published. `reported`: only `slab.rolled` rolls a slab.",
+    )
     furnace: Literal["assumed", "reported"] = Field(
         default="assumed", description="`reported`: `slab.charged` says what is in it. Needs `progress: reported`."
     )
     freeze_s: Seconds = Field(default=1800, description="The notice that the furnace needs.")
     call_s: Seconds = Field(default=900, description="How much of the plan behind the charged slabs is frozen too.")
     stop_guess_s: Seconds = Field(default=1800, description="How long from now a stop with no `until` is to last.")
-    solve_ms: Annotated[int, Field(ge=1, le=limits.MAX_SOLVE_MS), WHOLE] = 100
+    solve_ms: Annotated[int, Field(ge=1, le=limits.MAX_SOLVE_MS), WHOLE] = Field(
+        default=100, description="The time allowed for each search."
+    )
     retain_s: Span = Field(default=30 * DAY_S, description="How long event ids and finished slabs are remembered.")
     max_jump_s: Span = Field(default=7 * DAY_S, description="How far an event's time may run ahead of the mill.")
     ignore_fields: Texts = Field(default=[], description="Names to drop from every event's `data` and its slabs.")
-    shift_starts: list[TimeOfDay] = Field(default=["06:00", "14:00", "22:00"], min_length=1, max_length=24)
+    shift_starts: list[TimeOfDay] = Field(
+        default=["06:00", "14:00", "22:00"],
+        min_length=1,
+        max_length=24,
+        description="The times of day at which shifts begin.",
+    )
     timezone: Id = Field(default="UTC", description="The zone of `shift_starts`, such as Europe/Berlin.")
 
     @field_validator("timezone")
@@ -121,6 +147,10 @@ class Selection(Input):
 
 class OrderChange(Selection):
     set: SlabChange
+    keep: Flag = Field(
+        default=False,
+        description="The fields stand against later lists and releases, until another `order.changed` sets them.",
+    )
 
 
 class Report(Input):
@@ -143,7 +173,14 @@ class Return(Input):
 class Stop(Input):
     since: Time = Field(alias="from")
     until: Time | None = Field(default=None, description="Leave it out while the end is not known.")
-    reason: Annotated[str, Field(max_length=limits.MAX_REASON_CHARS)] | None = None
+    reason: Annotated[str, Field(max_length=limits.MAX_REASON_CHARS)] | None = Field(
+        default=None, description="A correction that gives none keeps the stop's reason. An empty one clears it."
+    )
+    replaces: Time | None = Field(
+        default=None,
+        exclude_if=lambda time: time is None,
+        description="The `from` of the stop that this one corrects. Needed only to correct `from` itself.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -155,6 +192,10 @@ class Stop(Input):
         if self.until and self.until < self.since:
             raise ValueError("`until` is before `from`")
         return self
+
+
+class StopCancellation(Input):
+    since: Time = Field(alias="from", description="The `from` of the stop.")
 
 
 class Resumption(Input):
@@ -189,6 +230,10 @@ class Unpinning(Decision):
     slab_ids: SlabIds | None = Field(default=None, description="Lifts the pins that hold them. Default: every pin.")
 
 
+class Split(Decision):
+    after: Id | None = Field(default=None, description="The slab that ends its turn. Default: the last rolled slab.")
+
+
 class Imposition(Decision):
     turns: list[SomeSlabIds] = Field(
         min_length=1,
@@ -216,6 +261,13 @@ class Envelope(BaseModel):
     id: Id = Field(description="An event whose `id` and `source` were seen before is skipped.")
     source: Annotated[str, Field(max_length=limits.MAX_SOURCE_CHARS)] | None = None
     time: Time | None = Field(default=None, description="Default: the mill's time when the event reaches it.")
+    comment: Remark = Field(default=None, description="Why, in the sender's words. The log of decisions keeps it.")
+    intent: Remark = Field(
+        default=None, description="What was decided, such as `moved S1 behind S7`. The log shows it for this event."
+    )
+    action: Remark = Field(
+        default=None, description="An id shared by the events of one decision, which the log then shows once."
+    )
 
 
 class MillConfigured(Envelope):
@@ -226,7 +278,7 @@ class MillConfigured(Envelope):
 
 
 class CasterReleased(Envelope):
-    """Announces slabs, or corrects known ones: a delay is a new `earliest_start`."""
+    """Announces slabs, or corrects known ones: a delay is a new `cut_at` or `earliest_start`."""
 
     type: Literal["caster.released"]
     data: Release
@@ -240,7 +292,7 @@ class YardListed(Envelope):
 
 
 class OrderChanged(Envelope):
-    """Replaces fields of slabs."""
+    """Replaces fields of slabs. With `keep`, they stand against later lists and releases."""
 
     type: Literal["order.changed"]
     data: OrderChange
@@ -254,10 +306,17 @@ class OrderCancelled(Envelope):
 
 
 class MillStopped(Envelope):
-    """Downtime. The same `from` again replaces its `until`."""
+    """The mill stands, or will. The same `from` again, or `replaces`, corrects a stop."""
 
     type: Literal["mill.stopped"]
     data: Stop
+
+
+class StopCancelled(Envelope):
+    """A stop will not take place, or was reported by mistake."""
+
+    type: Literal["stop.cancelled"]
+    data: StopCancellation
 
 
 class MillResumed(Envelope):
@@ -309,6 +368,13 @@ class PlanUnpinned(Envelope):
     data: Defaulted[Unpinning] = Unpinning()
 
 
+class PlanSplit(Envelope):
+    """Orders a roll change behind a slab, where it stands. Unpinning that slab takes it back."""
+
+    type: Literal["plan.split"]
+    data: Defaulted[Split] = Split()
+
+
 class PlanImposed(Envelope):
     """A planner's own sequence, locked through its last slab."""
 
@@ -337,6 +403,7 @@ Event = (
     | OrderChanged
     | OrderCancelled
     | MillStopped
+    | StopCancelled
     | MillResumed
     | SlabCharged
     | SlabRolled
@@ -344,6 +411,7 @@ Event = (
     | PlanLocked
     | PlanPinned
     | PlanUnpinned
+    | PlanSplit
     | PlanImposed
     | AttentionAcknowledged
     | ClockTicked

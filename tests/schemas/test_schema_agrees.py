@@ -37,6 +37,7 @@ DATA = {
     "order.changed": {"order": "O", "set": {"width_mm": 1100}},
     "order.cancelled": {"slab_ids": ["A"]},
     "mill.stopped": {"from": TIME},
+    "stop.cancelled": {"from": TIME},
     "slab.charged": {"slab_id": "A", "charged_at": TIME},
     "slab.rolled": {"slab_id": "A", "started_at": TIME},
     "slab.returned": {"slab_ids": ["A"]},

@@ -64,6 +64,8 @@ def prepare(state: State, event: events.Event, time: datetime, now: datetime) ->
             return decisions.prepare_unpin(state, event.data, now)
         case events.PlanImposed():
             return imposition.prepare(state, event.data, now)
+        case events.PlanSplit() | events.StopCancelled():
+            raise Refusal(f"this mill cannot apply {event.type}")
         case events.ClockTicked() | events.AttentionAcknowledged():
             return lambda: None
 
