@@ -14,6 +14,8 @@ EXAMPLES = {
     "mill.stopped": {"from": TIME, "until": "2026-03-02T07:00:00Z"},
     "slab.rolled": {"slab_id": "S1", "started_at": TIME, "new_turn": True},
     "yard.listed": {"slabs": [{"id": "S1", "extra": {"mass_t": 21.5, "bay": "B", "scarfed": True}}], "force": True},
+    "stop.cancelled": {"from": "2026-03-04T06:00:00Z"},
+    "plan.split": {"after": "A"},
     "mill.resumed": {"at": TIME},
     "slab.charged": {"slab_id": "S1", "charged_at": TIME},
     "slab.returned": {"slab_ids": ["S1"], "set": {"held": True}},
