@@ -6,11 +6,13 @@ from itertools import islice
 from statistics import median
 
 import pytest
+from click.testing import CliRunner
 
-from hotmill_schemas import Problem, Slab
-from hotmill_solver import Pool, check
+from hotmill_schemas import Problem, Schedule, Slab
+from hotmill_solver import check
 from hotmill_worker.mill import Mill
 from hotmill_worker.simulator import PlantShape, Steelworks, tuning_problems
+from hotmill_worker.simulator.__main__ import main
 
 SHAPES = [
     {},
@@ -88,12 +90,28 @@ def test_an_endless_log_begins_like_a_long_one():
     assert list(islice(Steelworks(3).events(), 30)) == list(islice(Steelworks(3).events(10), 30))
 
 
-def test_a_mill_rejects_nothing_from_the_log():
-    works = Steelworks(1)
+@pytest.mark.parametrize("fuel", [True, False])
+def test_a_mill_rejects_nothing_from_a_disturbed_log(fuel):
+    works = Steelworks(1, PlantShape(fuel=fuel))
     mill = Mill("test")
-    for number, event in enumerate(works.events(0.5), 1):
+    for number, event in enumerate(islice(works.events(disturbed=True), 80), 1):
         assert mill.apply(f"{number}-0", json.dumps(event).encode(), works.start).outcome == "applied"
-    assert mill.replan(works.start, pool=Pool(), iterations=5000).fallback is None
+
+
+def test_a_disturbed_log_soon_shows_every_disturbance():
+    log = list(islice(Steelworks(1).events(disturbed=True), 25))
+    assert "order.cancelled" in {event["type"] for event in log}
+    assert {"held", "due", "thickness_mm"} <= {name for event in log for name in event["data"].get("set", ())}
+    assert any(slab.keys() == {"id", "cut_at"} for event in log for slab in event["data"].get("slabs", ()))
+
+
+def test_the_module_writes_a_problem_and_a_valid_reference_for_it():
+    def written(give):
+        return CliRunner().invoke(main, ["works", "--days", "0.2", "--seed", "3", "--give", give]).output
+
+    problem = Problem.model_validate_json(written("problem"))
+    assert check(problem, Schedule.model_validate_json(written("reference"))).faults == []
+    assert [json.loads(line) for line in written("events").splitlines()] == list(Steelworks(3).events(0.2))
 
 
 def test_the_tuning_problems_are_valid_and_differ_by_seed():

@@ -1,4 +1,4 @@
-"""A made-up, seeded plant: problems and event logs for the demo, the tests and the benchmarks."""
+"""Made-up, seeded plants: problems and event logs for the demo, the tests and the benchmarks."""
 
 from hotmill_worker.simulator.assortment import tuning_problems
 from hotmill_worker.simulator.floor import Floor

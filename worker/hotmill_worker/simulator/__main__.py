@@ -1,6 +1,7 @@
 """`python -m hotmill_worker.simulator`: write a simulated problem or event log to standard output."""
 
 import json
+from dataclasses import replace
 from itertools import islice
 
 import click
@@ -38,6 +39,31 @@ def events(count: int, lookahead_h: float, solve_ms: int | None, retain_s: int |
     """An event log for `hotmill send`, one event a line."""
     for event in islice(simulator.events(seed, lookahead_h=lookahead_h, solve_ms=solve_ms, retain_s=retain_s), count):
         click.echo(json.dumps(event))
+
+
+@main.command()
+@click.option("--days", type=click.FloatRange(0, 30, min_open=True), default=1, show_default=True)
+@click.option(
+    "--give",
+    type=click.Choice(["problem", "reference", "events"]),
+    default="problem",
+    show_default=True,
+    help="A problem, the plant's own schedule for it, or the same days as an event log.",
+)
+@click.option("--notice-h", type=click.FloatRange(0, 360), default=14, show_default=True, help="A heat's notice.")
+@click.option("--fuel/--no-fuel", default=True, help="State `cut_at` and fuel, or `earliest_start` and `hot_until`.")
+@seed_option
+def works(days: float, give: str, notice_h: float, fuel: bool, seed: int) -> None:
+    """A steelworks with heats, due dates and stops."""
+    shape = replace(simulator.PlantShape.drawn(seed), fuel=fuel, change_prices=fuel)
+    steelworks = simulator.Steelworks(seed, shape)
+    if give == "problem":
+        click.echo(steelworks.problem(days).model_dump_json(exclude_unset=True))
+    elif give == "reference":
+        click.echo(steelworks.reference(days).model_dump_json())
+    else:
+        for event in steelworks.events(days, notice_h=notice_h):
+            click.echo(json.dumps(event))
 
 
 if __name__ == "__main__":

@@ -13,16 +13,21 @@ from hotmill_schemas.events import Settings
 from hotmill_worker.simulator.plant import HOUR, Json, stamp
 
 SOURCE = "simulator/tracking"
-DRIFT, DRIFT_PERIOD_S = 0.06, 5 * HOUR  # the pace swings slowly, as crews and products change
-SCATTER = 0.07  # and differs from slab to slab
-REPORT_DELAY_S = 600  # more than any breakdown waits to be reported
-MOST_AHEAD_S = 600  # of the plan, so that the floor stands still for a stop that a planner has entered
+# The pace swings slowly by this share, as crews and products change.
+DRIFT = 0.06
+DRIFT_PERIOD_S = 5 * HOUR
+# The pace also differs from slab to slab by about this share.
+SCATTER = 0.07
+# Every breakdown is reported within this time.
+REPORT_DELAY_S = 600
+# The floor runs at most this far ahead of the plan, so that it stands still for a stop that a planner has entered.
+MOST_AHEAD_S = 600
 
 
-class Charged(NamedTuple):
+class _Charged(NamedTuple):
     id: str
     at: float
-    opens: bool
+    opens_turn: bool
     process_s: float
 
 
@@ -30,12 +35,17 @@ class Floor:
     """It knows only what a real one would: the newest schedule, and the plant's other events."""
 
     def __init__(self, seed: int = 0) -> None:
-        self._rng, self._sent = Random(seed), count()
-        self._furnace: deque[Charged] = deque()
-        self._taken: set[str] = set()  # charged or rolled, while a schedule may not know it yet
+        self._rng = Random(seed)
+        self._report_numbers = count()
+        self._furnace: deque[_Charged] = deque()
+        # These slabs are charged or rolled, though a schedule may not know it yet.
+        self._taken: set[str] = set()
+        # The end of each stop is kept under its beginning.
         self._stops: dict[float, float] = {}
-        self._now = self._free = -math.inf
-        self._notice_s = self._change_s = 0
+        self._now = -math.inf
+        self._free_at = -math.inf
+        self._notice_s = 0
+        self._change_s = 0
 
     def foresee(self, events: Iterable[Json]) -> Iterator[Json]:
         """Pass the plant's events on, reading a little ahead: a breakdown stops the floor before it is reported."""
@@ -61,51 +71,59 @@ class Floor:
         rows = {row.id: (row, rank == 0) for turn in schedule.turns for rank, row in enumerate(turn.slabs)}
         self._now = max(self._now, schedule.now.timestamp())
         self._taken &= rows.keys()
-        self._furnace = deque(slab for slab in self._furnace if slab.id in rows)  # a cancelled slab is pushed out
+        # A cancelled slab is pushed out of the furnace.
+        self._furnace = deque(slab for slab in self._furnace if slab.id in rows)
         waiting = [(row, opens) for row, opens in rows.values() if row.id not in self._taken]
         planned = {name: row.start.timestamp() for name, (row, _) in rows.items()}
-        reports = sorted(
-            [*self._charge(waiting, until), *self._roll(planned, until)], key=lambda report: report["time"]
-        )
+        reports = list(self._charge(waiting, until))
+        reports += self._roll(planned, until)
+        reports.sort(key=lambda report: report["time"])
         self._now = until
         self._stops = {since: end for since, end in self._stops.items() if end > until}
         return reports
 
     def tick(self) -> Json:
-        """For a floor that has nothing to report, so that a mill's clock still follows it."""
+        """An event by which a mill's clock follows a floor that has nothing to report."""
         return self._report("clock.ticked", self._now, {})
 
     def _charge(self, waiting: list[tuple[ScheduledSlab, bool]], until: float) -> Iterator[Json]:
         for row, opens in waiting:
             last = self._furnace[-1].at if self._furnace else -math.inf
-            at = self._clear(max(row.start.timestamp() - self._notice_s, self._now, last + 1))
+            at = self._after_stops(max(row.start.timestamp() - self._notice_s, self._now, last + 1))
             if at > until:
                 return
-            self._furnace.append(Charged(row.id, at, opens, (row.end - row.start).total_seconds()))
+            self._furnace.append(_Charged(row.id, at, opens, (row.end - row.start).total_seconds()))
             self._taken.add(row.id)
             yield self._report("slab.charged", at, {"slab_id": row.id, "charged_at": stamp(at), "new_turn": opens})
 
     def _roll(self, planned: dict[str, float], until: float) -> Iterator[Json]:
         while self._furnace:
             slab = self._furnace[0]
-            ready = max(self._free + self._change_s * slab.opens, slab.at + self._notice_s)
-            start = self._clear(max(ready, self._now, planned[slab.id] - MOST_AHEAD_S))
+            ready = max(self._free_at + self._change_s * slab.opens_turn, slab.at + self._notice_s)
+            start = self._after_stops(max(ready, self._now, planned[slab.id] - MOST_AHEAD_S))
             if start > until:
                 return
-            pace = (1 + DRIFT * math.sin(math.tau * start / DRIFT_PERIOD_S)) * self._rng.lognormvariate(0, SCATTER)
-            self._free = start + pace * self._furnace.popleft().process_s
+            drift = 1 + DRIFT * math.sin(math.tau * start / DRIFT_PERIOD_S)
+            pace = drift * self._rng.lognormvariate(0, SCATTER)
+            self._free_at = start + pace * self._furnace.popleft().process_s
             yield self._report(
-                "slab.rolled", start, {"slab_id": slab.id, "started_at": stamp(start), "new_turn": slab.opens}
+                "slab.rolled", start, {"slab_id": slab.id, "started_at": stamp(start), "new_turn": slab.opens_turn}
             )
 
-    def _clear(self, time: float) -> float:
+    def _after_stops(self, time: float) -> float:
         for since, until in sorted(self._stops.items()):
             if since <= time < until:
                 time = until
         return time
 
     def _report(self, kind: str, time: float, data: Json) -> Json:
-        return {"id": f"t{next(self._sent)}", "source": SOURCE, "type": kind, "time": stamp(time), "data": data}
+        return {
+            "id": f"t{next(self._report_numbers)}",
+            "source": SOURCE,
+            "type": kind,
+            "time": stamp(time),
+            "data": data,
+        }
 
 
 def _seconds(time: str) -> float:

@@ -8,7 +8,8 @@ from hotmill_worker.simulator import plant
 from hotmill_worker.simulator.plant import MINUTE, START, TURN_SLABS, Caster, RuleSet
 
 HELD_SHARE = 0.01
-PAUSE_S = (20, 35)  # between two rolled slabs; enough for any set-up
+# In a history the mill pauses between two slabs for a time in this range, which is enough for any set-up.
+PAUSE_S = (20, 35)
 
 
 def make_problem(slabs: int, seed: int = 0, *, rules: RuleSet = "full", plant_floor: bool = False) -> Problem:
@@ -16,13 +17,15 @@ def make_problem(slabs: int, seed: int = 0, *, rules: RuleSet = "full", plant_fl
 
     `plant_floor` adds due dates, hot heats, held slabs and a stop a day; the open rules put no price on the first two.
     """
-    rng, start = Random(seed), int(START.timestamp())
+    rng = Random(seed)
+    start = int(START.timestamp())
     turn_slabs = min(TURN_SLABS, max(4, round(slabs / 3)))
     heats = list(Caster(rng, start, turn_slabs, soft_times=plant_floor, coffin=rules == "coffin").heats(slabs))
     yard = [plant.as_json(slab) for heat in heats for slab in heat.slabs]
     rng.shuffle(yard)
+    # The ids must not give the caster's order away.
     for number, slab in enumerate(yard, 1):
-        slab["id"] = f"S{number:05}"  # the ids must not give the caster's order away
+        slab["id"] = f"S{number:05}"
 
     downtime = []
     if plant_floor and yard:
@@ -38,13 +41,16 @@ def make_problem(slabs: int, seed: int = 0, *, rules: RuleSet = "full", plant_fl
 
 def make_history(turns: int, seed: int = 0, *, start: datetime = START) -> list[list[tuple[Slab, datetime]]]:
     """Turns as the plant rolled them from `start` on, each slab with its start. They keep the coffin rules."""
-    rng, clock = Random(seed), start
+    rng = Random(seed)
+    clock = start
     history: list[list[tuple[Slab, datetime]]] = []
     for heat in Caster(rng, int(start.timestamp()), soft_times=False, coffin=True).heats():
         if heat.opens_turn:
             if len(history) == turns:
                 break
-            clock += timedelta(seconds=plant.WARM_UP_S + (plant.ROLL_CHANGE_S + rng.randint(0, 300) if history else 0))
+            if history:
+                clock += timedelta(seconds=plant.ROLL_CHANGE_S + rng.randint(0, 300))
+            clock += timedelta(seconds=plant.WARM_UP_S)
             history.append([])
         for fields in heat.slabs:
             slab = Slab.model_validate(fields | {"earliest_start": None, "latest_start": None})

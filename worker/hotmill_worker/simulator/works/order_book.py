@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from itertools import count
 from random import Random
 
+from hotmill_worker.simulator.coffin import TOO_WIDE_TO_OPEN_MM, length_at_width_m, total_length_m
 from hotmill_worker.simulator.plant import Json
 from hotmill_worker.simulator.works.rulebook import Rulebook
 from hotmill_worker.simulator.works.shape import PlantShape
 
 OPENER_GRADE = "DD11"
-TOO_WIDE_TO_OPEN_MM = 1305
 HARDNESS = {
     "DD14": 1,
     "DD13": 1,
@@ -126,7 +126,7 @@ class OrderBook:
         thickness = choices[0]
         thickness = min(THICKEST_MM, max(THINNEST_MM, thickness))
         width, thickness = coffin.allowed(self._turn, width, thickness)
-        if self._metres_at(width) > self._rulebook.max_same_width_m / 2:
+        if length_at_width_m(self._turn, width) > self._rulebook.max_same_width_m / 2:
             width -= 5
         order = self._order(grade, width, thickness)
         if may_be_exposed and coffin.may_be_exposed(self._turn) and rng.random() < EXPOSED_SHARE:
@@ -170,10 +170,7 @@ class OrderBook:
         size = (order["width_mm"], order["thickness_mm"])
         return (
             rulebook.coffin.allowed(self._turn, *size) == size
-            and sum(slab["length_m"] for slab in slabs) <= rulebook.max_turn_m
+            and total_length_m(slabs) <= rulebook.max_turn_m
             and sum(slab["weight_t"] for slab in slabs) < rulebook.max_t
-            and self._metres_at(order["width_mm"]) + order["length_m"] <= rulebook.max_same_width_m
+            and length_at_width_m(slabs, order["width_mm"]) <= rulebook.max_same_width_m
         )
-
-    def _metres_at(self, width: int) -> int:
-        return sum(slab["length_m"] for slab in self._turn if slab["width_mm"] == width)

@@ -6,8 +6,9 @@ from itertools import chain
 
 from hotmill_schemas import Cost, Problem, Schedule, ScheduledSlab, Slab, Turn
 from hotmill_solver import check
-from hotmill_worker.simulator.log import SOURCE
-from hotmill_worker.simulator.plant import DAY, HOUR, START, Json, stamp
+from hotmill_worker.simulator.log import envelope
+from hotmill_worker.simulator.plant import DAY, HOUR, START, Json
+from hotmill_worker.simulator.works.disturbances import Disturbances
 from hotmill_worker.simulator.works.messages import (
     Announcement,
     announcements,
@@ -66,23 +67,26 @@ class Steelworks:
         ]
 
     def events(
-        self, days: float | None = None, *, notice_h: float = 14, settings: Json | None = None
+        self, days: float | None = None, *, notice_h: float = 14, settings: Json | None = None, disturbed: bool = False
     ) -> Iterator[Json]:
         """A log for a mill with `clock: events`. Without `days` it never ends.
 
         A heat is announced `notice_h` before it can be rolled, a planned stop a day ahead, and a breakdown as it
         begins. The log opens one heating time before `start`, which is also its `freeze_s`. `settings` are added to
-        those of `mill.configured`.
+        those of `mill.configured`. If `disturbed`, heats are also delayed, and orders rushed, held, changed and
+        cancelled, so that the reference no longer holds.
         """
         heating_s = self.shape.heating_s
         opens_at = int(self.start.timestamp()) - heating_s
         configuration = {"rules": self.rules(), "clock": "events", "freeze_s": heating_s} | (settings or {})
-        news = announcements(self._turns(days), heating_s, int(notice_h * HOUR))
-        log = chain([Announcement(opens_at, "mill.configured", configuration)], _from_time(opens_at, news))
+        news = _from_time(opens_at, announcements(self._turns(days), heating_s, int(notice_h * HOUR)))
+        if disturbed:
+            news = Disturbances(self.seed, opens_at).mixed_into(news)
+        log = chain([Announcement(opens_at, "mill.configured", configuration)], news)
         for number, (time, kind, data) in enumerate(log):
             if kind == "caster.released":
                 data = {"slabs": [slab_json(slab, self.shape) for slab in data["slabs"]]}
-            yield {"id": f"e{number}", "source": SOURCE, "type": kind, "time": stamp(time), "data": data}
+            yield envelope(number, kind, time, data)
 
     def _turns(self, days: float | None) -> Iterator[ReferenceTurn]:
         start = int(self.start.timestamp())
