@@ -2,6 +2,7 @@
 
 from hotmill_schemas.events import Event
 from hotmill_schemas.figures import Figures
+from hotmill_schemas.findings import Finding
 from hotmill_schemas.fuel import Fuel
 from hotmill_schemas.practice import Group, Limit, Pair, WarmUp, Zone
 from hotmill_schemas.problem import Downtime, Pin, Problem, Running, Slab, Transition
@@ -27,6 +28,7 @@ __all__ = [
     "Downtime",
     "Event",
     "Figures",
+    "Finding",
     "Fuel",
     "Group",
     "Limit",

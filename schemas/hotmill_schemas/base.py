@@ -84,6 +84,24 @@ Extra = Annotated[dict[Id, Plain], Field(max_length=limits.MAX_EXTRA_FIELDS)]
 _NAMES: dict[type, frozenset[str]] = {}
 
 
+class UnknownFields(ValueError):
+    """Input has fields that its format lacks. `foreign` holds those that do not look like a misspelling."""
+
+    MOST_NAMED = 5
+
+    def __init__(self, unknown: list[str], known: Collection[str]) -> None:
+        self.foreign = []
+        messages = []
+        for name in unknown[: self.MOST_NAMED]:
+            if meant := near_spelling(name, known):
+                hint = f"did you mean {meant!r}?"
+            else:
+                hint = f"the fields are {', '.join(sorted(known))}"
+                self.foreign.append(name)
+            messages.append(f"unknown field {name[:80]!r}: {hint}")
+        super().__init__("; ".join(messages))
+
+
 class Input(BaseModel):
     """A format that people and plant systems write: an unknown field is an error, never dropped."""
 
@@ -96,7 +114,7 @@ class Input(BaseModel):
             _NAMES[cls] = frozenset(field.alias or name for name, field in cls.model_fields.items())
         names = _NAMES[cls]
         if isinstance(data, dict) and not names.issuperset(data):
-            raise ValueError("; ".join(_unknown(str(name), names) for name in [n for n in data if n not in names][:5]))
+            raise UnknownFields([str(name) for name in data if name not in names], names)
         return data
 
 
@@ -107,9 +125,3 @@ def near_spelling(name: str, names: Collection[str]) -> str | None:
         return close
     alike = [known for known in names if sorted(known) == sorted(name) or (len(name) > 3 and known.startswith(name))]
     return alike[0] if len(alike) == 1 else None
-
-
-def _unknown(name: str, names: frozenset[str]) -> str:
-    close = near_spelling(name, names)
-    hint = f"did you mean {close!r}?" if close else f"the fields are {', '.join(sorted(names))}"
-    return f"unknown field {name[:80]!r}: {hint}"

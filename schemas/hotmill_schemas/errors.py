@@ -2,6 +2,8 @@
 
 from pydantic import ValidationError
 
+from hotmill_schemas.base import UnknownFields
+
 
 def describe(error: ValidationError, most: int = 20) -> list[str]:
     """One line per fault: the field's path, then the cause."""
@@ -16,3 +18,13 @@ def describe(error: ValidationError, most: int = 20) -> list[str]:
     if error.error_count() > most:
         lines.append(f"and {error.error_count() - most} more")
     return lines
+
+
+def foreign_fields(error: ValidationError) -> list[tuple[int | str, ...]]:
+    """The path of each unknown field that does not look like a misspelling, such as ("data", "slabs", 0, "bay")."""
+    paths = []
+    for fault in error.errors(include_url=False):
+        cause = fault.get("ctx", {}).get("error")
+        if isinstance(cause, UnknownFields):
+            paths += [(*fault["loc"], name) for name in cause.foreign]
+    return paths

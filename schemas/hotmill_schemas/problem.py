@@ -1,5 +1,6 @@
 """A problem: slabs, rules and, for a running mill, what has already happened."""
 
+import math
 from collections import Counter
 from datetime import datetime, timedelta
 from typing import Self
@@ -7,6 +8,7 @@ from typing import Self
 from pydantic import Field, StrictBool, model_validator
 
 from hotmill_schemas.base import Amount, Defaulted, Extra, Id, Input, Measure, Price, Seconds, Size, Texts, Time, Weight
+from hotmill_schemas.figures import HOT_WITHIN_H
 from hotmill_schemas.rules import Rules
 
 
@@ -50,6 +52,16 @@ class Slab(SlabOptions):
         if self.earliest_start is None:
             return heated
         return max(self.earliest_start, heated)
+
+    def hours_to_charge(self, start_s: float, rules: Rules) -> float:
+        """The hours from cut to charge, for a start in seconds since 1970. A slab without `cut_at` is long cold."""
+        if self.cut_at is None:
+            return math.inf
+        return (start_s - rules.heating_s - self.cut_at.timestamp()) / 3600
+
+    def is_charged_hot(self, start: datetime, rules: Rules) -> bool:
+        """Whether the slab counts towards `hot_share` if its rolling starts then."""
+        return self.hours_to_charge(start.timestamp(), rules) <= HOT_WITHIN_H
 
 
 class Downtime(Input):

@@ -1,6 +1,7 @@
 """The mill's rules and prices."""
 
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from difflib import get_close_matches
 from operator import not_
 from typing import Annotated, Self
@@ -60,6 +61,10 @@ class Rules(Input):
         default=0, exclude_if=not_, description="The time from a slab's charge to the start of its rolling, in seconds."
     )
     fuel: Fuel | None = Field(default=None, exclude_if=is_none, description="The fuel that it takes to heat a slab.")
+
+    def charge_time(self, start: datetime) -> datetime:
+        """When a slab must go into the furnace for its rolling to start then."""
+        return start - timedelta(seconds=self.heating_s)
 
     @model_validator(mode="after")
     def _priced_fuel_has_a_table(self) -> Self:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from hotmill_schemas.base import is_none
 from hotmill_schemas.figures import Figures
+from hotmill_schemas.findings import Finding
 from hotmill_schemas.problem import Pin
 
 Status = Literal["rolled", "frozen", "planned"]
@@ -80,6 +81,9 @@ class Schedule(BaseModel):
     cost: Cost
     solve: SolveInfo = SolveInfo()
     warnings: list[str] = []
+    findings: list[Finding] = Field(
+        default=[], exclude_if=not_, description="The `warnings` as values for programs to read, in the same order."
+    )
     turns_in_reserve: int | None = Field(
         default=None,
         exclude_if=lambda turns: turns is None,

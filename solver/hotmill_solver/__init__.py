@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hotmill_solver.checker import InvalidSchedule, Verdict, check
+from hotmill_solver.checker import InvalidSchedule, Verdict, check, scorecard, scorecard_of_turns
 
 if TYPE_CHECKING:
     from hotmill_solver.kernels.jit import is_compiled
@@ -11,7 +11,18 @@ if TYPE_CHECKING:
     from hotmill_solver.solving.calls import repair, solve
     from hotmill_solver.solving.warming import warm_up
 
-__all__ = ["InvalidSchedule", "Pool", "Verdict", "check", "is_compiled", "repair", "solve", "warm_up"]
+__all__ = [
+    "InvalidSchedule",
+    "Pool",
+    "Verdict",
+    "check",
+    "is_compiled",
+    "repair",
+    "scorecard",
+    "scorecard_of_turns",
+    "solve",
+    "warm_up",
+]
 
 # These load the compiler, which takes most of a second, so they are imported when one is first used.
 _MODULES = {

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hotmill_schemas import Problem
+from hotmill_schemas import Finding, Problem
 from hotmill_solver.reasons import SHORT_OF_WARM_UP, explain, outlook, rule_warnings
 from hotmill_worker.simulator import make_problem
 from tests.manual import examples
@@ -20,7 +20,8 @@ def reasons(problem, turns, **options):
 
 
 def looking_ahead(problem, turns):
-    reserve, warnings = outlook(problem, laid_out(problem, turns).turns)
+    reserve, findings = outlook(problem, laid_out(problem, turns).turns)
+    warnings = [finding.text for finding in findings]
     return reserve, [warning for warning in warnings if warning.startswith(SHORT_OF_WARM_UP)]
 
 
@@ -125,7 +126,7 @@ def test_a_rule_that_can_never_hold_is_warned_of_without_any_slabs(rules, words)
     ],
 )
 def test_a_rule_that_these_slabs_cannot_keep_is_warned_of_in_the_schedule(names, rules, words):
-    assert words in outlook(yard(names, **rules), []).warnings[-1]
+    assert words in outlook(yard(names, **rules), []).findings[-1].text
 
 
 def test_the_simulated_plants_rules_get_no_warning():
@@ -140,5 +141,5 @@ def test_the_manuals_coffin_is_the_best_schedule_and_gets_the_messages_shown():
     assert (oracle.best().ids, oracle.cost(oracle.best())) == (list("ABCDEF"), 114)
     assert judged(problem, "A B C D F E").faults == [fault]
     held = changed(problem, "A", held=True)
-    assert outlook(held, []) == (0, [warning])
+    assert outlook(held, []) == (0, [Finding(kind="warm_up_short", text=warning)])
     assert [why.reason for why in reasons(held, "").values()] == ["held"] + ["no_warm_up"] * 5

@@ -7,7 +7,7 @@ import pytest
 
 from hotmill_schemas import Problem
 from hotmill_solver import check, solve
-from hotmill_solver.checker.mill import Mill
+from hotmill_solver.checker.rulebook import Rulebook
 from hotmill_solver.checker.timing import time_sequence
 from tests.small_problems import START, at
 from tests.solver.yards import rough_problem, with_slabs
@@ -39,7 +39,7 @@ def test_no_slab_is_left_out_that_could_simply_replace_a_cheaper_one():
         rules = problem.rules.model_copy(update={"max_turns": 3})
         problem = with_slabs(problem, slabs).model_copy(update={"rules": rules})
         schedule = solve(problem, iterations=500, seed=seed)
-        sequence, price = schedule.sequence(), {slab.id: Mill(problem).price_of_leaving(slab) for slab in slabs}
+        sequence, price = schedule.sequence(), {slab.id: Rulebook(problem).price_of_leaving(slab) for slab in slabs}
         for loose in schedule.unscheduled:
             for rolled in (name for turn in sequence for name in turn if price[name] < price[loose.id]):
                 other = [[loose.id if name == rolled else name for name in turn] for turn in sequence]

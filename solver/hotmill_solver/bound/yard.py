@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hotmill_schemas import Problem
-from hotmill_solver.checker.mill import Mill, closes
+from hotmill_solver.checker.rulebook import Rulebook, closes
 
 _ROUNDING = 1e-3  # the checker rounds lengths to this
 
@@ -18,7 +18,7 @@ class Yard:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.mill = mill = Mill(problem)
+        self.mill = mill = Rulebook(problem)
         self.listed = problem.transitions is not None
         ready = mill.now if mill.head else mill.turn_ready(None)
         leaving = {slab.id: 0 if slab.id in mill.in_head else mill.price_of_leaving(slab) for slab in problem.slabs}

@@ -2,18 +2,35 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, pairwise
 
-from hotmill_schemas import Cost, Problem, Schedule
-from hotmill_solver.checker.facts import broken_by_facts
+from hotmill_schemas import Cost, Finding, Problem, Schedule
+from hotmill_solver.checker import faults
+from hotmill_solver.checker.facts import broken_by_facts, findings_of_facts
+from hotmill_solver.checker.faults import FaultKind
+from hotmill_solver.checker.figures import scorecard, scorecard_of_turns
 from hotmill_solver.checker.head import head_faults
-from hotmill_solver.checker.mill import Mill
 from hotmill_solver.checker.pins import keeps_pin, pin_faults
-from hotmill_solver.checker.walk import Walk
+from hotmill_solver.checker.rulebook import Rulebook
+from hotmill_solver.checker.timeline import Timeline
+from hotmill_solver.checker.walk import Walk, faults_in_turn
 
-__all__ = ["InvalidSchedule", "Verdict", "broken_by_facts", "check", "keeps_pin"]
+__all__ = [
+    "FaultKind",
+    "InvalidSchedule",
+    "Rulebook",
+    "Timeline",
+    "Verdict",
+    "broken_by_facts",
+    "check",
+    "faults_in_turn",
+    "findings_of_facts",
+    "keeps_pin",
+    "scorecard",
+    "scorecard_of_turns",
+]
 
 
 class InvalidSchedule(Exception):
@@ -22,10 +39,11 @@ class InvalidSchedule(Exception):
 
 @dataclass(frozen=True)
 class Verdict:
-    """Each broken rule in words, and what the schedule costs even so."""
+    """Each broken rule in words, and what the schedule costs even so. `findings` holds the same faults as values."""
 
     faults: list[str]
     cost: Cost
+    findings: list[Finding] = field(default_factory=list, compare=False)
 
 
 def check(problem: Problem, schedule: Schedule, previous: Sequence[Sequence[str]] | None = None) -> Verdict:
@@ -34,41 +52,56 @@ def check(problem: Problem, schedule: Schedule, previous: Sequence[Sequence[str]
     A `cost.total` that the schedule states must be right; `Cost()` states none. A schedule that names an unknown slab
     cannot be priced: its total is infinite.
     """
-    mill, sequence = Mill(problem), schedule.sequence()
-    left = [slab.id for slab in schedule.unscheduled]
-    named = [name for turn in sequence for name in turn] + left
-    distinct = set(named)
-    if strangers := distinct - mill.slabs.keys():
-        return Verdict([f"{name} is not a slab of this problem" for name in sorted(strangers)], Cost(total=math.inf))
+    rulebook = Rulebook(problem)
+    sequence = schedule.sequence()
+    left_out = [slab.id for slab in schedule.unscheduled]
+    listed = Counter(chain(*sequence, left_out))
+    if unknown := listed.keys() - rulebook.slabs.keys():
+        return _verdict([faults.unknown_slab(name) for name in sorted(unknown)], Cost(total=math.inf))
 
-    faults = [] if len(named) == len(distinct) == len(mill.slabs) else _miscounted(mill, Counter(named))
-    walk = Walk(mill, schedule.turns)
-    faults += walk.faults + head_faults(mill, schedule.turns) + pin_faults(mill, sequence)
-
-    parts = walk.costs | {
-        "unscheduled": sum(mill.unscheduled_cost(mill.slabs[name]) for name in left),
-        "late": walk.costs["late"] + sum(mill.overdue_cost(mill.slabs[name]) for name in left),
-        "stability": _stability(mill, mill.published if previous is None else previous, sequence),
-    }
-    cost = Cost(total=sum(parts.values()), **parts)
-    stated = schedule.cost.total
-    if "total" in schedule.cost.model_fields_set and not math.isclose(stated, cost.total, rel_tol=1e-6, abs_tol=0.05):
-        faults.append(f"the schedule gives its cost as {stated:.2f}, but it costs {cost.total:.2f}")
-    return Verdict(faults, cost)
-
-
-def _miscounted(mill: Mill, times: Counter[str]) -> list[str]:
-    return [
-        f"{name} is listed {times[name]} times" if times[name] else f"{name} is neither in a turn nor unscheduled"
-        for name in mill.slabs
-        if times[name] != 1
+    walk = Walk(rulebook, schedule.turns)
+    found = [
+        *_miscounted(rulebook, listed),
+        *walk.faults,
+        *head_faults(rulebook, schedule.turns),
+        *pin_faults(rulebook, sequence),
     ]
 
+    parts = walk.costs.copy()
+    for name in left_out:
+        slab = rulebook.slabs[name]
+        parts["unscheduled"] += rulebook.unscheduled_cost(slab)
+        parts["late"] += rulebook.overdue_cost(slab)
+        parts["fuel"] += rulebook.cold_fuel_cost(slab)
+    parts["stability"] = _stability_cost(rulebook, rulebook.published if previous is None else previous, sequence)
+    cost = Cost(total=sum(parts.values()), **parts)
 
-def _stability(mill: Mill, previous: Sequence[Sequence[str]], sequence: list[list[str]]) -> float:
-    price = mill.rules.costs.broken_link
+    stated = schedule.cost.total
+    if "total" in schedule.cost.model_fields_set and not math.isclose(stated, cost.total, rel_tol=1e-6, abs_tol=0.05):
+        found.append(faults.wrong_cost(stated, cost.total))
+    return _verdict(found, cost)
+
+
+def _verdict(findings: list[Finding], cost: Cost) -> Verdict:
+    return Verdict([finding.text for finding in findings], cost, findings)
+
+
+def _miscounted(rulebook: Rulebook, listed: Counter[str]) -> Iterator[Finding]:
+    if listed.total() == len(listed) == len(rulebook.slabs):
+        return
+    for name in rulebook.slabs:
+        if listed[name] == 0:
+            yield faults.missing_slab(name)
+        elif listed[name] > 1:
+            yield faults.repeated_slab(name, listed[name])
+
+
+def _stability_cost(rulebook: Rulebook, previous: Sequence[Sequence[str]], sequence: list[list[str]]) -> float:
+    """The price of the previous schedule's links that are broken, unless a slab has left or the link is rolled."""
+    price = rulebook.rules.costs.broken_link
     if not price or not previous:
         return 0
-    kept = {pair for turn in sequence for pair in pairwise(turn)}
-    lost = (pair for turn in previous for pair in pairwise(turn) if pair not in kept)
-    return price * sum(a in mill.slabs and b in mill.slabs and b not in mill.rolled for a, b in lost)
+    kept = set(chain.from_iterable(map(pairwise, sequence)))
+    broken = [link for turn in previous for link in pairwise(turn) if link not in kept]
+    slabs = rulebook.slabs
+    return price * sum(before in slabs and after in slabs and after not in rulebook.rolled for before, after in broken)

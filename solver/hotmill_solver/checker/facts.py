@@ -1,74 +1,95 @@
 """The rules that are broken by slabs which stand all the same: rolled ones, and firm ones."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from hotmill_schemas import Problem, Slab, Turn
-from hotmill_solver.checker.mill import Mill, closes
+from hotmill_schemas import Finding, Problem, Slab, Turn
+from hotmill_solver.checker import faults
+from hotmill_solver.checker.rulebook import Rulebook, closes
+from hotmill_solver.checker.timeline import lay_out
 from hotmill_solver.checker.walk import link_fault, start_faults
-from hotmill_solver.checker.words import moment, span
 
-# No mill keeps the plan's pace to the second. A slab is early only by more than both of these.
+# No mill keeps the plan's pace to the second. A slab counts as early only if it is early by more than this time,
+# and by more than this share of the time that should pass from the start of the slab before it.
 _JITTER_S = 60
-_JITTER_SHARE = 0.5  # of the time that should pass from the start of the slab before
-
-Broken = tuple[Slab, str]
+_JITTER_SHARE = 0.5
 
 
-def broken_by_facts(problem: Problem) -> list[str]:
-    """What a running mill's rolled slabs did against the rules, and its firm slabs will, for a schedule's `warnings`.
+def findings_of_facts(problem: Problem, excused: Collection[str] = ()) -> list[Finding]:
+    """What a running mill's rolled slabs did against the rules, and what its firm slabs will do against them.
 
-    Other frozen slabs that lie ahead of a firm one are taken to keep their place.
+    Other frozen slabs that lie ahead of a firm one are taken to keep their place. `excused` slabs, such as those
+    rolled under earlier rules, count towards limits but are never at fault, so a later slab answers for a breach.
     """
-    if not (problem.running and (problem.running.rolled or problem.running.firm)):
+    running = problem.running
+    if running is None or not (running.rolled or running.firm):
         return []
-    mill = Mill(problem)
-    head = [present for turn in mill.head if (present := [name for name in turn if name in mill.slabs])]
-    turns = mill.lay_out(head, mill.in_head, mill.rolled)
+    rulebook = Rulebook(problem)
+    head = [[name for name in turn if name in rulebook.slabs] for turn in rulebook.head]
+    turns = lay_out(rulebook, [turn for turn in head if turn], rulebook.in_head, rulebook.rolled)
+    answerable = rulebook.facts.difference(excused)
+    found = list(_slab_faults(rulebook, turns))
+    for number, turn in enumerate(turns, 1):
+        found += _turn_faults(rulebook, turn, number, answerable)
     return [
-        f"as {'rolled' if slab.id in mill.rolled else 'frozen'}, {words}"
-        for slab, words in (*_in_order(mill, turns), *_in_turns(mill, head))
-        if slab.id in mill.facts
+        faults.standing(fault, "rolled" if fault.slabs[0] in rulebook.rolled else "frozen")
+        for fault in found
+        if fault.slabs[0] in answerable
     ]
 
 
-def _in_order(mill: Mill, turns: list[Turn]) -> Iterator[Broken]:
-    before, last_start = None, mill.start
+def broken_by_facts(problem: Problem) -> list[str]:
+    """The text of each of `findings_of_facts`."""
+    return [finding.text for finding in findings_of_facts(problem)]
+
+
+def _slab_faults(rulebook: Rulebook, turns: list[Turn]) -> Iterator[Finding]:
+    before = None
+    last_start = rulebook.start
     for turn in turns:
         for place, row in enumerate(turn.slabs, 1):
-            slab, start = mill.slabs[row.id], row.start.timestamp()
-            if before is None:
-                due_s = mill.rules.warm_up_s
-            elif place == 1:
-                due_s = before.process_s + mill.rules.roll_change_s + mill.rules.warm_up_s
-            else:
-                due_s = before.process_s + mill.setup_s(before, slab, place)
-                if not mill.links.between(before, slab, place):
-                    yield slab, link_fault(mill, before, slab, place)
-            early_s = last_start + due_s - start
-            if early_s > max(_JITTER_S, _JITTER_SHARE * due_s):
-                yield slab, f"{slab.id} starts {span(early_s)} before the mill is ready"
-            yield from ((slab, words) for words in _at_its_start(mill, slab, start))
-            before, last_start = slab, start
+            slab = rulebook.slabs[row.id]
+            start = row.start.timestamp()
+            if before and place > 1 and not rulebook.links.between(before, slab, place):
+                yield link_fault(rulebook, before, slab, place)
+            pace_s = _pace_s(rulebook, before, slab, place)
+            early_s = last_start + pace_s - start
+            if early_s > max(_JITTER_S, _JITTER_SHARE * pace_s):
+                yield faults.ahead_of_pace(slab.id, early_s)
+            yield from _faults_at_start(rulebook, slab, start)
+            before = slab
+            last_start = start
 
 
-def _at_its_start(mill: Mill, slab: Slab, start: float) -> Iterator[str]:
-    if slab.id in mill.rolled:
-        yield from start_faults(mill, slab, start)
+def _pace_s(rulebook: Rulebook, before: Slab | None, slab: Slab, place: int) -> int:
+    """The time that should pass from the start of the slab before, or from the problem's start."""
+    rules = rulebook.rules
+    if before is None:
+        return rules.warm_up_s
+    if place == 1:
+        return before.process_s + rules.roll_change_s + rules.warm_up_s
+    return before.process_s + rulebook.setup_s(before, slab, place)
+
+
+def _faults_at_start(rulebook: Rulebook, slab: Slab, start: float) -> Iterator[Finding]:
+    if slab.id in rulebook.rolled:
+        yield from start_faults(rulebook, slab, start)
         return
     if slab.held:
-        yield f"{slab.id} is held"
+        yield faults.held(slab.id)
     if start > closes(slab):
-        # Without the delay, which moves with every report and would make each warning a new one.
-        yield f"{slab.id} will start after its window closes, at {moment(closes(slab))}"
+        yield faults.will_miss_window(slab.id, closes(slab))
 
 
-def _in_turns(mill: Mill, head: list[list[str]]) -> Iterator[Broken]:
-    for number, names in enumerate(head, 1):
-        slabs = [mill.slabs[name] for name in names]
-        turn = "the running turn" if names[0] in mill.rolled else f"the turn that {names[0]} opens"
-        if not mill.allows_turns(number) and names[0] in mill.firm:
-            yield slabs[0], f"{turn} is one more than max_turns allows"
-        last_fact = max((place for place, name in enumerate(names, 1) if name in mill.facts), default=0)
-        for breach in mill.makeup(slabs[:last_fact]).breaches():
-            if at_fault := [index for index in breach.indexes if names[index] in mill.facts]:
-                yield slabs[at_fault[0]], breach.words(at_fault[0], turn)
+def _turn_faults(rulebook: Rulebook, turn: Turn, number: int, answerable: set[str]) -> Iterator[Finding]:
+    opener = turn.slabs[0].id
+    in_words = "the running turn" if opener in rulebook.rolled else f"the turn that {opener} opens"
+    if opener in rulebook.firm and not rulebook.allows_turns(number):
+        yield faults.one_turn_too_many(opener, in_words)
+    last_fact = max((place for place, row in enumerate(turn.slabs, 1) if row.id in rulebook.facts), default=0)
+    rows = turn.slabs[:last_fact]
+    slabs = [rulebook.slabs[row.id] for row in rows]
+    starts = [row.start.timestamp() for row in rows]
+    for breach in rulebook.makeup(slabs, starts).breaches():
+        at_fault = [index for index in breach.indexes if slabs[index].id in answerable]
+        if at_fault:
+            yield breach.fault(at_fault[0], in_words)

@@ -1,87 +1,108 @@
-"""The rules of a running mill: what is rolled stands, and what is in the furnace keeps its place."""
+"""The rules for a running mill's head: what is rolled stands, and what is frozen keeps its place."""
 
 from collections.abc import Iterator
 from itertools import groupby, pairwise
-from operator import itemgetter
+from typing import NamedTuple
 
-from hotmill_schemas import Turn
-from hotmill_solver.checker.mill import Mill
+from hotmill_schemas import Finding, ScheduledSlab, Turn
+from hotmill_solver.checker import faults
+from hotmill_solver.checker.rulebook import Rulebook
+from hotmill_solver.checker.timeline import lay_out
 from hotmill_solver.checker.walk import Walk
-from hotmill_solver.checker.words import moment, span
-
-Place = tuple[int, str]  # the turn's number, and the slab's id
 
 
-def head_faults(mill: Mill, turns: list[Turn]) -> list[str]:
-    head = [(number, name) for number, names in enumerate(mill.head) for name in names]
-    fixed = [(number, row.id) for number, turn in enumerate(turns) for row in turn.slabs if row.status != "planned"]
+class _Fixed(NamedTuple):
+    """A slab that the schedule marks as rolled or frozen, with the number of its turn."""
+
+    turn: int
+    row: ScheduledSlab
+
+
+def head_faults(rulebook: Rulebook, turns: list[Turn]) -> list[Finding]:
+    fixed = [_Fixed(number, row) for number, turn in enumerate(turns) for row in turn.slabs if row.status != "planned"]
     return [
-        *_rolled(mill, turns),
-        *_statuses(mill, turns, len(fixed)),
-        *_order(head, fixed),
-        *_thawed(mill, head, {name for _, name in fixed}),
-        *_firm(mill, turns),
-        *_closed_turn(mill, turns),
+        *_rolled_slabs_stand(rulebook, fixed),
+        *_planned_slabs_come_later(rulebook, turns, len(fixed)),
+        *_order_is_kept(rulebook, fixed),
+        *_taking_out_has_a_cause(rulebook, {each.row.id for each in fixed}),
+        *_firm_slabs_stay(rulebook, fixed),
+        *_closed_turn_stays_closed(rulebook, turns),
     ]
 
 
-def _rolled(mill: Mill, turns: list[Turn]) -> Iterator[str]:
-    marked = {row.id: row.start.timestamp() for turn in turns for row in turn.slabs if row.status == "rolled"}
-    for name, start in mill.rolled.items():
+def _rolled_slabs_stand(rulebook: Rulebook, fixed: list[_Fixed]) -> Iterator[Finding]:
+    marked = {row.id: row.start.timestamp() for _, row in fixed if row.status == "rolled"}
+    for name, start in rulebook.rolled.items():
         if marked.get(name) != start:
-            yield f"{name} was rolled at {moment(start)}, and must stand as rolled at that time"
-    yield from (f"{name} is marked as rolled, but has not been" for name in marked if name not in mill.rolled)
+            yield faults.rolled_slab_moved(name, start)
+    for name in marked:
+        if name not in rulebook.rolled:
+            yield faults.not_rolled(name)
 
 
-def _statuses(mill: Mill, turns: list[Turn], fixed: int) -> Iterator[str]:
+def _planned_slabs_come_later(rulebook: Rulebook, turns: list[Turn], fixed_count: int) -> Iterator[Finding]:
     rows = [row for turn in turns for row in turn.slabs]
-    yield from (f"{row.id} stands before a rolled or frozen slab" for row in rows[:fixed] if row.status == "planned")
-    # Starts that run backwards are a fault already, so the first slab with enough notice ends the search.
-    for row in rows[fixed:] if mill.horizon > mill.now else ():
-        if row.start.timestamp() >= mill.horizon:
-            break
+    for row in rows[:fixed_count]:
         if row.status == "planned":
-            notice = span(mill.horizon - mill.now)
-            yield f"{row.id} needs {notice} of notice for the furnace, and may not start before {moment(mill.horizon)}"
-
-
-def _order(head: list[Place], fixed: list[Place]) -> Iterator[str]:
-    was = {name: (rank, number) for rank, (number, name) in enumerate(head)}
-    yield from (f"{name} is neither rolled nor in the furnace" for _, name in fixed if name not in was)
-    for (turn, before), (next_turn, name) in pairwise(place for place in fixed if place[1] in was):
-        (rank, old_turn), (next_rank, next_old_turn) = was[before], was[name]
-        if next_rank < rank:
-            yield f"{name} must stay ahead of {before}: rolled and frozen slabs keep their order"
-        elif (turn == next_turn) != (old_turn == next_old_turn):
-            where = "in the same turn as" if old_turn == next_old_turn else "in a later turn than"
-            yield f"{name} must stay {where} {before}: rolled and frozen slabs keep their turns"
-
-
-def _thawed(mill: Mill, head: list[Place], kept: set[str]) -> Iterator[str]:
-    """The first slab to leave the furnace needs a cause: an event, or a rule that it would break."""
-    upset = set(mill.upset) - mill.rolled.keys()
-    for rank, (_, name) in enumerate(head):
-        if name in upset or name not in mill.slabs:
+            yield faults.ahead_of_frozen(row.id)
+    notice_s = rulebook.horizon - rulebook.now
+    if not notice_s:
+        return
+    for row in rows[fixed_count:]:
+        # Starts that run backwards are a fault already, so the first slab with enough notice ends the search.
+        if row.start.timestamp() >= rulebook.horizon:
             return
-        if name not in kept and name not in mill.facts:
-            sequence = [[slab for _, slab in turn] for _, turn in groupby(head[: rank + 1], key=itemgetter(0))]
-            if not Walk(mill, mill.lay_out(sequence, kept | {name}, mill.rolled)).faults:
-                yield f"{name} is in the furnace and can keep its place, so it must stay frozen"
+        if row.status == "planned":
+            yield faults.too_little_notice(row.id, notice_s, rulebook.horizon)
+
+
+def _order_is_kept(rulebook: Rulebook, fixed: list[_Fixed]) -> Iterator[Finding]:
+    in_head = rulebook.in_head
+    for _, row in fixed:
+        if row.id not in in_head:
+            yield faults.not_frozen(row.id)
+    for first, second in pairwise(each for each in fixed if each.row.id in in_head):
+        first_was = in_head[first.row.id]
+        second_was = in_head[second.row.id]
+        shared_a_turn = first_was.turn == second_was.turn
+        if second_was.rank < first_was.rank:
+            yield faults.frozen_order_changed(second.row.id, first.row.id)
+        elif (first.turn == second.turn) != shared_a_turn:
+            yield faults.frozen_turn_changed(second.row.id, first.row.id, shared_a_turn)
+
+
+def _taking_out_has_a_cause(rulebook: Rulebook, kept: set[str]) -> Iterator[Finding]:
+    """The first frozen slab to be taken out needs a cause: an event, or a rule that it would break."""
+    upset = set(rulebook.upset) - rulebook.rolled.keys()
+    so_far = []
+    for name in rulebook.in_head:
+        if name in upset or name not in rulebook.slabs:
+            return
+        so_far.append(name)
+        if name not in kept and name not in rulebook.facts:
+            sequence = [list(turn) for _, turn in groupby(so_far, key=lambda each: rulebook.in_head[each].turn)]
+            had_it_stayed = lay_out(rulebook, sequence, kept | {name}, rulebook.rolled)
+            if not Walk(rulebook, had_it_stayed).faults:
+                yield faults.taken_out_without_cause(name)
             return
 
 
-def _firm(mill: Mill, turns: list[Turn]) -> Iterator[str]:
-    frozen = {row.id: row.start for turn in turns[: len(mill.head)] for row in turn.slabs if row.status == "frozen"}
-    for name, heated in mill.firm.items():
+def _firm_slabs_stay(rulebook: Rulebook, fixed: list[_Fixed]) -> Iterator[Finding]:
+    frozen = {row.id: row for turn, row in fixed if row.status == "frozen" and turn < len(rulebook.head)}
+    for name, heated in rulebook.firm.items():
         if name not in frozen:
-            yield f"{name} is firm, so it must stay frozen whatever rule it breaks"
-        elif mill.now <= frozen[name].timestamp() < heated:
-            yield f"{name} may not start before it is heated, at {moment(heated)}"
+            yield faults.firm_slab_taken_out(name)
+        elif rulebook.now <= frozen[name].start.timestamp() < heated:
+            yield faults.not_heated(name, heated)
 
 
-def _closed_turn(mill: Mill, turns: list[Turn]) -> Iterator[str]:
-    if mill.rolls_out and mill.head and turns:
-        closed = set(mill.head[0])
-        added = [row.id for row in turns[0].slabs if row.id not in closed]
-        if len(added) < len(turns[0].slabs):
-            yield from (f"{name} may not join turn {turns[0].id}: its rolls are out" for name in added)
+def _closed_turn_stays_closed(rulebook: Rulebook, turns: list[Turn]) -> Iterator[Finding]:
+    if not (rulebook.rolls_out and rulebook.head and turns):
+        return
+    closed = set(rulebook.head[0])
+    first = turns[0]
+    added = [row.id for row in first.slabs if row.id not in closed]
+    # A first turn with none of the closed turn's slabs is a new turn.
+    if len(added) < len(first.slabs):
+        for name in added:
+            yield faults.rolls_out(name, first.id)

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple, Self
 
 from hotmill_schemas import Pair, Rules, Slab, Transition
 from hotmill_solver.checker.groups import Groups
-from hotmill_solver.checker.words import figure, pair_rule
 
-Table = Sequence[tuple[float, float]] | None
-Profile = tuple[Any, ...]  # the measures, the groups that `pairs` asks about, and the id if transitions are listed
+StepTable = Sequence[tuple[float, float]] | None
 
-# For each measure: the table for a rise, and the table for a fall.
+# A profile holds all that decides a slab's steps: its measures, then the groups that `pairs` asks about if there
+# are any, and then its id if the problem lists transitions.
+Profile = tuple[Any, ...]
+
+# Each measure has one table for a rise and one for a fall.
 _TABLES = {
     "width_mm": ("width_rise", "width_drop"),
     "thickness_mm": ("thickness_up", "thickness_down"),
@@ -24,8 +26,13 @@ _TABLES = {
     "coiling_temp_c": ("coiling_temp", "coiling_temp"),
 }
 MEASURES = tuple(_TABLES)
-_ROUGHING, _GROUPS, _ID = MEASURES.index("roughing_temp_c"), len(MEASURES), -1
 _measures = attrgetter(*MEASURES)
+
+# These are positions in a profile.
+_ROUGHING = MEASURES.index("roughing_temp_c")
+_GROUPS = len(MEASURES)
+_ID = -1
+
 _REMEMBERED_PAIRS = 32_768
 
 
@@ -34,107 +41,158 @@ class Link(NamedTuple):
     setup_s: int
 
 
-class _Jump(NamedTuple):
+class Jump(NamedTuple):
+    """A measure that differs between two neighbours, and the name of the table that prices it."""
+
     field: str
     table: str
     old: float
     new: float
 
-    def cost(self, table: Table) -> float | None:
+    def cost(self, table: StepTable) -> float | None:
+        """None means that the table forbids the jump."""
         size = round(abs(self.new - self.old), 3)
         if table is None or size == 0:
             return 0
         return next((cost for up_to, cost in table if size <= up_to), None)
 
 
-class Links:
-    """`price` takes the `profile`s of two slabs, and whether the second is among its turn's first `warm_up_slabs`.
+class Objection(NamedTuple):
+    """One reason why a link is forbidden. With a `jump`, `most` is the largest that the rule allows, if any."""
 
-    It gives None for a forbidden pair.
+    rule: str
+    pair: Pair | None = None
+    jump: Jump | None = None
+    most: float | None = None
+    is_past_warm_up: bool = False
+
+
+class Links:
+    """`price` takes the profiles of two slabs, and whether the second is among its turn's first `warm_up_slabs`.
+
+    It gives None for a forbidden link. It leaves out the changes of heat, order and grade, which `between` adds.
     """
 
     profile: Callable[[Slab], Profile]
     price: Callable[..., Link | None]
 
     def __init__(self, rules: Rules, groups: Groups) -> None:
-        self._rules, self._groups = rules, groups
+        self._rules = rules
+        self._groups = groups
         self._listed: dict[tuple[str, str], Link] | None = None
-        self._warm_tables = rules.warm_up.steps.given() if rules.warm_up else {}
-        self._tables = {False: dict(rules.steps), True: dict(rules.steps) | self._warm_tables}
+        self._tables = dict(rules.steps)
+        self._warm_up_tables = rules.warm_up.steps.given() if rules.warm_up else {}
+        self._pair_tables = [pair.steps.given() for pair in rules.pairs]
+        self._paired_groups = sum(
+            {groups.bit[name] for pair in rules.pairs for name in (pair.before, pair.after) if name}
+        )
+        prices = {"heat": rules.costs.heat_change, "order": rules.costs.order_change, "grade": rules.costs.grade_change}
+        self._change_prices = {field: price for field, price in prices.items() if price}
         self.warm_up_slabs = rules.warm_up.slabs if rules.warm_up else 0
-        asked = sum({groups.bit[name] for pair in rules.pairs for name in (pair.before, pair.after) if name})
-        self.profile = (lambda slab: (*_measures(slab), groups.of(slab) & asked)) if rules.pairs else _measures
+        self.profile = self._profile_with_groups if rules.pairs else _measures
         # A live mill's next schedule has nearly the same neighbours as its last.
         self.price = lru_cache(_REMEMBERED_PAIRS)(self._price)
 
     def listing(self, transitions: list[Transition]) -> Self:
         """These links with a list of transitions in place of `steps` and `warm_up`."""
         links = copy(self)
-        links._listed = {(pair.before, pair.after): Link(pair.cost, pair.setup_s) for pair in transitions}
-        links.warm_up_slabs, links.price = 0, links._price
+        links._listed = {(each.before, each.after): Link(each.cost, each.setup_s) for each in transitions}
+        links.warm_up_slabs = 0
+        links.price = links._price
         links.profile = lambda slab: (*self.profile(slab), slab.id)
         return links
 
     def between(self, before: Slab, after: Slab, place: int) -> Link | None:
-        """`place` is that of `after` in its turn, from 1."""
-        return self.price(self.profile(before), self.profile(after), place <= self.warm_up_slabs)
+        """The link at its whole cost, or None if it is forbidden. `place` is that of `after` in its turn, from 1."""
+        link = self.price(self.profile(before), self.profile(after), place <= self.warm_up_slabs)
+        if link is None or not self._change_prices:
+            return link
+        return Link(link.cost + self.change_cost(before, after), link.setup_s)
 
-    def objection(self, before: Slab, after: Slab, place: int) -> str:
-        """Why a forbidden pair is forbidden."""
-        old, new, warm = self.profile(before), self.profile(after), place <= self.warm_up_slabs
-        causes: list[str] = []
+    def change_cost(self, before: Slab, after: Slab) -> float:
+        """What two neighbours pay for differing in heat, order or grade."""
+        cost = 0.0
+        for field, price in self._change_prices.items():
+            old = getattr(before, field)
+            new = getattr(after, field)
+            if old != new and old is not None and new is not None:
+                cost += price
+        return cost
+
+    def objections(self, before: Slab, after: Slab, place: int) -> list[Objection]:
+        """Why a forbidden link is forbidden."""
+        old = self.profile(before)
+        new = self.profile(after)
+        jumps = _jumps(old, new)
+        found: list[Objection] = []
         if self._listed is None:
-            causes += _too_far(_jumps(old, new), self._tables[warm], lambda table: self._table_name(table, warm))
+            found += self._objections_of_steps(jumps, place <= self.warm_up_slabs)
         elif (before.id, after.id) not in self._listed:
-            causes.append("the pair is not among the transitions")
-        for pair in self._pairs(old, new):
-            rule = pair_rule(pair)
+            found.append(Objection("transitions"))
+        for number, pair in self._pairs_that_apply(old, new):
+            rule = f"pairs[{number}]"
             if pair.forbidden:
-                causes.append(f"{rule} forbids it")
-            causes += _too_far(_jumps(old, new), pair.steps.given(), lambda _, rule=rule: rule)
-        return "; ".join(causes)
+                found.append(Objection(rule, pair))
+            found += [Objection(rule, pair, jump, most) for jump, most in _too_large(jumps, self._pair_tables[number])]
+        return found
 
-    def _table_name(self, table: str, warm: bool) -> str:
-        if table not in self._warm_tables:
-            return f"steps.{table}"
-        return f"warm_up.steps.{table}" if warm else f"after the warm-up section steps.{table}"
+    def _objections_of_steps(self, jumps: list[Jump], in_warm_up: bool) -> Iterator[Objection]:
+        for jump, most in _too_large(jumps, self._tables_at(in_warm_up)):
+            has_own_warm_up_table = jump.table in self._warm_up_tables
+            if has_own_warm_up_table and in_warm_up:
+                yield Objection(f"warm_up.steps.{jump.table}", jump=jump, most=most)
+            else:
+                yield Objection(f"steps.{jump.table}", jump=jump, most=most, is_past_warm_up=has_own_warm_up_table)
 
-    def _price(self, before: Profile, after: Profile, warm: bool = False) -> Link | None:
+    def _profile_with_groups(self, slab: Slab) -> Profile:
+        return (*_measures(slab), self._groups.of(slab) & self._paired_groups)
+
+    def _tables_at(self, in_warm_up: bool) -> Mapping[str, StepTable]:
+        return self._tables | self._warm_up_tables if in_warm_up else self._tables
+
+    def _price(self, before: Profile, after: Profile, in_warm_up: bool = False) -> Link | None:
+        jumps = _jumps(before, after)
         if self._listed is None:
-            link = self._stepped(before, after, warm)
+            cost = _cost_of_jumps(jumps, self._tables_at(in_warm_up))
+            link = None if cost is None else Link(cost, self._reheating_s(before, after))
         else:
             link = self._listed.get((before[_ID], after[_ID]))
-        for pair in self._pairs(before, after):
-            steps = _step_costs(before, after, pair.steps.given())
-            if link is None or steps is None or pair.forbidden:
+        for number, pair in self._pairs_that_apply(before, after):
+            cost = _cost_of_jumps(jumps, self._pair_tables[number])
+            if link is None or cost is None or pair.forbidden:
                 return None
-            link = Link(link.cost + steps + pair.cost, link.setup_s + pair.setup_s)
+            link = Link(link.cost + cost + pair.cost, link.setup_s + pair.setup_s)
         return link
 
-    def _stepped(self, before: Profile, after: Profile, warm: bool) -> Link | None:
-        cost = _step_costs(before, after, self._tables[warm])
-        old, new = before[_ROUGHING], after[_ROUGHING]
-        degrees = 0 if old is None or new is None else abs(new - old)
-        # Rounded first, or float noise such as 3.0000000000000004 would add a second.
-        return None if cost is None else Link(cost, math.ceil(round(self._rules.reheat_s_per_c * degrees, 3)))
+    def _reheating_s(self, before: Profile, after: Profile) -> int:
+        old = before[_ROUGHING]
+        new = after[_ROUGHING]
+        if old is None or new is None:
+            return 0
+        # The time is rounded first, or float noise such as 3.0000000000000004 would add a second.
+        return math.ceil(round(self._rules.reheat_s_per_c * abs(new - old), 3))
 
-    def _pairs(self, before: Profile, after: Profile) -> Iterator[Pair]:
+    def _pairs_that_apply(self, before: Profile, after: Profile) -> Iterator[tuple[int, Pair]]:
         bit = self._groups.bit
-        for pair in self._rules.pairs:
-            sides = (pair.before, before), (pair.after, after)
-            if all(name is None or profile[_GROUPS] & bit[name] for name, profile in sides):
-                yield pair
+        for number, pair in enumerate(self._rules.pairs):
+            before_matches = pair.before is None or before[_GROUPS] & bit[pair.before]
+            after_matches = pair.after is None or after[_GROUPS] & bit[pair.after]
+            if before_matches and after_matches:
+                yield number, pair
 
 
-def _jumps(before: Profile, after: Profile) -> Iterator[_Jump]:
-    for (field, (rise, fall)), old, new in zip(_TABLES.items(), before, after, strict=False):
+def _jumps(before: Profile, after: Profile) -> list[Jump]:
+    jumps = []
+    for field, old, new in zip(MEASURES, before, after, strict=False):
         if old != new and old is not None and new is not None:
-            yield _Jump(field, rise if new > old else fall, old, new)
+            rise, fall = _TABLES[field]
+            jumps.append(Jump(field, rise if new > old else fall, old, new))
+    return jumps
 
 
-def _step_costs(before: Profile, after: Profile, tables: Mapping[str, Table]) -> float | None:
+def _cost_of_jumps(jumps: list[Jump], tables: Mapping[str, StepTable]) -> float | None:
     total = 0.0
-    for jump in _jumps(before, after):
+    for jump in jumps:
         cost = jump.cost(tables.get(jump.table))
         if cost is None:
             return None
@@ -142,10 +200,9 @@ def _step_costs(before: Profile, after: Profile, tables: Mapping[str, Table]) ->
     return total
 
 
-def _too_far(jumps: Iterator[_Jump], tables: Mapping[str, Table], name_of: Callable[..., str]) -> Iterator[str]:
+def _too_large(jumps: list[Jump], tables: Mapping[str, StepTable]) -> Iterator[tuple[Jump, float | None]]:
+    """Each forbidden jump, with the largest that its table allows, or None if the table is empty."""
     for jump in jumps:
         table = tables.get(jump.table)
         if jump.cost(table) is None:
-            most = f"at most {figure(table[-1][0])}" if table else "no jump"
-            change = f"{jump.field} goes from {figure(jump.old)} to {figure(jump.new)}"
-            yield f"{change}, and {name_of(jump.table)} allows {most}"
+            yield jump, max((up_to for up_to, _ in table or ()), default=None)

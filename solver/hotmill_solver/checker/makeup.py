@@ -1,132 +1,179 @@
-"""What a turn may hold, and where: its length, zones, limits and groups that stay apart. Time plays no part."""
+"""What a turn may hold, and where: its length, zones, limits and groups that stay apart."""
 
-import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import accumulate, chain
 from typing import NamedTuple
 
-from hotmill_schemas import Limit, Rules, Slab, Zone
+from hotmill_schemas import Finding, Limit, Rules, Slab, Zone
+from hotmill_solver.checker import faults
 from hotmill_solver.checker.groups import Groups
-from hotmill_solver.checker.words import distance, figure, limit_rule, zone_rule
+from hotmill_solver.checker.words import apart_rule, limit_rule, zone_rule
 
+# Sums are compared to three decimals, so that float noise breaks no rule.
 _rounded = partial(round, ndigits=3)
 
 
 class Breach(NamedTuple):
-    """A hard rule, broken by each slab at `indexes`. Of two slabs that break one together, the later answers for it."""
+    """A hard rule, broken by each slab at `indexes`. Of two slabs that break one together, the later answers for it.
+
+    `fault` takes one of those indexes and the turn in words. `rule` puts a zone, a limit or `apart` into words.
+    """
 
     indexes: list[int]
-    words: Callable[[int, str], str]  # from one of those indexes, and the turn's name
-    rule: str = ""  # in words, if it is a zone, a limit or `apart`
+    fault: Callable[[int, str], Finding]
+    rule: str = ""
 
 
 class Makeup:
-    """One turn's slabs, judged."""
+    """One turn's slabs, judged. Without their `starts`, no slab counts as following a stop."""
 
-    def __init__(self, rules: Rules, groups: Groups, slabs: Sequence[Slab]) -> None:
-        self._rules, self._bit, self._slabs = rules, groups.bit, slabs
-        self._groups = list(map(groups.of, slabs)) if rules.zones or rules.limits or rules.apart else []
-        self._metres = [0.0, *accumulate([slab.length_m for slab in slabs])]  # of strip before each slab
-        self.length_m = self._metres[-1]
+    def __init__(self, rules: Rules, groups: Groups, slabs: Sequence[Slab], starts: Sequence[float] = ()) -> None:
+        self._rules = rules
+        self._groups = groups
+        self._slabs = slabs
+        self._starts = starts
+        self._lengths = [slab.length_m for slab in slabs]
+        self._metres_before = list(accumulate(self._lengths, initial=0.0))
+        self.length_m = self._metres_before[-1]
 
     def zone_cost(self) -> float:
-        return sum(self.zone_costs())
+        return sum(zone.cost * len(self._trespassers(zone)) for zone in self._rules.zones if zone.cost)
 
     def zone_costs(self) -> list[float]:
         """Each slab's share of `zone_cost`."""
         costs = [0.0] * len(self._slabs)
         for zone in self._rules.zones:
-            for index in self._trespassers(zone) if zone.cost else ():
-                costs[index] += zone.cost or 0
+            if zone.cost:
+                for index in self._trespassers(zone):
+                    costs[index] += zone.cost
         return costs
 
     def breaches(self) -> Iterator[Breach]:
-        return chain(self._length(), self._grooves(), self._zones(), self._limits(), self._apart())
+        return chain(self._of_length(), self._of_same_width(), self._of_zones(), self._of_limits(), self._of_apart())
 
-    def _length(self) -> Iterator[Breach]:
-        most = self._rules.max_turn_m
+    def _of_length(self) -> Iterator[Breach]:
+        most_m = self._rules.max_turn_m
 
-        def words(_: int, turn: str) -> str:
-            return f"{turn} is {figure(self.length_m)} m long, and max_turn_m is {figure(most)}"
+        def fault(index: int, turn: str) -> Finding:
+            return faults.turn_too_long(self._slabs[index].id, turn, self.length_m, most_m)
 
-        if _rounded(self.length_m) > most:
-            yield Breach(self._past(range(len(self._slabs)), most), words)
+        if _rounded(self.length_m) > most_m:
+            fitting = _how_many_fit(self._lengths, most_m)
+            yield Breach(list(range(fitting, len(self._slabs))), fault)
 
-    def _grooves(self) -> Iterator[Breach]:
-        most = self._rules.max_same_width_m or math.inf
-        by_width = lengths_by_width(self._slabs) if self.length_m > most else {}
+    def _of_same_width(self) -> Iterator[Breach]:
+        most_m = self._rules.max_same_width_m
+        if most_m is None or self.length_m <= most_m:
+            return
+        by_width = lengths_by_width(self._slabs)
 
-        def words(index: int, turn: str) -> str:
-            width = self._slabs[index].width_mm
-            held = f"{figure(by_width[width])} m at a width of {figure(width)} mm"
-            return f"{turn} has {held}, and max_same_width_m is {figure(most)}"
+        def fault(index: int, turn: str) -> Finding:
+            slab = self._slabs[index]
+            return faults.too_much_of_one_width(slab, turn, by_width[slab.width_mm], most_m)
 
         for width, metres in by_width.items():
-            if _rounded(metres) > most:
+            if _rounded(metres) > most_m:
                 alike = [index for index, slab in enumerate(self._slabs) if slab.width_mm == width]
-                yield Breach(self._past(alike, most), words)
+                fitting = _how_many_fit([self._lengths[index] for index in alike], most_m)
+                yield Breach(alike[fitting:], fault)
 
-    def _zones(self) -> Iterator[Breach]:
-        def words(zone: Zone, index: int, turn: str) -> str:
-            place = f"slab {index + 1} of {turn}" + (f" after {distance(self._metres[index])}" if index else "")
-            return f"{self._slabs[index].id}, {place}, breaks a zone: {zone_rule(zone)}"
+    def _of_zones(self) -> Iterator[Breach]:
+        def fault(numbered_zone: tuple[int, Zone], index: int, turn: str) -> Finding:
+            return faults.zone_broken(self._slabs[index].id, turn, index + 1, self._metres_before[index], numbered_zone)
 
-        for zone in self._rules.zones:
+        for number, zone in enumerate(self._rules.zones):
             if zone.cost is None:
-                yield from (Breach([i], partial(words, zone), zone_rule(zone)) for i in self._trespassers(zone))
+                for index in self._trespassers(zone):
+                    yield Breach([index], partial(fault, (number, zone)), zone_rule(zone))
 
     def _trespassers(self, zone: Zone) -> list[int]:
-        count, bit, groups = len(self._slabs), self._bit[zone.group], self._groups
-        head_ends = min(count, max(zone.first_slabs or 0, self._first_after(zone.first_m or 0)))
-        tail_begins = count if zone.after_slabs is None else zone.after_slabs
+        """The indexes of the slabs that stand in a zone which does not admit them."""
+        bit = self._groups.bit[zone.group]
+        barred = bit if zone.never else 0
+        memberships = self._memberships
+        return [index for index in self._inside(zone) if memberships[index] & bit == barred]
+
+    def _inside(self, zone: Zone) -> list[int]:
+        count = len(self._slabs)
+        inside: set[int] = set()
+        if zone.first_slabs is not None:
+            inside.update(range(min(zone.first_slabs, count)))
+        if zone.first_m is not None:
+            inside.update(range(min(self._first_after(zone.first_m), count)))
+        if zone.after_slabs is not None:
+            inside.update(range(zone.after_slabs, count))
         if zone.after_m is not None:
-            tail_begins = min(tail_begins, self._first_after(zone.after_m))
-        inside, barred = chain(range(head_ends), range(max(head_ends, tail_begins), count)), bit if zone.never else 0
-        return [index for index in inside if groups[index] & bit == barred]
+            inside.update(range(self._first_after(zone.after_m), count))
+        if zone.after_stop_s is not None:
+            inside.update(self._following_a_stop(zone.after_stop_s))
+        return sorted(inside)
 
     def _first_after(self, metres: float) -> int:
-        return bisect_left(self._metres, metres, key=_rounded)
+        """The index of the first slab that has at least so much strip before it."""
+        return bisect_left(self._metres_before, metres, key=_rounded)
 
-    def _limits(self) -> Iterator[Breach]:
-        def words(limit: Limit, index: int, turn: str) -> str:
-            return f"{self._slabs[index].id}, in {turn}, passes a limit: {limit_rule(limit)}"
+    def _following_a_stop(self, least_s: int) -> list[int]:
+        starts = self._starts
+        ends = [start + slab.process_s for start, slab in zip(starts, self._slabs, strict=False)]
+        return [index for index in range(1, len(starts)) if starts[index] - ends[index - 1] >= least_s]
 
-        for limit in self._rules.limits:
+    def _of_limits(self) -> Iterator[Breach]:
+        def fault(number: int, limit: Limit, index: int, turn: str) -> Finding:
+            return faults.limit_passed(self._slabs[index].id, turn, number, limit)
+
+        for number, limit in enumerate(self._rules.limits):
             members = self._members(limit.group)
-            for run in _runs(members) if limit.in_a_row else [members]:
-                over = [] if limit.max_slabs is None else run[limit.max_slabs :]
-                if limit.max_m is not None:
-                    over = max(over, self._past(run, limit.max_m), key=len)
-                if over:
-                    yield Breach(over, partial(words, limit), limit_rule(limit))
+            for counted in _unbroken_runs(members) if limit.in_a_row else [members]:
+                if over := counted[self._how_many_within(limit, counted) :]:
+                    yield Breach(over, partial(fault, number, limit), limit_rule(limit))
 
-    def _apart(self) -> Iterator[Breach]:
-        def words(rule: str, other: int, index: int, turn: str) -> str:
-            return f"{self._slabs[index].id} shares {turn} with {self._slabs[other].id}, and {rule}"
+    def _how_many_within(self, limit: Limit, indexes: list[int]) -> int:
+        count = len(indexes)
+        if limit.max_slabs is not None:
+            count = min(count, limit.max_slabs)
+        if limit.max_m is not None:
+            lengths = [self._lengths[index] for index in indexes]
+            count = min(count, _how_many_fit(lengths, limit.max_m))
+        if limit.max_t is not None:
+            weights = [self._slabs[index].weight_t or 0 for index in indexes]
+            count = min(count, _how_many_fit(weights, limit.max_t))
+        return count
 
-        for names in self._rules.apart:
-            for name, other_name in dict.fromkeys([names, names[::-1]]):
-                others = self._members(other_name)
-                if others and (later := [index for index in self._members(name) if index > others[0]]):
-                    rule = f"{names[0]} must be kept apart from {names[1]}"
-                    yield Breach(later, partial(words, rule, others[0]), rule)
+    def _of_apart(self) -> Iterator[Breach]:
+        def fault(number: int, other: int, index: int, turn: str) -> Finding:
+            groups = self._rules.apart[number]
+            return faults.not_kept_apart(self._slabs[index].id, self._slabs[other].id, turn, number, groups)
 
-    def _members(self, name: str | None) -> list[int]:
-        if name is None:
+        for number, groups in enumerate(self._rules.apart):
+            # A group that is kept apart from itself is judged once.
+            for group, other_group in dict.fromkeys([groups, groups[::-1]]):
+                others = self._members(other_group)
+                if not others:
+                    continue
+                if later := [index for index in self._members(group) if index > others[0]]:
+                    yield Breach(later, partial(fault, number, others[0]), apart_rule(groups))
+
+    def _members(self, group: str | None) -> list[int]:
+        """The indexes of a group's slabs. Every slab is in the group None."""
+        if group is None:
             return list(range(len(self._slabs)))
-        bit = self._bit[name]
-        return [index for index, groups in enumerate(self._groups) if groups & bit]
+        bit = self._groups.bit[group]
+        return [index for index, membership in enumerate(self._memberships) if membership & bit]
 
-    def _past(self, indexes: Sequence[int], most_m: float) -> list[int]:
-        """Those of some slabs with which their joint length is more than `most_m`."""
-        lengths = list(accumulate([self._slabs[index].length_m for index in indexes]))
-        return list(indexes[bisect_left(lengths, True, key=lambda metres: _rounded(metres) > most_m) :])
+    @cached_property
+    def _memberships(self) -> list[int]:
+        return list(map(self._groups.of, self._slabs))
 
 
-def _runs(indexes: list[int]) -> list[list[int]]:
+def _how_many_fit(amounts: Iterable[float], most: float) -> int:
+    """How many of the first amounts add up to `most` or less."""
+    return bisect_right(list(accumulate(amounts)), most, key=_rounded)
+
+
+def _unbroken_runs(indexes: list[int]) -> list[list[int]]:
     runs: list[list[int]] = []
     for index in indexes:
         if runs and runs[-1][-1] == index - 1:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from hotmill_schemas import Pin
-from hotmill_solver.checker.mill import Mill
-from hotmill_solver.checker.words import pin_rule
+from hotmill_schemas import Finding, Pin
+from hotmill_solver.checker import faults
+from hotmill_solver.checker.rulebook import Rulebook
 
 
 def keeps_pin(pin: Pin, sequence: Sequence[Sequence[str]]) -> bool:
@@ -13,10 +13,12 @@ def keeps_pin(pin: Pin, sequence: Sequence[Sequence[str]]) -> bool:
         if pin.slabs[0] in turn:
             first = turn.index(pin.slabs[0])
             end = first + len(pin.slabs)
-            at_its_ends = (first == 0 or not pin.opens) and (end == len(turn) or not pin.closes)
-            return at_its_ends and list(turn[first:end]) == pin.slabs
-    return all(map(set(pin.slabs).isdisjoint, sequence))
+            opens_as_asked = first == 0 or not pin.opens
+            closes_as_asked = end == len(turn) or not pin.closes
+            return opens_as_asked and closes_as_asked and list(turn[first:end]) == pin.slabs
+    pinned = set(pin.slabs)
+    return all(pinned.isdisjoint(turn) for turn in sequence)
 
 
-def pin_faults(mill: Mill, sequence: Sequence[Sequence[str]]) -> list[str]:
-    return [f"a pin is not kept: {pin_rule(pin)}" for pin in mill.pins if not keeps_pin(pin, sequence)]
+def pin_faults(rulebook: Rulebook, sequence: Sequence[Sequence[str]]) -> list[Finding]:
+    return [faults.pin_not_kept(pin) for pin in rulebook.pins if not keeps_pin(pin, sequence)]

@@ -1,96 +1,119 @@
 """One pass along the turns: every rule and cost that does not depend on an earlier schedule."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
-from hotmill_schemas import ScheduledSlab, Slab, Turn
-from hotmill_solver.checker.links import Profile
-from hotmill_solver.checker.mill import Mill, closes, opens
-from hotmill_solver.checker.words import figure, moment, span
+from hotmill_schemas import Finding, ScheduledSlab, Slab, Turn
+from hotmill_solver.checker import faults
+from hotmill_solver.checker.makeup import Makeup
+from hotmill_solver.checker.rulebook import Rulebook, closes
 
 
 class Walk:
     """Rolled and firm slabs are facts: they count towards limits and prices, and what they break is no fault."""
 
-    def __init__(self, mill: Mill, turns: list[Turn]) -> None:
-        self._mill = mill
-        self.faults: list[str] = []
-        self.costs = dict.fromkeys(("transitions", "turns", "unused", "idle", "late", "cooling", "zones"), 0.0)
-        extra = turns[mill.rules.max_turns or len(turns) :]
-        if any(not turn.slabs or turn.slabs[0].id not in mill.facts for turn in extra):
-            self.faults.append(f"there are {len(turns)} turns, and max_turns is {mill.rules.max_turns}")
+    def __init__(self, rulebook: Rulebook, turns: list[Turn]) -> None:
+        self._rulebook = rulebook
+        self.faults: list[Finding] = []
+        self.costs: defaultdict[str, float] = defaultdict(float)
+        self._count_turns(turns)
         end = None
         for turn in turns:
-            slabs = [mill.slabs[row.id] for row in turn.slabs]
-            end = self._roll(turn.slabs, slabs, mill.turn_ready(end))
-            self._measure(turn, slabs)
+            end = self._follow_turn(turn, rulebook.turn_ready(end))
 
-    def _roll(self, rows: list[ScheduledSlab], slabs: list[Slab], free: float) -> float:
-        # The one hot loop: it only spots trouble, and leaves the words to `start_faults`.
-        mill, costs = self._mill, self.costs
-        price, rolled, now, stopped = mill.links.price, mill.rolled, mill.now, mill.stops.hit if mill.stops else None
-        before, last_profile, steps, idle_s = None, Profile(), 0.0, 0.0
-        profiles, warm_up_slabs = map(mill.links.profile, slabs), mill.links.warm_up_slabs
-        for place, (row, slab, profile) in enumerate(zip(rows, slabs, profiles, strict=True), 1):
-            at, process_s = row.start, slab.process_s
-            start = at.timestamp()
-            if before is not None:
-                if link := price(last_profile, profile, place <= warm_up_slabs):
-                    steps += link.cost
-                    free += link.setup_s
-                elif row.id not in mill.facts:
-                    self.faults.append(link_fault(mill, before, slab, place))
-            if at.microsecond:
-                self.faults.append(f"{row.id} does not start on a whole second")
-            if (row.end - at).total_seconds() != process_s:
-                self.faults.append(f"{row.id} takes {span(process_s)}, so it must end at {moment(start + process_s)}")
-            if row.id not in rolled:
-                ready = free if free > now else now
-                if start >= ready:
-                    idle_s += start - ready
-                else:
-                    self.faults.append(
-                        f"{row.id} starts {span(ready - start)} before the mill is ready, at {moment(ready)}"
-                    )
-                inside = (slab.earliest_start or at) <= at <= (slab.latest_start or at)
-                if not inside or slab.held or (stopped and stopped(start, process_s)):
-                    self.faults += start_faults(mill, slab, start)
-                if slab.due:
-                    costs["late"] += mill.late_cost(slab, start)
-                if slab.hot_until:
-                    costs["cooling"] += mill.cooling_cost(slab, start)
-            before, last_profile, free = slab, profile, start + process_s
-        costs["transitions"] += steps
-        costs["idle"] += mill.rules.costs.idle_per_min * idle_s / 60
+    def _count_turns(self, turns: list[Turn]) -> None:
+        most = self._rulebook.rules.max_turns
+        if most is None:
+            return
+        if any(not turn.slabs or turn.slabs[0].id not in self._rulebook.facts for turn in turns[most:]):
+            self.faults.append(faults.too_many_turns(len(turns), most))
+
+    def _follow_turn(self, turn: Turn, free: float) -> float:
+        """Judge a turn that is warmed up at the time `free`, and return when it ends."""
+        rulebook = self._rulebook
+        faults_before = len(self.faults)
+        slabs = [rulebook.slabs[row.id] for row in turn.slabs]
+        starts = [row.start.timestamp() for row in turn.slabs]
+        for index, (row, slab, start) in enumerate(zip(turn.slabs, slabs, starts, strict=True)):
+            if index > 0:
+                free += self._follow_link(slabs[index - 1], slab, index + 1)
+            self._judge_row(row, slab, start)
+            if slab.id not in rulebook.rolled:
+                self._judge_start(slab, start, max(free, rulebook.now))
+            free = start + slab.process_s
+        self._judge_makeup(turn, rulebook.makeup(slabs, starts))
+        for fault in self.faults[faults_before:]:
+            fault.turn = turn.id
         return free
 
-    def _measure(self, turn: Turn, slabs: list[Slab]) -> None:
-        mill, makeup = self._mill, self._mill.makeup(slabs)
-        self.costs["turns"] += mill.rules.costs.turn
-        self.costs["unused"] += mill.unused_cost(makeup.length_m)
+    def _follow_link(self, before: Slab, slab: Slab, place: int) -> int:
+        """Judge and price a link, and return its set-up."""
+        link = self._rulebook.links.between(before, slab, place)
+        if link is not None:
+            self.costs["transitions"] += link.cost
+            return link.setup_s
+        if slab.id not in self._rulebook.facts:
+            self.faults.append(link_fault(self._rulebook, before, slab, place))
+        return 0
+
+    def _judge_row(self, row: ScheduledSlab, slab: Slab, start: float) -> None:
+        if row.start.microsecond:
+            self.faults.append(faults.fraction_of_a_second(slab.id))
+        if (row.end - row.start).total_seconds() != slab.process_s:
+            self.faults.append(faults.wrong_end(slab, start))
+
+    def _judge_start(self, slab: Slab, start: float, ready: float) -> None:
+        rulebook = self._rulebook
+        if start < ready:
+            self.faults.append(faults.mill_not_ready(slab.id, start, ready))
+        else:
+            self.costs["idle"] += rulebook.rules.costs.idle_per_min * (start - ready) / 60
+        self.faults += start_faults(rulebook, slab, start)
+        self.costs["late"] += rulebook.late_cost(slab, start)
+        self.costs["cooling"] += rulebook.cooling_cost(slab, start)
+        self.costs["fuel"] += rulebook.fuel_cost(slab, start)
+
+    def _judge_makeup(self, turn: Turn, makeup: Makeup) -> None:
+        rulebook = self._rulebook
+        in_words = f"turn {turn.id}"
+        self.costs["turns"] += rulebook.rules.costs.turn
+        self.costs["unused"] += rulebook.unused_cost(makeup.length_m)
         self.costs["zones"] += makeup.zone_cost()
-        if not slabs:
-            self.faults.append(f"turn {turn.id} is empty")
-        elif mill.too_short(makeup.length_m) and all(row.status == "planned" for row in turn.slabs):
-            least = figure(mill.rules.min_turn_m)
-            self.faults.append(f"turn {turn.id} is {figure(makeup.length_m)} m long, and min_turn_m is {least}")
+        if not turn.slabs:
+            self.faults.append(faults.turn_empty(in_words))
+        elif rulebook.too_short(makeup.length_m) and all(row.status == "planned" for row in turn.slabs):
+            self.faults.append(faults.turn_too_short(in_words, makeup.length_m, rulebook.rules.min_turn_m))
         for breach in makeup.breaches():
-            if at_fault := [index for index in breach.indexes if slabs[index].id not in mill.facts]:
-                self.faults.append(breach.words(at_fault[0], f"turn {turn.id}"))
+            at_fault = [index for index in breach.indexes if turn.slabs[index].id not in rulebook.facts]
+            if at_fault:
+                self.faults.append(breach.fault(at_fault[0], in_words))
 
 
-def link_fault(mill: Mill, before: Slab, slab: Slab, place: int) -> str:
-    return f"{slab.id} may not follow {before.id}: {mill.links.objection(before, slab, place)}"
+def faults_in_turn(rulebook: Rulebook, slabs: Sequence[Slab], in_words: str = "that turn") -> Iterator[Finding]:
+    """What is against these slabs as one turn, whatever their times, with a finding for every slab at fault."""
+    for place, (before, slab) in enumerate(pairwise(slabs), 2):
+        if not rulebook.links.between(before, slab, place):
+            yield link_fault(rulebook, before, slab, place)
+    for breach in rulebook.makeup(slabs).breaches():
+        for index in breach.indexes:
+            yield breach.fault(index, in_words)
 
 
-def start_faults(mill: Mill, slab: Slab, start: float) -> Iterator[str]:
-    """A firm slab answers only for what waiting would mend."""
-    firm = slab.id in mill.firm
-    if slab.held and not firm:
-        yield f"{slab.id} is held"
-    if start < opens(slab):
-        yield f"{slab.id} starts {span(opens(slab) - start)} before its window opens, at {moment(opens(slab))}"
-    if start > closes(slab) and not firm:
-        yield f"{slab.id} starts {span(start - closes(slab))} after its window closes, at {moment(closes(slab))}"
-    if stop := mill.stops.hit(start, slab.process_s):
-        since, until = map(moment, stop)
-        yield f"{slab.id} rolls during the downtime from {since} until {until}"
+def link_fault(rulebook: Rulebook, before: Slab, slab: Slab, place: int) -> Finding:
+    """The fault of a link that is known to be forbidden."""
+    return faults.forbidden_link(before.id, slab.id, rulebook.links.objections(before, slab, place))
+
+
+def start_faults(rulebook: Rulebook, slab: Slab, start: float) -> Iterator[Finding]:
+    """What is against rolling a slab at this time. A firm slab answers only for what waiting would mend."""
+    is_firm = slab.id in rulebook.firm
+    if slab.held and not is_firm:
+        yield faults.held(slab.id)
+    if start < rulebook.opens(slab):
+        yield faults.before_window(slab, start, rulebook.opens(slab))
+    if start > closes(slab) and not is_firm:
+        yield faults.after_window(slab.id, start, closes(slab))
+    if stop := rulebook.stops.hit(start, slab.process_s):
+        since, until = stop
+        yield faults.in_downtime(slab.id, since, until)

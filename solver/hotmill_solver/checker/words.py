@@ -2,8 +2,13 @@
 
 import time
 from collections.abc import Sequence
+from datetime import UTC, datetime
 
 from hotmill_schemas import Limit, Pair, Pin, Zone
+
+
+def as_time(second: float) -> datetime:
+    return datetime.fromtimestamp(second, UTC)
 
 
 def moment(second: float) -> str:
@@ -13,7 +18,8 @@ def moment(second: float) -> str:
 def span(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     hours, minutes = divmod(minutes, 60)
-    return " ".join(f"{n} {unit}" for n, unit in ((hours, "h"), (minutes, "min"), (rest, "s")) if n) or "0 s"
+    counts = {"h": hours, "min": minutes, "s": rest}
+    return " ".join(f"{count} {unit}" for unit, count in counts.items() if count) or "0 s"
 
 
 def figure(value: float) -> str:
@@ -38,25 +44,38 @@ def some_of(names: Sequence[str]) -> str:
 
 def zone_rule(zone: Zone) -> str:
     stretches = []
-    if zone.first_slabs is not None:
-        stretches.append(
-            "as a turn's first slab" if zone.first_slabs == 1 else f"in the first {zone.first_slabs} slabs"
-        )
+    if zone.first_slabs == 1:
+        stretches.append("as a turn's first slab")
+    elif zone.first_slabs is not None:
+        stretches.append(f"in the first {zone.first_slabs} slabs")
     if zone.first_m is not None:
         stretches.append(f"in the first {distance(zone.first_m)}")
     if zone.after_slabs is not None:
         stretches.append(f"after {slab_count(zone.after_slabs)}")
     if zone.after_m is not None:
         stretches.append(f"after {distance(zone.after_m)}")
+    if zone.after_stop_s is not None:
+        stretches.append(f"straight after a stop of {span(zone.after_stop_s)} or more")
     who = f"only {zone.only} may" if zone.only else f"{zone.never} may not"
     return _titled(zone.name, f"{who} be rolled {' or '.join(stretches)}")
 
 
 def limit_rule(limit: Limit) -> str:
-    bounds = [] if limit.max_slabs is None else [slab_count(limit.max_slabs)]
-    bounds += [] if limit.max_m is None else [distance(limit.max_m)]
+    bounds = []
+    if limit.max_slabs is not None:
+        bounds.append(slab_count(limit.max_slabs))
+    if limit.max_m is not None:
+        bounds.append(distance(limit.max_m))
+    if limit.max_t is not None:
+        bounds.append(f"{figure(limit.max_t)} t")
+    of_group = "" if limit.group is None else f" of {limit.group}"
     where = "in a row" if limit.in_a_row else "in a turn"
-    return _titled(limit.name, f"at most {' and '.join(bounds)} of {limit.group} may be rolled {where}")
+    return _titled(limit.name, f"at most {' and '.join(bounds)}{of_group} may be rolled {where}")
+
+
+def apart_rule(groups: tuple[str, str]) -> str:
+    one, other = groups
+    return f"{one} must be kept apart from {other}"
 
 
 def pair_rule(pair: Pair) -> str:
@@ -64,6 +83,11 @@ def pair_rule(pair: Pair) -> str:
 
 
 def pin_rule(pin: Pin) -> str:
-    duties = ["be neighbours in this order"] if len(pin.slabs) > 1 else []
-    duties += [duty for duty, asked in (("open a turn", pin.opens), ("close a turn", pin.closes)) if asked]
+    duties = []
+    if len(pin.slabs) > 1:
+        duties.append("be neighbours in this order")
+    if pin.opens:
+        duties.append("open a turn")
+    if pin.closes:
+        duties.append("close a turn")
     return f"{some_of(pin.slabs)} must {' and '.join(duties) or 'be rolled'}, or be left out"

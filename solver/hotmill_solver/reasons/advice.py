@@ -9,8 +9,9 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from hotmill_schemas import Group, Problem, Rules, Slab, Turn, Zone
+from hotmill_schemas.findings import Finding, WarningKind
 from hotmill_schemas.practice import Range
-from hotmill_solver.checker.mill import Mill
+from hotmill_solver.checker.rulebook import Rulebook
 from hotmill_solver.checker.words import moment, slab_count, some_of
 from hotmill_solver.reasons.front import Front
 from hotmill_solver.reasons.reserve import Reserve
@@ -21,15 +22,16 @@ SHORT_OF_WARM_UP = "warm-up slabs are running short"  # how that warning begins
 
 class Outlook(NamedTuple):
     turns_in_reserve: int | None  # None if the rules ask for no warm-up slabs
-    warnings: list[str]
+    findings: list[Finding]
 
 
 def outlook(problem: Problem, turns: list[Turn]) -> Outlook:
     """For a valid schedule. A running mill is told of `rule_warnings` when it gets its rules, not with each plan."""
-    warnings = [] if problem.running else rule_warnings(problem.rules, problem.slabs)
+    doubts = [] if problem.running else rule_warnings(problem.rules, problem.slabs)
+    warnings = [Finding(kind=WarningKind.DOUBTFUL_RULE, text=text) for text in doubts]
     if not problem.rules.zones:
         return Outlook(None, warnings)
-    mill = Mill(problem)
+    mill = Rulebook(problem)
     reserve = Reserve(mill, Front(mill, turns), turns)
     if not reserve:
         return Outlook(None, warnings)
@@ -41,7 +43,8 @@ def outlook(problem: Problem, turns: list[Turn]) -> Outlook:
         # A yard that is planned once needs no turn beyond its last, and an empty one lacks more than warm-up slabs.
         if supply.turns or not (problem.running and turns):
             return Outlook(supply.turns, warnings)
-    return Outlook(0, [f"{SHORT_OF_WARM_UP}: {trouble}: {supply}. {supply.remedy}", *warnings])
+    text = f"{SHORT_OF_WARM_UP}: {trouble}: {supply}. {supply.remedy}"
+    return Outlook(0, [Finding(kind=WarningKind.WARM_UP_SHORT, text=text), *warnings])
 
 
 def rule_warnings(rules: Rules, slabs: Sequence[Slab] = ()) -> list[str]:
@@ -53,7 +56,7 @@ def rule_warnings(rules: Rules, slabs: Sequence[Slab] = ()) -> list[str]:
     warnings += _idle_zones(rules)
     warnings += _clashing_zones(rules)
     if slabs:
-        mill = Mill(Problem.model_construct(start=datetime.fromtimestamp(0, UTC), rules=rules, slabs=list(slabs)))
+        mill = Rulebook(Problem.model_construct(start=datetime.fromtimestamp(0, UTC), rules=rules, slabs=list(slabs)))
         by_length = sorted(slabs, key=attrgetter("length_m"))
         longest = {mill.groups.of(slab): slab for slab in by_length}  # stands for all slabs in the same groups
         warnings += (words for name, words in _unused_groups(mill, longest) if name not in empty)
@@ -80,7 +83,7 @@ def _clashing_zones(rules: Rules) -> Iterator[str]:
             yield f"no slab of {name} can ever be rolled: {in_words(covering)}"
 
 
-def _unused_groups(mill: Mill, kinds: Collection[int]) -> Iterator[tuple[str, str]]:
+def _unused_groups(mill: Rulebook, kinds: Collection[int]) -> Iterator[tuple[str, str]]:
     for name, group in mill.rules.groups.items():
         if not any(groups & mill.groups.bit[name] for groups in kinds):
             fields = (field for field, wanted in group if wanted is not None)
@@ -88,7 +91,7 @@ def _unused_groups(mill: Mill, kinds: Collection[int]) -> Iterator[tuple[str, st
             yield name, f"no slab is in the group {name}" + (f": none has `{lacking[0]}`" if lacking else "")
 
 
-def _unfilled_zones(mill: Mill, samples: Collection[Slab]) -> Iterator[str]:
+def _unfilled_zones(mill: Rulebook, samples: Collection[Slab]) -> Iterator[str]:
     zones, shut_out = Zones(mill), defaultdict(list)
     first_place = min(map(zones.first_place, samples))
     if first_place > 1:

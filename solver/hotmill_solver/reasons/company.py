@@ -8,8 +8,8 @@ from itertools import pairwise
 from hotmill_schemas import Slab
 from hotmill_solver.checker.links import Link, Profile
 from hotmill_solver.checker.makeup import lengths_by_width
-from hotmill_solver.checker.mill import Mill, closes
 from hotmill_solver.checker.pins import keeps_pin
+from hotmill_solver.checker.rulebook import Rulebook, closes
 from hotmill_solver.reasons.effort import Effort
 from hotmill_solver.reasons.front import Front
 
@@ -17,7 +17,7 @@ _PAIRS_OF_PROFILES = 3_000
 _SLABS_TRIED = 10_000
 
 
-def _available(mill: Mill, front: Front) -> list[Slab]:
+def _available(mill: Rulebook, front: Front) -> list[Slab]:
     return [
         slab
         for slab in mill.slabs.values()
@@ -25,7 +25,7 @@ def _available(mill: Mill, front: Front) -> list[Slab]:
     ]
 
 
-def _may_link(mill: Mill, before: Profile, after: Profile) -> Link | None:
+def _may_link(mill: Rulebook, before: Profile, after: Profile) -> Link | None:
     """The link at some place in a turn. Its set-up is the same at every place that allows it."""
     links = mill.links
     return links.price(before, after, False) or (links.price(before, after, True) if links.warm_up_slabs else None)
@@ -34,7 +34,7 @@ def _may_link(mill: Mill, before: Profile, after: Profile) -> Link | None:
 class Families:
     """A family is the slabs that chains of allowed pairs connect. A turn never holds two families."""
 
-    def __init__(self, mill: Mill, front: Front) -> None:
+    def __init__(self, mill: Rulebook, front: Front) -> None:
         self._mill, self._effort = mill, Effort(_PAIRS_OF_PROFILES)
         self._lengths: defaultdict[Profile, list[float]] = defaultdict(list)
         for slab in _available(mill, front):
@@ -85,7 +85,7 @@ class Heed(IntEnum):
 class Chains:
     """Tries every turn through a slab, straight behind the front. Only a small problem can be exhausted."""
 
-    def __init__(self, mill: Mill, front: Front) -> None:
+    def __init__(self, mill: Rulebook, front: Front) -> None:
         self._mill, self._front, self._effort = mill, front, Effort(_SLABS_TRIED)
         self._slabs = _available(mill, front)
         self._heeded: dict[str, Heed | None] = {}
@@ -155,5 +155,5 @@ class Chains:
         return not mill.too_long(sum(lengths.values())) and not any(mill.grooves(lengths[s.width_mm]) for s in chain)
 
 
-def _link(mill: Mill, before: Slab, after: Slab) -> Link | None:
+def _link(mill: Rulebook, before: Slab, after: Slab) -> Link | None:
     return _may_link(mill, mill.links.profile(before), mill.links.profile(after))

@@ -1,11 +1,11 @@
 """The rolled and frozen slabs of a schedule, which every other slab must come behind."""
 
 from hotmill_schemas import Turn
-from hotmill_solver.checker.mill import Mill
+from hotmill_solver.checker.rulebook import Rulebook
 
 
 class Front:
-    def __init__(self, mill: Mill, turns: list[Turn]) -> None:
+    def __init__(self, mill: Rulebook, turns: list[Turn]) -> None:
         begun = [turn for turn in turns if turn.slabs[0].status != "planned"]
         rows = [row for turn in begun for row in turn.slabs if row.status != "planned"]
         self.ids = {row.id for row in rows}

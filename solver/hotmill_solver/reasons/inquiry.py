@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 
 from hotmill_schemas import Problem, Slab, Turn, UnscheduledSlab
 from hotmill_schemas.schedule import Reason
-from hotmill_solver.checker.mill import Mill, closes, opens
+from hotmill_solver.checker.rulebook import Rulebook, closes
 from hotmill_solver.checker.walk import link_fault
 from hotmill_solver.checker.words import figure, moment
 from hotmill_solver.reasons.company import Chains, Families, Heed
@@ -37,7 +37,7 @@ def explain(
     """
     if not left:
         return []
-    mill = Mill(problem)
+    mill = Rulebook(problem)
     inquiry = _Inquiry(mill, turns, optimal)
     slabs, found = [mill.slabs[name] for name in left], dict[str, Finding]()
     for proof in inquiry.plain_proofs() + (deep := inquiry.deep_proofs()) + inquiry.last_resorts():
@@ -50,7 +50,7 @@ def explain(
 
 
 class _Inquiry:
-    def __init__(self, mill: Mill, turns: list[Turn], optimal: bool) -> None:
+    def __init__(self, mill: Rulebook, turns: list[Turn], optimal: bool) -> None:
         self._mill, self._turns, self._optimal = mill, turns, optimal
         self._front, self._zones = Front(mill, turns), Zones(mill)
         self._reserve = Reserve(mill, self._front, turns)
@@ -104,7 +104,7 @@ class _Inquiry:
         return "too_long", f"It rolls to {figure(slab.length_m)} m, and {limit}. Cut the slab or raise the limit."
 
     def _window(self, slab: Slab) -> Finding | None:
-        mill, first, last = self._mill, opens(slab), closes(slab)
+        mill, first, last = self._mill, self._mill.opens(slab), closes(slab)
         warm = mill.turn_ready(None)
         if last < first:
             problem = f"before it opens at {moment(first)}"
@@ -156,7 +156,7 @@ class _Inquiry:
         # Here each link is at its earliest place. If it is forbidden there, only a place past the warm-up may differ.
         for place, (before, slab) in enumerate(pairwise(chain), 2):
             if not any(mill.links.between(before, slab, at) for at in (place, place + mill.links.warm_up_slabs)):
-                return link_fault(mill, before, slab, place)
+                return link_fault(mill, before, slab, place).text
         if mill.too_long(length := sum(slab.length_m for slab in chain)):
             return f"its slabs roll to {figure(length)} m, and max_turn_m is {figure(mill.rules.max_turn_m)}"
         return None

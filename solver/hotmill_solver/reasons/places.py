@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from hotmill_schemas import Slab, Turn
 from hotmill_solver.checker.makeup import lengths_by_width
-from hotmill_solver.checker.mill import Mill, closes, opens
 from hotmill_solver.checker.pins import keeps_pin
+from hotmill_solver.checker.rulebook import Rulebook, closes
 from hotmill_solver.reasons.effort import Effort
 from hotmill_solver.reasons.front import Front
 
@@ -31,7 +31,7 @@ class _Place(NamedTuple):
 
 
 class Places:
-    def __init__(self, mill: Mill, front: Front, turns: list[Turn]) -> None:
+    def __init__(self, mill: Rulebook, front: Front, turns: list[Turn]) -> None:
         self._mill, self._front = mill, front
         self._has_practice = bool(mill.rules.zones or mill.rules.limits or mill.rules.apart)
         self._effort = Effort(_EFFORT_WITH_PRACTICE if self._has_practice else _EFFORT)
@@ -110,7 +110,7 @@ class Places:
     def _candidates(self, slab: Slab) -> Iterator[_Place]:
         """The places with length to spare, less those that plainly lack the time."""
         mill, fixed, needed_s = self._mill, len(self._front.ids), slab.process_s
-        first = bisect_left(self._latest, opens(slab) + needed_s, lo=fixed)
+        first = bisect_left(self._latest, self._mill.opens(slab) + needed_s, lo=fixed)
         ranks = range(first, bisect_right(self._ends, closes(slab), lo=fixed) + 1)
         self._effort.spend(1 + len(ranks) // _RANKS_PER_STEP)
         for rank in [rank for rank in ranks if self._slack_s[rank] >= needed_s]:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hotmill_schemas import Slab, Turn, Zone
-from hotmill_solver.checker.mill import Mill, closes, opens
+from hotmill_solver.checker.rulebook import Rulebook, closes
 from hotmill_solver.checker.words import moment, slab_count
 from hotmill_solver.reasons.front import Front
 from hotmill_solver.reasons.zones import Zones, hard_zones, in_words
@@ -18,8 +18,8 @@ class Gap(NamedTuple):
     since: float
     until: float = math.inf
 
-    def suits(self, slab: Slab) -> bool:
-        first, last = opens(slab), closes(slab)
+    def suits(self, mill: Rulebook, slab: Slab) -> bool:
+        first, last = mill.opens(slab), closes(slab)
         return self.since <= last and first <= self.until and first <= last
 
 
@@ -47,7 +47,7 @@ class Supply(NamedTuple):
 class Reserve:
     """A slab is spare unless it is held, rolled or frozen, or a planned turn needs it where it stands."""
 
-    def __init__(self, mill: Mill, front: Front, turns: list[Turn]) -> None:
+    def __init__(self, mill: Rulebook, front: Front, turns: list[Turn]) -> None:
         self._mill, self._front, self._turns = mill, front, turns
         self._zones = Zones(mill)
         heads = ((self._zones.head_places(zone), zone) for zone in hard_zones(mill.rules))
@@ -71,7 +71,7 @@ class Reserve:
 
     def shortage(self, slab: Slab) -> str | None:
         """Why no further turn can be opened for a slab that is left out, although the mill has the time."""
-        gaps = [gap for gap in self._gaps if gap.suits(slab)] if self else []
+        gaps = [gap for gap in self._gaps if gap.suits(self._mill, slab)] if self else []
         if not gaps:
             return None
         places = max(self._zones.least_slabs, self._zones.first_place(slab) - 1)
@@ -86,7 +86,9 @@ class Reserve:
         """The scarcest kind of slab for a turn's first `places`."""
         if (gap, places) not in self._supplies:
             first_place, place = self._zones.first_place, self._place
-            spans = Counter((first_place(slab), place.get(slab.id, math.inf)) for slab in self._free if gap.suits(slab))
+            spans = Counter(
+                (first_place(slab), place.get(slab.id, math.inf)) for slab in self._free if gap.suits(self._mill, slab)
+            )
             supplies = []
             for length, zone in self._heads:
                 needed = min(length, places)
@@ -123,5 +125,5 @@ class Reserve:
     def _crowded_gaps(self) -> list[Gap]:
         """Those in which slabs that are left out could fill a turn."""
         left = [slab for slab in self._free if slab.id not in self._place]
-        waiting_m = ((gap, sum(slab.length_m for slab in left if gap.suits(slab))) for gap in self._gaps)
+        waiting_m = ((gap, sum(slab.length_m for slab in left if gap.suits(self._mill, slab))) for gap in self._gaps)
         return [gap for gap, metres in waiting_m if metres and not self._mill.too_short(metres)]

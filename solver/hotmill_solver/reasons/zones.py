@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from hotmill_schemas import Rules, Slab, Zone
-from hotmill_solver.checker.mill import Mill
+from hotmill_solver.checker.rulebook import Rulebook
 from hotmill_solver.checker.words import limit_rule, zone_rule
 
 
@@ -37,7 +37,7 @@ def in_words(zones: Sequence[Zone]) -> str:
 
 
 class Zones:
-    def __init__(self, mill: Mill) -> None:
+    def __init__(self, mill: Rulebook) -> None:
         self._mill, self._hard = mill, hard_zones(mill.rules)
         # By a slab's set of groups.
         self._barring: dict[int, list[Zone]] = {}

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hotmill_schemas import Problem, Running
+from hotmill_schemas.findings import Finding, WarningKind
 from hotmill_solver.kernels.jit import Array, entry, record
 from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.problem.yard import FOREVER, NONE, Yard, seconds
@@ -127,7 +128,8 @@ def settle(whole: Model, yard: Yard, problem: Problem) -> Head:
     sieve.sift_sensibly()
     head, stays = Head(sieve.tallies), sieve.rows["cause"] == NO_OBJECTION
     for slab, cause in sieve.rows[~stays][["slab", "cause"]].tolist():
-        head.warnings.append(f"frozen slab {yard.ids[slab]} was taken out of its place: {CAUSES[cause]}")
+        text = f"frozen slab {yard.ids[slab]} was taken out of its place: {CAUSES[cause]}"
+        head.warnings.append(Finding(kind=WarningKind.TAKEN_OUT, text=text, slabs=[yard.ids[slab]]))
     if not stays.any():
         return head
     sieve.rows = sieve.rows[stays]

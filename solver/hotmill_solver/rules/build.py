@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hotmill_schemas import Problem
+from hotmill_schemas import Finding, Problem
 from hotmill_solver import tuning
 from hotmill_solver.kernels.jit import Array, Record, blank
 from hotmill_solver.problem.yard import ABSENT, FOREVER, NONE, Yard, seconds
@@ -33,7 +33,7 @@ class Head:
     end: int = -FOREVER
     is_open: bool = False  # whether its last turn may take more slabs
     is_pinned: bool = False  # whether a pin has a say in how it ends
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
 
 
 def whole_model(problem: Problem, yard: Yard, fixed: Set[str]) -> Model:

@@ -10,7 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from hotmill_schemas import Cost, Problem, Schedule, SolveInfo, Turn
-from hotmill_solver.checker import InvalidSchedule, check
+from hotmill_solver.checker import InvalidSchedule, check, scorecard
 from hotmill_solver.kernels.jit import Array
 from hotmill_solver.problem.turns import Turns, pack
 from hotmill_solver.problem.yard import NONE, Yard
@@ -103,17 +103,20 @@ class Task:
         last_proof, explaining = deadline - 0.002 - 1.5 * self._finishing_s, perf_counter()
         unscheduled = explain(self.problem, planned, left, optimal, lambda: perf_counter() < last_proof)
         began += perf_counter() - explaining
-        turns_in_reserve, warnings = outlook(self.problem, planned)
+        turns_in_reserve, advice = outlook(self.problem, planned)
+        findings = self.head.warnings + advice
         schedule = Schedule(
             turns=planned,
             unscheduled=unscheduled,
             cost=cost,
             solve=SolveInfo(optimal=optimal),
-            warnings=self.head.warnings + warnings,
+            warnings=[finding.text for finding in findings],
+            findings=findings,
             turns_in_reserve=turns_in_reserve,
         )
         if faults := check(self.problem, schedule, self.published).faults:
             raise InvalidSchedule("; ".join(faults[:5]))
+        schedule.figures = scorecard(self.problem, schedule)
         each = (perf_counter() - began) / max(100, len(self.problem.slabs))
         self.yard.finishing_s = min(3 * FINISHING_S, 0.7 * (self.yard.finishing_s or FINISHING_S) + 0.3 * 1.2 * each)
         return schedule

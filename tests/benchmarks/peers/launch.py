@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hotmill_schemas import SolveInfo
 from hotmill_solver.checker import check
-from hotmill_solver.checker.mill import Mill, closes, opens
+from hotmill_solver.checker.rulebook import Rulebook, closes
 from hotmill_solver.checker.timing import time_sequence
 from tests.benchmarks.peers.model import Answer, Model
 
@@ -28,7 +28,7 @@ class Peers:
     """A peer's time limit covers its search alone: starting up and building its model are free."""
 
     def __init__(self, problem):
-        self.problem, mill = problem, Mill(problem)
+        self.problem, mill = problem, Rulebook(problem)
         self.slabs = [slab for slab in problem.slabs if _can_stand_alone(mill, slab)]
         self.model = _model(mill, self.slabs)
 
@@ -52,7 +52,7 @@ def _ask(peer, request):
 
 
 def _first_start(mill, slab):
-    return max(opens(slab), mill.turn_ready(None))
+    return max(mill.opens(slab), mill.turn_ready(None))
 
 
 def _can_stand_alone(mill, slab):

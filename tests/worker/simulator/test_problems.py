@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from hotmill_schemas import Problem
 from hotmill_solver import check, solve
-from hotmill_solver.checker.mill import Mill
+from hotmill_solver.checker.rulebook import Rulebook
 from hotmill_solver.checker.timing import time_sequence
 from hotmill_worker.simulator import make_history, make_problem, plant
 from hotmill_worker.simulator.__main__ import main
@@ -59,7 +59,7 @@ def test_the_order_in_which_slabs_are_made_obeys_every_rule(slabs, turn_slabs, r
 
 def test_the_coffin_plant_has_slabs_of_every_group_and_only_a_few_openers_for_each_turn():
     problem = make_problem(20 * plant.TURN_SLABS, 1, rules="coffin")
-    groups = Mill(problem).groups
+    groups = Rulebook(problem).groups
     members = {name: sum(groups.has(name, slab) for slab in problem.slabs) for name in problem.rules.groups}
     assert all(members.values()), members
     assert 2 <= members["opener"] / 20 <= 5

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from itertools import groupby
 
 from hotmill_schemas import Pin
-from hotmill_solver.checker.mill import Mill as Rulebook
+from hotmill_solver.checker.rulebook import Rulebook
 from hotmill_worker.board.actions import CannotAct, Home, Place
 from hotmill_worker.mill import Mill
 from hotmill_worker.mill.words import listed

@@ -51,11 +51,11 @@ class Places:
         warm_up = rules.rules.warm_up.slabs if rules.rules.warm_up else 0
         for at in range(max(first, 1), min(max(ours.stop + 1, warm_up + len(ours)), len(turn))):
             if not rules.links.between(turn[at - 1], turn[at], at + 1):
-                yield link_fault(rules, turn[at - 1], turn[at], at + 1)
+                yield link_fault(rules, turn[at - 1], turn[at], at + 1).text
         start = self._plan.time_at(place).timestamp()
         for slab in self._moving:
             start = rules.stops.clear_from(start, slab.process_s)
-            yield from start_faults(rules, slab, start)
+            yield from (fault.text for fault in start_faults(rules, slab, start))
             start += slab.process_s
         for breach in rules.makeup(turn).breaches():
-            yield from [breach.words(at, "that turn") for at in breach.indexes if at in ours][:1]
+            yield from [breach.fault(at, "that turn").text for at in breach.indexes if at in ours][:1]

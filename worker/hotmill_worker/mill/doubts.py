@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from hotmill_schemas import Group, Problem, Rules, Running, Schedule, ScheduledSlab, Slab, Zone
-from hotmill_solver.checker.mill import Mill as Rulebook
+from hotmill_solver.checker.rulebook import Rulebook
 from hotmill_worker.mill import progress
 from hotmill_worker.mill.records import Dropped
 from hotmill_worker.mill.state import State
