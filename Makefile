@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test kernels lint soak soak-solver soak-rest bench bench-growth
+.PHONY: demo test kernels lint docs soak soak-solver soak-rest bench bench-growth
 
 demo: .venv/installed
 	@$(BIN)/hotmill demo $(ARGS)
@@ -13,11 +13,14 @@ test: .venv/installed-dev
 kernels: .venv/installed-dev
 	$(BIN)/python -c 'import hotmill_solver; hotmill_solver.warm_up()'
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
 
 soak: .venv/installed-dev
 ifdef ARGS

@@ -1,4 +1,4 @@
-# Needs REDIS_PASSWORD and GRAFANA_PASSWORD, in the environment or in deploy/.env: see docs/deployment.md.
+# Needs REDIS_PASSWORD and GRAFANA_PASSWORD, in the environment or in deploy/.env: see docs/service/deployment.md.
 name: hotmill
 
 x-service: &service

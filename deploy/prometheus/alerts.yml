@@ -1,4 +1,4 @@
-# docs/operations.md says what to do on each. Every HTTP process gives the same series, hence `max`.
+# docs/service/monitoring.md says what to do on each. Every HTTP process gives the same series, hence `max`.
 groups:
   - name: hotmill
     rules:

@@ -35,7 +35,7 @@ def test_every_alert_has_a_case_that_fires_one_that_does_not_and_a_remedy():
     cases = [case for test in read_yaml("prometheus/alerts_test.yml")["tests"] for case in test["alert_rule_test"]]
     expected = {(alert, fires) for alert in ALERTS for fires in (True, False)}
     assert {(case["alertname"], bool(case["exp_alerts"])) for case in cases} == expected
-    assert set(re.findall(r"### (Hotmill\w+)", (ROOT / "docs/operations.md").read_text())) == set(ALERTS)
+    assert set(re.findall(r"### (Hotmill\w+)", (ROOT / "docs/service/monitoring.md").read_text())) == set(ALERTS)
 
 
 @needs("promtool")

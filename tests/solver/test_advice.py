@@ -135,8 +135,8 @@ def test_the_simulated_plants_rules_get_no_warning():
 
 
 def test_the_manuals_coffin_is_the_best_schedule_and_gets_the_messages_shown():
-    problem = Problem.model_validate_json(examples("practice.md", "json")[0])
-    fault, warning = (text.strip() for text in examples("practice.md", "text"))
+    problem = Problem.model_validate_json(examples("reference/practice.md", "json")[0])
+    fault, warning = (text.strip() for text in examples("reference/practice.md", "text"))
     oracle = Oracle(problem)
     assert (oracle.best().ids, oracle.cost(oracle.best())) == (list("ABCDEF"), 114)
     assert judged(problem, "A B C D F E").faults == [fault]

@@ -8,7 +8,7 @@ from tests.worker.cli.live_commands import lines
 
 
 def test_check_names_the_broken_zone_and_a_group_that_no_slab_is_in(tmp_path):
-    problem = json.loads(examples("practice.md", "json")[0])
+    problem = json.loads(examples("reference/practice.md", "json")[0])
     problem["rules"]["groups"]["exposed"] = {"tags": ["exposed"]}
     files = write(tmp_path, "p.json", json.dumps(problem)), write(tmp_path, "s.json", json.dumps([list("ABCDFE")]))
     result = run("check", *files)

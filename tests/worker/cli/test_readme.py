@@ -12,7 +12,8 @@ QUICKER = {"compare": ["--time-limit", 1], "solve": ["--time-limit", 2]}
 
 def test_your_own_slabs(tmp_path, monkeypatch):
     script = "".join(block for block in examples("../README.md", "sh") if block.startswith("hotmill "))
-    *offline, serve, send = (shlex.split(line, comments=True) for line in script.replace("&&", "\n").splitlines())
+    commands = [shlex.split(line, comments=True) for line in script.replace("&&", "\n").splitlines()]
+    *offline, serve, send, remove = commands
     monkeypatch.chdir(tmp_path)
     said = {}
     for program, first, *rest in offline:
@@ -29,14 +30,18 @@ def test_your_own_slabs(tmp_path, monkeypatch):
     assert f"{slabs} slabs in" in said["solve"] and ", 0 unscheduled" in said["solve"]
     assert all((plant / name).stat().st_size for name in ("practice.html", "compare.html", "rolling-list.xlsx"))
 
-    assert serve == ["hotmill", "serve"]
-    with Service(plant, workers=1) as service:
+    assert serve[:2] == ["hotmill", "serve"]
+    with Service(plant, *serve[2:], workers=1) as service:
         service.wait_healthy()
         sent = hotmill(*send[1:], cwd=plant)
         assert sent.returncode == 0, sent.stderr
 
         def planned():
-            schedule = json.loads(service.get("/api/mills/north/schedule")[1])
+            schedule = json.loads(service.get("/api/mills/example/schedule")[1])
             return sum(len(turn["slabs"]) for turn in schedule["turns"])
 
         wait_for(lambda: planned() == slabs, seconds=60, every_s=0.2)  # quiet time places what the first answer left
+
+        removed = hotmill(*remove[1:], "--yes", cwd=plant)
+        assert removed.returncode == 0, removed.stderr
+        assert json.loads(service.get("/api/mills")[1]) == []

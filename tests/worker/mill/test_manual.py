@@ -1,9 +1,7 @@
-"""The manual's worked examples: each block of events must lead to the plan that is printed below it."""
+"""The manual's worked morning: each block of events must lead to the plan that is printed below it."""
 
 import re
 from itertools import groupby
-
-import pytest
 
 from tests.worker.mill.desk import Desk
 from tests.worker.service.processes import ROOT
@@ -30,9 +28,10 @@ def played(desk, events):
     return pictured(desk.publish(iterations=5000))
 
 
-@pytest.mark.parametrize(("page", "steps"), [("events.md", 6), ("what-to-send.md", 11)])
-def test_the_examples_give_the_plans_shown(page, steps):
-    desk, found = Desk(), STEP.findall((ROOT / "docs" / page).read_text())
-    assert len(found) == steps
+def test_the_worked_morning_gives_the_plans_shown():
+    desk = Desk()
+    page = (ROOT / "docs/connecting/morning.md").read_text()
+    found = STEP.findall(page)
+    assert len(found) == page.count("```jsonl") > 0
     for events, shown in found:
         assert played(desk, events) == shown

@@ -1,4 +1,4 @@
-"""A server with the users of docs/security.md, and a way to look for their secrets."""
+"""A server with the users of docs/service/security.md, and a way to look for their secrets."""
 
 import re
 from urllib.parse import quote
@@ -22,7 +22,7 @@ def assert_no_secret(*shown):
 class Guarded(Server):
     def __init__(self, folder):
         folder.mkdir(parents=True)
-        [users] = examples("security.md", "text")
+        [users] = examples("service/security.md", "text")
         (folder / "users.acl").write_text(re.sub(r"\w+_PASSWORD", PASSWORD, users) + "user admin on >admin ~* +@all\n")
         super().__init__(folder, "--aclfile", folder / "users.acl")
         self.redis = connect(login(self.url, "admin", "admin"))

@@ -12,8 +12,8 @@ from tests.worker.security.guarded import login
 from tests.worker.service.plant import Plant
 from tests.worker.service.processes import Process, Service, connect, free_port, wait_for
 
-[USERS] = examples("security.md", "text")
-MORE_USERS, FOLLOWING, WATCHING = examples("security.md", "conf")
+[USERS] = examples("service/security.md", "text")
+MORE_USERS, FOLLOWING, WATCHING = examples("service/security.md", "conf")
 SERVER = [USERS, MORE_USERS, FOLLOWING, "appendonly yes", "repl-diskless-sync-delay 0"]
 PROGRAMS = [
     pytest.param(get_binary_path(), id="valkey"),

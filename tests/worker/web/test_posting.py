@@ -91,7 +91,7 @@ def test_a_request_that_holds_no_event_is_refused_with_its_cause(mill, mes, body
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="the manual's example needs curl")
 def test_the_manuals_example_works_as_printed(office, mill):
-    [command] = examples("http.md", "sh")
+    [command] = examples("connecting/http.md", "sh")
     given = {"SECRET": SECRET, "BOARD": f"http://127.0.0.1:{office.port}", "MILL": mill.name, "no_proxy": "*"}
     subprocess.run(command, shell=True, env=os.environ | given, check=True, capture_output=True)
     assert held(mill) == ["S1"]

@@ -1,0 +1,42 @@
+"""The manual agrees with the models, and whatever points into it finds its page."""
+
+import re
+
+import pytest
+from pydantic import BaseModel
+
+from docs.generate_tables import DOCS, fields_table, with_current_tables
+
+ROOT = DOCS.parent
+
+
+def test_the_generated_tables_are_current():
+    for page in DOCS.rglob("*.md"):
+        text = page.read_text()
+        assert text == with_current_tables(text), f"{page.name} is out of date: run `python docs/generate_tables.py`"
+
+
+def test_an_outdated_table_is_replaced_and_the_text_around_it_stays():
+    page = with_current_tables("Before.\n<!-- table of Slab -->\n| `colour` | Red. |\n<!-- end of table -->\nAfter.")
+    assert page.startswith("Before.\n") and page.endswith("\nAfter.")
+    assert "colour" not in page
+    assert re.search(r"\| `width_mm` \| .* Required\. \|", page)
+
+
+def test_a_field_without_a_description_is_refused():
+    class Coil(BaseModel):
+        colour: str
+
+    with pytest.raises(ValueError, match=r"Coil\.colour needs a description"):
+        fields_table(Coil)
+
+
+def test_the_readme_and_the_source_name_only_pages_that_exist():
+    files = [ROOT / "README.md"]
+    for folder in ("deploy", "schemas", "solver", "worker", "tests"):
+        files += [path for path in (ROOT / folder).rglob("*") if path.is_file() and "__pycache__" not in path.parts]
+    named = set()
+    for path in files:
+        named.update(re.findall(r"\bdocs/[\w/-]+\.(?:md|png)", path.read_text(errors="ignore")))
+    assert "docs/planner/README.md" in named
+    assert [page for page in named if not (ROOT / page).exists()] == []
