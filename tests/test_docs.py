@@ -17,10 +17,10 @@ def test_the_generated_tables_are_current():
 
 
 def test_an_outdated_table_is_replaced_and_the_text_around_it_stays():
-    page = with_current_tables("Before.\n<!-- table of Slab -->\n| `colour` | Red. |\n<!-- end of table -->\nAfter.")
+    page = with_current_tables("Before.\n<!-- table of Figures -->\n| `colour` | Red. |\n<!-- end of table -->\nAfter.")
     assert page.startswith("Before.\n") and page.endswith("\nAfter.")
     assert "colour" not in page
-    assert re.search(r"\| `width_mm` \| .* Required\. \|", page)
+    assert "| `turns` | The number of turns. |" in page
 
 
 def test_a_field_without_a_description_is_refused():
