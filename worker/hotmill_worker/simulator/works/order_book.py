@@ -6,7 +6,7 @@ from random import Random
 
 from hotmill_worker.simulator.coffin import TOO_WIDE_TO_OPEN_MM, length_at_width_m, total_length_m
 from hotmill_worker.simulator.plant import Json
-from hotmill_worker.simulator.works.rulebook import Rulebook
+from hotmill_worker.simulator.works.rules import PlantRules
 from hotmill_worker.simulator.works.shape import PlantShape
 
 OPENER_GRADE = "DD11"
@@ -61,10 +61,10 @@ class Campaign:
 class OrderBook:
     """Draws one turn after another, each in an order that keeps the rules."""
 
-    def __init__(self, rng: Random, shape: PlantShape, rulebook: Rulebook) -> None:
+    def __init__(self, rng: Random, shape: PlantShape, rules: PlantRules) -> None:
         self._rng = rng
         self._shape = shape
-        self._rulebook = rulebook
+        self._rules = rules
         self._order_numbers = count(1)
         odd_widths = {round(rng.triangular(NARROWEST_MM, WIDEST_MM, 1250)) for _ in range(shape.widths)}
         self._widths = sorted(odd_widths.union(STANDARD_WIDTHS_MM))
@@ -98,7 +98,7 @@ class OrderBook:
 
     def _warm_up(self, widest: int) -> Campaign:
         campaign = Campaign(OPENER_GRADE, hot=False)
-        sizes = self._rulebook.coffin.warm_up(self._rng, widest)
+        sizes = self._rules.coffin.warm_up(self._rng, widest)
         if self._shape.scarce_openers:
             openers = self._rng.randint(1, 2)
             sizes[openers:] = [(max(width, TOO_WIDE_TO_OPEN_MM), thickness) for width, thickness in sizes[openers:]]
@@ -118,7 +118,7 @@ class OrderBook:
 
     def _next_order(self, grade: str, width: int, may_be_exposed: bool) -> Json:
         rng = self._rng
-        coffin = self._rulebook.coffin
+        coffin = self._rules.coffin
         last_thickness = self._turn[-1]["thickness_mm"]
         choices = [last_thickness + change for change in rng.sample(THICKNESS_CHANGES_MM, 2)]
         if rng.random() < USUAL_THICKNESS_PULL:
@@ -126,7 +126,7 @@ class OrderBook:
         thickness = choices[0]
         thickness = min(THICKEST_MM, max(THINNEST_MM, thickness))
         width, thickness = coffin.allowed(self._turn, width, thickness)
-        if length_at_width_m(self._turn, width) > self._rulebook.max_same_width_m / 2:
+        if length_at_width_m(self._turn, width) > self._rules.max_same_width_m / 2:
             width -= 5
         order = self._order(grade, width, thickness)
         if may_be_exposed and coffin.may_be_exposed(self._turn) and rng.random() < EXPOSED_SHARE:
@@ -165,12 +165,12 @@ class OrderBook:
         return added > 0
 
     def _has_room_for(self, order: Json) -> bool:
-        rulebook = self._rulebook
+        rules = self._rules
         slabs = [*self._turn, order]
         size = (order["width_mm"], order["thickness_mm"])
         return (
-            rulebook.coffin.allowed(self._turn, *size) == size
-            and total_length_m(slabs) <= rulebook.max_turn_m
-            and sum(slab["weight_t"] for slab in slabs) < rulebook.max_t
-            and length_at_width_m(slabs, order["width_mm"]) <= rulebook.max_same_width_m
+            rules.coffin.allowed(self._turn, *size) == size
+            and total_length_m(slabs) <= rules.max_turn_m
+            and sum(slab["weight_t"] for slab in slabs) < rules.max_t
+            and length_at_width_m(slabs, order["width_mm"]) <= rules.max_same_width_m
         )

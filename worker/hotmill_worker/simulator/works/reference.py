@@ -9,7 +9,7 @@ from hotmill_worker.simulator.coffin import THIN_BELOW_MM
 from hotmill_worker.simulator.plant import DAY, HOUR, MINUTE, Json
 from hotmill_worker.simulator.works.casting import Casting
 from hotmill_worker.simulator.works.order_book import OrderBook
-from hotmill_worker.simulator.works.rulebook import ROLL_CHANGE_S, Rulebook
+from hotmill_worker.simulator.works.rules import ROLL_CHANGE_S, PlantRules
 from hotmill_worker.simulator.works.shape import PlantShape
 
 DUE_SHARE = 0.93
@@ -37,7 +37,7 @@ class ReferenceTurn(NamedTuple):
 def reference_turns(seed: int, shape: PlantShape, start: int) -> Iterator[ReferenceTurn]:
     """An endless run of turns, the first of which begins at `start`."""
     rng = Random(f"reference {seed}")
-    order_book = OrderBook(rng, shape, Rulebook(shape))
+    order_book = OrderBook(rng, shape, PlantRules(shape))
     casting = Casting(rng, shape)
     clock = _MillClock(rng, shape, start)
     while True:

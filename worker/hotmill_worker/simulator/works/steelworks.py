@@ -17,7 +17,7 @@ from hotmill_worker.simulator.works.messages import (
     slab_json,
 )
 from hotmill_worker.simulator.works.reference import ReferenceTurn, reference_turns
-from hotmill_worker.simulator.works.rulebook import Rulebook
+from hotmill_worker.simulator.works.rules import PlantRules
 from hotmill_worker.simulator.works.shape import PlantShape
 
 
@@ -34,7 +34,7 @@ class Steelworks:
         self.start = start
 
     def rules(self) -> Json:
-        return Rulebook(self.shape).as_json()
+        return PlantRules(self.shape).as_json()
 
     def problem(self, days: float) -> Problem:
         """Every slab and stop is known from the start. The slabs stand in casting order."""

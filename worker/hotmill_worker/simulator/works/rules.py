@@ -22,7 +22,7 @@ FUEL_PER_GJ = 2.5
 COOLING_PER_MIN = 0.04
 
 
-class Rulebook:
+class PlantRules:
     """The limits of a turn, scaled to the plant's shape."""
 
     def __init__(self, shape: PlantShape) -> None:
