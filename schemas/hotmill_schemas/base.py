@@ -11,28 +11,42 @@ from pydantic_core import PydanticUseDefault
 
 from hotmill_schemas import limits
 
-_LEAP_SECOND = re.compile(r"(?<=[T ]\d\d:\d\d):60")  # RFC 3339 has one and Python has not
-_BAD_OFFSET = re.compile(r":\d\d(?:[.,]\d+)?[+-]\d\d:?[6-9]\d$")  # Python reads +01:75 as +02:15
+# RFC 3339 allows a leap second, which Python refuses.
+_LEAP_SECOND = re.compile(r"(?<=[T ]\d\d:\d\d):60")
+# Python would read the offset +01:75 as +02:15.
+_BAD_OFFSET = re.compile(r":\d\d(?:[.,]\d+)?[+-]\d\d:?[6-9]\d$")
+
+
+def _read_time(text: str) -> datetime:
+    readable = text.upper()
+    if ":60" in readable:
+        readable = _LEAP_SECOND.sub(":59", readable)
+    try:
+        time = datetime.fromisoformat(readable)
+    except ValueError:
+        raise ValueError(f"{text[:40]!r} is not an RFC 3339 time such as 2026-03-04T06:00:00Z") from None
+    if time.tzinfo is not UTC and _BAD_OFFSET.search(text):
+        raise ValueError(f"{text[:40]!r} has an offset of more than 59 minutes past the hour")
+    return time
 
 
 def _utc_second(value: object) -> datetime:
-    if isinstance(value, str):
-        text = value
-        try:
-            value = datetime.fromisoformat(_LEAP_SECOND.sub(":59", text.upper()) if ":60" in text else text.upper())
-        except ValueError:
-            raise ValueError(f"{text[:40]!r} is not an RFC 3339 time such as 2026-03-04T06:00:00Z") from None
-        if value.tzinfo is not UTC and _BAD_OFFSET.search(text):
-            raise ValueError(f"{text[:40]!r} has an offset of more than 59 minutes past the hour")
-    elif not isinstance(value, datetime):
+    """A time in UTC, rounded to a whole second."""
+    time = _read_time(value) if isinstance(value, str) else value
+    if not isinstance(time, datetime):
         raise ValueError("a time is RFC 3339 text such as 2026-03-04T06:00:00Z")
-    if value.utcoffset() is None:
-        raise ValueError(f"{value.isoformat()} has no time zone: add Z or an offset such as +01:00")
-    if (value.tzinfo is not UTC or value.microsecond) and limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
-        value = datetime.fromtimestamp(round(value.timestamp()), UTC)
-    if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
-        raise ValueError(f"the year {value.year} is outside {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
-    return value
+    if time.utcoffset() is None:
+        raise ValueError(f"{time.isoformat()} has no time zone: add Z or an offset such as +01:00")
+    _check_year(time)
+    if time.tzinfo is not UTC or time.microsecond:
+        time = datetime.fromtimestamp(round(time.timestamp()), UTC)
+        _check_year(time)
+    return time
+
+
+def _check_year(time: datetime) -> None:
+    if not limits.FIRST_YEAR <= time.year <= limits.LAST_YEAR:
+        raise ValueError(f"the year {time.year} is outside {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
 
 
 def _no_flag(value: object) -> object:
@@ -67,8 +81,10 @@ def is_none(value: object) -> bool:
 
 
 T = TypeVar("T")
+# For a field of this type, null means the default.
 Defaulted = Annotated[T, BeforeValidator(_null_is_absent)]
-WHOLE = BeforeValidator(_no_flag)  # in place of strict: JSON does not tell 5 from 5.0
+# Whole numbers are not strict, since JSON does not tell 5 from 5.0, but true and false are still refused.
+WHOLE = BeforeValidator(_no_flag)
 Time = Annotated[datetime, BeforeValidator(_utc_second)]
 Id = Annotated[str, Field(min_length=1, max_length=limits.MAX_ID_CHARS)]
 Texts = Annotated[list[Id], Field(max_length=limits.MAX_TEXTS)]
@@ -81,6 +97,7 @@ Weight = Annotated[float, Field(ge=0, le=limits.MAX_SLAB_T, strict=True), Before
 Plain = Annotated[str | bool | int | float | None, BeforeValidator(_plain_value)]
 Extra = Annotated[dict[Id, Plain], Field(max_length=limits.MAX_EXTRA_FIELDS)]
 
+# Each format's field names are worked out once, since they are needed for every slab.
 _NAMES: dict[type, frozenset[str]] = {}
 
 
@@ -119,9 +136,14 @@ class Input(BaseModel):
 
 
 def near_spelling(name: str, names: Collection[str]) -> str | None:
-    """The name that was surely meant: but for a slip of the keys, or an ending such as a unit. Never a guess."""
+    """The name that was surely meant, but for a slip of the keys or a missing ending such as a unit."""
     name = name[:80].lower()
-    for close in get_close_matches(name, names, n=1, cutoff=0.85):
-        return close
-    alike = [known for known in names if sorted(known) == sorted(name) or (len(name) > 3 and known.startswith(name))]
+    if close := get_close_matches(name, names, n=1, cutoff=0.85):
+        return close[0]
+    alike = []
+    for known in names:
+        has_the_same_letters = sorted(known) == sorted(name)
+        is_cut_short = len(name) > 3 and known.startswith(name)
+        if has_the_same_letters or is_cut_short:
+            alike.append(known)
     return alike[0] if len(alike) == 1 else None

@@ -18,7 +18,7 @@ BASE64 = {
     "contentMediaType": "application/json",
 }
 
-# RFC 3339, and the shorter spellings of ISO 8601 that are read too.
+# These patterns match RFC 3339, and the shorter spellings of ISO 8601 that are read too.
 _DATE = "(19[7-9][0-9]|2[01][0-9]{2})-?((0[1-9]|1[0-2])-?(0[1-9]|[12][0-9]|3[01])|W[0-5][0-9]-?[1-7])"
 _CLOCK = "([01][0-9]|2[0-3])(:?[0-5][0-9](:?([0-5][0-9]|60))?)?([.,][0-9]+)?"
 _TIME = f"^{_DATE}.{_CLOCK} ?([Zz]|[+-]{_CLOCK})$"
@@ -30,7 +30,8 @@ class Generator(GenerateJsonSchema):
         return {"oneOf": super().tagged_union_schema(schema)["oneOf"]}
 
     def function_before_schema(self, schema: Any) -> Schema:
-        inner, validator = super().function_before_schema(schema), schema["function"]["function"]
+        inner = super().function_before_schema(schema)
+        validator = schema["function"]["function"]
         if validator is base._null_is_absent:
             return self.get_union_of_schemas([inner, NULL])
         if validator is base._no_flag:
@@ -42,7 +43,8 @@ class Generator(GenerateJsonSchema):
         return inner
 
     def model_schema(self, schema: Any) -> Schema:
-        model, found = schema["cls"], super().model_schema(schema)
+        model = schema["cls"]
+        found = super().model_schema(schema)
         fields = found["properties"]
         if issubclass(model, Envelope) and "data" in found["required"]:
             found["required"].remove("data")
@@ -67,7 +69,7 @@ class Generator(GenerateJsonSchema):
 
 
 def _given(*names: str) -> list[Schema]:
-    """For each field: it is there, and not null."""
+    """For each field, a schema which asks that it is there and is not null."""
     return [{"properties": {name: {"not": NULL}}, "required": [name]} for name in names]
 
 
@@ -78,13 +80,16 @@ def _shorter(kind: Schema, most: int) -> Schema:
 def _as_text(least: int, most: int | None) -> Schema:
     """A whole number in quotes. Bounds do not apply to text, so the pattern spells them out; `least` is 0 or 1."""
     numbers = ["[1-9][0-9]*"] if most is None else _from_one_to(str(most))
-    numbers += ["0"] if least == 0 else []
+    if least == 0:
+        numbers.append("0")
     return {"type": "string", "pattern": rf"^\s*\+?0*({'|'.join(numbers)})(\.0+)?\s*$"}
 
 
 def _from_one_to(most: str) -> list[str]:
-    """Patterns for the number itself, those with fewer digits, and those that first fall below it at each digit."""
-    patterns = [most, f"[1-9][0-9]{{0,{len(most) - 2}}}"] if len(most) > 1 else [most]
+    """Patterns that together match the numbers from 1 to `most`. For 250 they match 250, 1-99, 100-199 and 200-249."""
+    patterns = [most]
+    if len(most) > 1:
+        patterns.append(f"[1-9][0-9]{{0,{len(most) - 2}}}")
     for place, digit in enumerate(map(int, most)):
         lowest = 0 if place else 1
         if digit > lowest:

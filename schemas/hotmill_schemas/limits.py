@@ -25,4 +25,5 @@ MAX_STEPS = 1_000
 MAX_COUNT = 1_000_000
 MAX_TEXTS = 1_000
 MAX_GROUPS = 256
-MAX_ENTRIES = 256  # of zones, pairs, limits or apart
+# This bounds each of the lists `zones`, `pairs`, `limits` and `apart`.
+MAX_ENTRIES = 256

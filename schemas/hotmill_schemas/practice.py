@@ -10,55 +10,74 @@ from hotmill_schemas.steps import SomeSteps
 
 Count = Annotated[int, Field(ge=0, le=limits.MAX_COUNT), WHOLE]
 
+_IN_RANGE = "The slab's value lies in this range."
+
 
 class Range(Input):
-    """`min` and `max` are included; `below` is not."""
+    """The values that meet every bound given."""
 
-    min: Measure | None = None
-    max: Measure | None = None
-    below: Measure | None = None
+    min: Measure | None = Field(default=None, description="The least value, itself included.")
+    max: Measure | None = Field(default=None, description="The greatest value, itself included.")
+    below: Measure | None = Field(default=None, description="A bound that the value must stay under.")
 
 
 class Group(Input):
     """A member meets every condition. A slab that lacks a named field is no member."""
 
-    grade: Texts | None = Field(default=None, description="Any of these names, in which `*` is any text.")
-    tags: Texts | None = Field(default=None, description="Any of these.")
-    width_mm: Range | None = None
-    thickness_mm: Range | None = None
-    length_m: Range | None = None
-    process_s: Range | None = None
-    hardness: Range | None = None
-    roughing_temp_c: Range | None = None
-    finishing_temp_c: Range | None = None
-    coiling_temp_c: Range | None = None
-    unscheduled_cost: Range | None = None
+    grade: Texts | None = Field(
+        default=None, description="The slab's grade is one of these, in which `*` stands for any text; case matters."
+    )
+    tags: Texts | None = Field(default=None, description="The slab has any of these tags.")
+    width_mm: Range | None = Field(default=None, description=_IN_RANGE)
+    thickness_mm: Range | None = Field(default=None, description=_IN_RANGE)
+    length_m: Range | None = Field(default=None, description=_IN_RANGE)
+    process_s: Range | None = Field(default=None, description=_IN_RANGE)
+    hardness: Range | None = Field(default=None, description=_IN_RANGE)
+    roughing_temp_c: Range | None = Field(default=None, description=_IN_RANGE)
+    finishing_temp_c: Range | None = Field(default=None, description=_IN_RANGE)
+    coiling_temp_c: Range | None = Field(default=None, description=_IN_RANGE)
+    unscheduled_cost: Range | None = Field(default=None, description=_IN_RANGE)
 
 
 class WarmUp(Input):
     """For links into a turn's first `slabs` slabs, these tables replace those of the same name."""
 
-    slabs: Count
-    steps: Defaulted[SomeSteps] = SomeSteps()
+    slabs: Count = Field(description="How many slabs at the start of a turn make up its warm-up section.")
+    steps: Defaulted[SomeSteps] = Field(
+        default=SomeSteps(),
+        description="Tables for the links into those slabs, each in place of the general one of its name; null allows"
+        " any step.",
+    )
 
 
 class Zone(Input):
-    """A stretch at the head or the tail of every turn, with `only` or `never` a group."""
+    """A stretch of every turn that admits `only` one group, or `never` a group. Given several, it covers them all."""
 
-    name: Id | None = None
-    first_slabs: Count | None = None
-    first_m: Amount | None = None
-    after_slabs: Count | None = None
-    after_m: Amount | None = None
+    name: Id | None = Field(default=None, description="A name that messages quote.")
+    first_slabs: Count | None = Field(
+        default=None, description="The zone holds this many slabs at the start of a turn."
+    )
+    first_m: Amount | None = Field(
+        default=None,
+        description="The zone holds a slab with less than this many metres of strip before it in its turn.",
+    )
+    after_slabs: Count | None = Field(
+        default=None, description="The zone holds a slab with this many slabs or more before it in its turn."
+    )
+    after_m: Amount | None = Field(
+        default=None, description="The zone holds a slab with this many metres of strip or more before it in its turn."
+    )
     after_stop_s: Seconds | None = Field(
         default=None,
         exclude_if=is_none,
         description="The zone holds any slab, but a turn's first, that starts this many seconds or more after the "
         "slab before it ended.",
     )
-    only: Id | None = None
-    never: Id | None = None
-    cost: Price | None = Field(default=None, description="A slab may break the zone at this price.")
+    only: Id | None = Field(default=None, description="The one group that the zone admits.")
+    never: Id | None = Field(default=None, description="The group that the zone bars.")
+    cost: Price | None = Field(
+        default=None, description="The price at which a slab may break the zone; absent, none may."
+    )
 
     @property
     def group(self) -> str:
@@ -75,26 +94,30 @@ class Zone(Input):
 
 
 class Pair(Input):
-    """Applies to two neighbours in these groups, on top of all else. An absent side matches every slab."""
+    """A rule for two neighbours from given groups, which applies on top of all others."""
 
-    name: Id | None = None
-    before: Id | None = Field(default=None, alias="from")
-    after: Id | None = Field(default=None, alias="to")
-    steps: Defaulted[SomeSteps] = SomeSteps()
-    cost: Defaulted[Price] = 0
-    setup_s: Defaulted[Seconds] = 0
-    forbidden: Defaulted[StrictBool] = False
+    name: Id | None = Field(default=None, description="A name that messages quote.")
+    before: Id | None = Field(default=None, alias="from", description="The group of the first slab; absent, any slab.")
+    after: Id | None = Field(default=None, alias="to", description="The group of the second slab; absent, any slab.")
+    steps: Defaulted[SomeSteps] = Field(
+        default=SomeSteps(), description="Further step tables that the link must pass and pay."
+    )
+    cost: Defaulted[Price] = Field(default=0, description="A price that is added to the link's.")
+    setup_s: Defaulted[Seconds] = Field(default=0, description="A time that is added to the link's set-up, in seconds.")
+    forbidden: Defaulted[StrictBool] = Field(default=False, description="True forbids the link.")
 
 
 class Limit(Input):
-    """The most of a group in one turn or, with `in_a_row`, in one unbroken run."""
+    """The most that one turn may hold or, with `in_a_row`, one unbroken run of a group."""
 
-    name: Id | None = None
-    group: Id | None = None
-    max_m: Amount | None = None
-    max_slabs: Count | None = None
+    name: Id | None = Field(default=None, description="A name that messages quote.")
+    group: Id | None = Field(default=None, description="The group that is counted; absent, every slab.")
+    max_m: Amount | None = Field(default=None, description="The most strip, in metres.")
+    max_slabs: Count | None = Field(default=None, description="The most slabs.")
     max_t: Amount | None = Field(default=None, exclude_if=is_none, description="The most weight, in tonnes.")
-    in_a_row: Defaulted[StrictBool] = False
+    in_a_row: Defaulted[StrictBool] = Field(
+        default=False, description="True limits each unbroken run of the group, and not the whole turn."
+    )
 
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:

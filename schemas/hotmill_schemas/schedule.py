@@ -21,7 +21,7 @@ Reason = Literal[
     "mill_full",
     "too_dear",
     "no_place_found",
-    # Only under rules that have zones, limits or `apart`, or with pins.
+    # The reasons below occur only with zones, limits, `apart` or pins.
     "no_warm_up",
     "no_allowed_place",
     "pinned",
@@ -29,65 +29,90 @@ Reason = Literal[
 
 
 class ScheduledSlab(BaseModel):
-    id: str
-    start: datetime
-    end: datetime
-    status: Status = "planned"
+    id: str = Field(description="The slab's id.")
+    start: datetime = Field(description="When its rolling starts.")
+    end: datetime = Field(description="When its rolling ends.")
+    status: Status = Field(default="planned", description="Whether it is rolled, keeps its place, or is free to move.")
     charged_at: datetime | None = Field(
-        default=None, exclude_if=not_, description="When a frozen slab went into the furnace, if that was reported."
+        default=None, exclude_if=not_, description="When a frozen slab was charged, if that was reported."
     )
-    late_s: int = Field(default=0, exclude_if=not_, description="In a running mill, how long after its `due` it ends.")
+    late_s: int = Field(
+        default=0, exclude_if=not_, description="In a running mill, how long after its `due` it ends, in seconds."
+    )
 
 
 class Turn(BaseModel):
-    id: str
-    slabs: list[ScheduledSlab]
+    id: str = Field(description="The turn's name, such as `T7`.")
+    slabs: list[ScheduledSlab] = Field(description="Its slabs, in rolling order.")
 
 
 class UnscheduledSlab(BaseModel):
-    id: str
-    reason: Reason
-    detail: str
+    id: str = Field(description="The slab's id.")
+    reason: Reason = Field(description="Why it is unscheduled, as a code.")
+    detail: str = Field(description="Why it is unscheduled, in a planner's words.")
 
 
 class Cost(BaseModel):
-    total: float = 0
-    transitions: float = 0
-    turns: float = 0
-    unused: float = 0
-    unscheduled: float = 0
-    idle: float = 0
-    late: float = 0
-    cooling: float = 0
-    stability: float = 0
-    zones: float = 0
-    fuel: float = Field(default=0, exclude_if=not_, description="The price of the heat that slabs have lost.")
+    total: float = Field(default=0, description="The sum of the other parts.")
+    transitions: float = Field(
+        default=0,
+        description="Charged for each link: its steps, its `pairs`, and its changes of heat, order and grade.",
+    )
+    turns: float = Field(default=0, description="Charged for each turn.")
+    unused: float = Field(
+        default=0, description="Charged for the length by which each turn falls short of `max_turn_m`."
+    )
+    unscheduled: float = Field(default=0, description="Charged for each unscheduled slab that is not held.")
+    idle: float = Field(
+        default=0,
+        description="Charged from when the mill is ready for a slab to its start, stops included. Set-up, roll change"
+        " and warm-up are not idle time.",
+    )
+    late: float = Field(
+        default=0, description="Charged from each slab's `due` to its end; an unscheduled slab pays too."
+    )
+    cooling: float = Field(
+        default=0,
+        description="Charged from a slab's `earliest_start` to its start, or to `hot_until` if that comes first.",
+    )
+    stability: float = Field(
+        default=0,
+        description="Charged for each link of the previous schedule that is broken, unless either slab is cancelled "
+        "or the second is rolled.",
+    )
+    zones: float = Field(default=0, description="Charged for each slab that breaks a zone with a `cost`.")
+    fuel: float = Field(
+        default=0,
+        exclude_if=not_,
+        description="Charged for the heat that each slab loses from `cut_at` to its charge; an unscheduled slab pays "
+        "as though cold. It is left out when 0.",
+    )
 
 
 class SolveInfo(BaseModel):
-    seconds: float = 0
-    optimal: bool = Field(default=False, description="True only when proved.")
+    seconds: float = Field(default=0, description="How long the solver took, in seconds.")
+    optimal: bool = Field(default=False, description="True only if the schedule is proved to be the cheapest.")
     lower_bound: float | None = Field(
-        default=None, exclude_if=lambda bound: bound is None, description="No schedule costs less. Only on request."
+        default=None, exclude_if=is_none, description="A cost that no schedule can beat, given only on request."
     )
-    phases: dict[str, float] = Field(default={}, description="Seconds spent on `pool`, `sequence` and `improve`.")
+    phases: dict[str, float] = Field(default={}, description="The seconds spent on `pool`, `sequence` and `improve`.")
 
 
 class Schedule(BaseModel):
     """Every slab stands exactly once, in a turn or under `unscheduled`."""
 
-    turns: list[Turn]
-    unscheduled: list[UnscheduledSlab]
-    cost: Cost
-    solve: SolveInfo = SolveInfo()
-    warnings: list[str] = []
+    turns: list[Turn] = Field(description="The turns, in rolling order.")
+    unscheduled: list[UnscheduledSlab] = Field(description="The slabs that are in no turn, each with its reason.")
+    cost: Cost = Field(description="What the schedule costs, in all and by part.")
+    solve: SolveInfo = Field(default=SolveInfo(), description="How the solver fared.")
+    warnings: list[str] = Field(default=[], description="What a planner should know about the schedule, in words.")
     findings: list[Finding] = Field(
         default=[], exclude_if=not_, description="The `warnings` as values for programs to read, in the same order."
     )
     turns_in_reserve: int | None = Field(
         default=None,
-        exclude_if=lambda turns: turns is None,
-        description="The most further turns that the spare warm-up slabs could open. Only if zones ask for such slabs.",
+        exclude_if=is_none,
+        description="The most further turns that the spare warm-up slabs could open, if zones ask for such slabs.",
     )
     figures: Figures | None = Field(
         default=None, exclude_if=is_none, description="The scorecard of the slabs that are not yet rolled."
@@ -101,28 +126,34 @@ class Schedule(BaseModel):
 class Cause(BaseModel):
     """An event that a schedule is the first to take into account."""
 
-    id: str
-    type: str
-    passed_over: bool = Field(default=False, exclude_if=not_, description="It changed nothing; a warning says why.")
+    id: str = Field(description="The event's id.")
+    type: str = Field(description="The event's type.")
+    passed_over: bool = Field(
+        default=False, exclude_if=not_, description="True if the event changed nothing; a warning says why."
+    )
 
 
 class Changes(BaseModel):
     """How a schedule differs from the version before. The lists hold slab ids."""
 
-    events: list[Cause] = []
-    added: list[str] = Field(default=[], description="In a turn now, and not before.")
-    removed: list[str] = Field(default=[], description="Gone from the schedule without being rolled.")
-    moved: list[str] = Field(default=[], description="In another turn, or another place in the order.")
-    unscheduled: list[str] = Field(default=[], description="Unscheduled now, and not before.")
+    events: list[Cause] = Field(
+        default=[], description="The events that this version is the first to take into account."
+    )
+    added: list[str] = Field(default=[], description="The slabs that are in a turn now, and were not before.")
+    removed: list[str] = Field(default=[], description="The slabs that left the schedule without being rolled.")
+    moved: list[str] = Field(
+        default=[], description="The slabs that are in another turn, or another place in the order."
+    )
+    unscheduled: list[str] = Field(default=[], description="The slabs that are unscheduled now, and were not before.")
     cost: float = Field(default=0, description="The change in the total cost.")
 
 
 class PublishedSchedule(Schedule):
     """A schedule as it stands on Redis."""
 
-    mill: str
-    version: int
+    mill: str = Field(description="The mill's name.")
+    version: int = Field(description="A number that rises by one with each schedule of this mill.")
     cursor: str = Field(description="The stream id of the last event taken into account.")
-    now: datetime
-    changes: Changes = Changes()
-    pins: list[Pin] = []
+    now: datetime = Field(description="The mill's time when the schedule was made.")
+    changes: Changes = Field(default=Changes(), description="How it differs from the version before.")
+    pins: list[Pin] = Field(default=[], description="The pins in force.")

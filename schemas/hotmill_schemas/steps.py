@@ -18,22 +18,36 @@ def _ascending(table: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 StepTable = Annotated[list[tuple[Amount, Price]], Field(max_length=limits.MAX_STEPS), AfterValidator(_ascending)]
 
+_EITHER_WAY = "The prices of a step in either direction; absent, any step is free."
+
 
 class _Tables(Input):
-    width_drop: StepTable | None = None
-    width_rise: StepTable | None = None
-    thickness_up: StepTable | None = None
-    thickness_down: StepTable | None = None
-    hardness: StepTable | None = None
-    roughing_temp: StepTable | None = None
-    finishing_temp: StepTable | None = None
-    coiling_temp: StepTable | None = None
+    width_drop: StepTable | None = Field(
+        default=None, description="The prices of a step to a narrower strip, in mm; absent, any step is free."
+    )
+    width_rise: StepTable | None = Field(default=None, description="The prices of a step to a wider strip, in mm.")
+    thickness_up: StepTable | None = Field(
+        default=None,
+        description="The prices of a step to a thicker or a thinner strip, in mm; absent, any step is free.",
+    )
+    thickness_down: StepTable | None = Field(
+        default=None,
+        description="The prices of a step to a thicker or a thinner strip, in mm; absent, any step is free.",
+    )
+    hardness: StepTable | None = Field(default=None, description=_EITHER_WAY)
+    roughing_temp: StepTable | None = Field(default=None, description=_EITHER_WAY)
+    finishing_temp: StepTable | None = Field(default=None, description=_EITHER_WAY)
+    coiling_temp: StepTable | None = Field(default=None, description=_EITHER_WAY)
 
 
 class Steps(_Tables):
     """Tables of `[up_to, cost]`. A jump past the last step is forbidden; an absent table allows any jump."""
 
-    width_rise: StepTable | None = Field(default=[], description="Absent: no rise. Null: any rise, for free.")
+    width_rise: StepTable | None = Field(
+        default=[],
+        description="The prices of a step to a wider strip, in mm; absent, none is allowed, and null makes any step "
+        "free.",
+    )
 
 
 class SomeSteps(_Tables):

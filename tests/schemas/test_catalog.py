@@ -15,6 +15,13 @@ def test_every_format_has_a_schema_that_stands_alone(name):
     assert schema["title"]
 
 
+@pytest.mark.parametrize("name", ["problem", "published-schedule"])
+def test_every_field_has_a_description_for_the_manual(name):
+    schema = json_schema(name)
+    for model in (schema, *schema["$defs"].values()):
+        assert [name for name, field in model["properties"].items() if "description" not in field] == []
+
+
 def test_the_event_schema_offers_every_type():
     schema = json_schema("event")
     offered = [schema["$defs"][choice["$ref"].rpartition("/")[2]] for choice in schema["oneOf"]]

@@ -21,7 +21,8 @@ class Groups:
             name: {field: wanted for field, wanted in group if wanted is not None} for name, group in groups.items()
         }
         named = {field for conditions in self._conditions.values() for field in conditions}
-        # Two fields at least, or attrgetter gives no tuple. Tags are a list, which cannot be part of a key.
+        # With fewer than two fields attrgetter would give no tuple, so two are always read.
+        # Tags are read apart, since a list cannot be part of a key.
         self._fields = sorted(named - {"tags"} | {"grade", "held"})
         self._values = attrgetter(*self._fields)
         self._of_kind = lru_cache(_REMEMBERED_KINDS)(self._work_out)

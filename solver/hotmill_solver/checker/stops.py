@@ -11,9 +11,9 @@ class Stops:
     def __init__(self, downtime: list[Downtime]) -> None:
         self._beginnings: list[float] = []
         self._ends: list[float] = []
-        spells = ((stop.since.timestamp(), stop.until.timestamp()) for stop in downtime)
-        for since, until in sorted(spells):
-            # A stop inside another adds nothing, and without those both lists rise.
+        stops = ((stop.since.timestamp(), stop.until.timestamp()) for stop in downtime)
+        for since, until in sorted(stops):
+            # A stop inside another adds nothing, and leaving it out keeps both lists sorted.
             if not self._ends or until > self._ends[-1]:
                 self._beginnings.append(since)
                 self._ends.append(until)
@@ -30,13 +30,13 @@ class Stops:
 
     def clear_from(self, start: float, process_s: int) -> float:
         """The first start that overlaps no stop, at `start` or later."""
-        while self._beginnings and (stop := self.hit(start, process_s)):
+        while stop := self.hit(start, process_s):
             _, start = stop
         return start
 
     def clear_by(self, start: float, process_s: int) -> float:
         """The last start that overlaps no stop, at `start` or earlier."""
-        while self._beginnings and (stop := self.hit(start, process_s)):
+        while stop := self.hit(start, process_s):
             since, _ = stop
             start = since - process_s
         return start
