@@ -6,6 +6,7 @@ import pytest
 from pydantic import BaseModel
 
 from docs.generate_tables import DOCS, fields_table, with_current_tables
+from hotmill_schemas import Slab
 
 ROOT = DOCS.parent
 
@@ -40,3 +41,9 @@ def test_the_readme_and_the_source_name_only_pages_that_exist():
         named.update(re.findall(r"\bdocs/[\w/-]+\.(?:md|png)", path.read_text(errors="ignore")))
     assert "docs/planner/README.md" in named
     assert [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_a_table_leads_with_the_required_fields_and_joins_like_ones():
+    rows = fields_table(Slab).splitlines()[2:]
+    assert [row.endswith("Required. |") for row in rows[:5]] == [True, True, True, True, False]
+    assert any("`roughing_temp_c`, `finishing_temp_c`" in row for row in rows)
