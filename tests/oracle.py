@@ -61,8 +61,11 @@ class Oracle:
     """
 
     def __init__(self, problem, front=None):
-        self.problem, self.rules, self.prices = problem, problem.rules, problem.rules.costs
+        self.problem = problem
+        self.rules = problem.rules
+        self.prices = problem.rules.costs
         self.running = problem.running or Running(now=problem.start)
+        self.now = _second(self.running.now)
         self.slabs = {slab.id: slab for slab in problem.slabs}
         self.front = self.running.head if front is None else front
         self.fixed = {name for turn in self.front for name in turn}
@@ -71,6 +74,7 @@ class Oracle:
             name: {slab.id for slab in problem.slabs if _belongs(slab, group)}
             for name, group in self.rules.groups.items()
         }
+        self.members[None] = set(self.slabs)
         self.links = {
             (a.id, b.id, warm): self._link(a, b, warm)
             for a in problem.slabs
@@ -93,17 +97,23 @@ class Oracle:
 
     def best(self):
         """The cheapest valid plan."""
-        seen, idle = defaultdict(list), self.prices.idle_per_min / 60
+        seen = defaultdict(list)
+        idle = self.prices.idle_per_min / 60
+        minds_stops = any(zone.after_stop_s is not None for zone in self.rules.zones)
+
+        def is_no_worse(rival, plan):
+            if minds_stops and rival.end != plan.end:
+                # Ending sooner lengthens the gap before the next slab, and no slab is held back to hide a gap.
+                return False
+            return rival.end <= plan.end and rival.spent + idle * (plan.end - rival.end) <= plan.spent
 
         def is_promising(plan):
-            # Of two plans with the same slabs and the same open turn, the earlier can always wait for the later.
+            # Two plans are rivals if they have the same slabs and the same open turn.
             turn = plan.turns[-1]
             runs = tuple(frozenset(self._counted(limit, turn)) for limit in self.rules.limits)
             turns = len(plan.turns) * bool(self.rules.max_turns)
             rivals = seen[frozenset(plan.ids), frozenset(turn), turn[-1], runs, turns]
-            if any(
-                rival.end <= plan.end and rival.spent + idle * (plan.end - rival.end) <= plan.spent for rival in rivals
-            ):
+            if any(is_no_worse(rival, plan) for rival in rivals):
                 return False
             rivals.append(plan)
             return True
@@ -123,6 +133,7 @@ class Oracle:
             + self._unused(plan)
             + sum(self.prices.unscheduled if slab.unscheduled_cost is None else slab.unscheduled_cost for slab in left)
             + sum(map(self._overdue, left))
+            + sum(self._fuel(slab, math.inf) for slab in left)
             + self.prices.broken_link * len(self.old_links)
         )
 
@@ -164,51 +175,92 @@ class Oracle:
         return plan
 
     def _extend(self, plan, name, new_turn):
-        slab, rules, running = self.slabs[name], self.rules, self.running
-        rolled, fact, now = name in running.rolled, name in self.facts, _second(running.now)
-        if new_turn:
-            if not self._may_end_turn(plan) or (len(plan.turns) >= _or_no_limit(rules.max_turns) and not fact):
-                return None
-            turns, spent = (*plan.turns, (name,)), plan.spent + self._unused(plan) + self.prices.turn
-            changed = max(plan.end, _second(running.rolls_out_at, now)) + rules.roll_change_s
-            ready = (changed if plan.turns else _second(self.problem.start)) + rules.warm_up_s
-        else:
-            pair = plan.turns[-1][-1], name
-            closed = running.rolls_out_at and plan.turns[-1][0] in running.head[0] and name not in running.head[0]
-            link = self.links[*pair, bool(rules.warm_up) and len(plan.turns[-1]) < rules.warm_up.slabs]
-            if not fact and (closed or not link):
-                return None
-            step, setup = link or (0, 0)
-            turns, ready = (*plan.turns[:-1], (*plan.turns[-1], name)), plan.end + setup
-            spent = plan.spent + step - self.prices.broken_link * (pair in self.old_links)
-        zones = self._zones_broken(turns[-1])
-        spent += sum(zone.cost or 0 for zone in zones)
-        if not fact and (any(zone.cost is None for zone in zones) or not self._may_hold(turns[-1])):
+        """The plan with one more slab, or None if that slab would break a rule."""
+        placing = self._open_turn(plan, name) if new_turn else self._join_turn(plan, name)
+        if placing is None:
             return None
-        if rolled:
-            start = _second(running.rolled[name])
-            return Plan(turns, (*plan.starts, start), start + slab.process_s, spent)
+        turns, ready, spent = placing
+        slab = self.slabs[name]
+        start = self._start(slab, ready)
+        zones = self._zones_broken(turns[-1], stood_s=-math.inf if new_turn else start - plan.end)
+        if name not in self.facts:
+            if slab.held or start > _second(slab.latest_start, math.inf):
+                return None
+            if any(zone.cost is None for zone in zones) or not self._may_hold(turns[-1]):
+                return None
+        spent += sum(zone.cost or 0 for zone in zones)
+        if name not in self.running.rolled:
+            spent += self._cost_of_time(slab, ready, start)
+        return Plan(turns, (*plan.starts, start), start + slab.process_s, spent)
 
-        notice = 0 if name in self.fixed else running.freeze_s
-        start = max(ready, now + notice, _second(slab.earliest_start, now))
-        if fact:
-            start = max(start, _second(running.heated_at.get(name), now))
+    def _open_turn(self, plan, name):
+        """The turns, when the mill is ready for the slab, and what is spent by then."""
+        rules = self.rules
+        if not self._may_end_turn(plan):
+            return None
+        if len(plan.turns) >= _or_no_limit(rules.max_turns) and name not in self.facts:
+            return None
+        if plan.turns:
+            rolls_in = max(plan.end, _second(self.running.rolls_out_at, self.now)) + rules.roll_change_s
+        else:
+            rolls_in = _second(self.problem.start)
+        return (*plan.turns, (name,)), rolls_in + rules.warm_up_s, plan.spent + self._unused(plan) + self.prices.turn
+
+    def _join_turn(self, plan, name):
+        """The same three values as `_open_turn` gives."""
+        running = self.running
+        *earlier, turn = plan.turns
+        pair = turn[-1], name
+        closed = running.rolls_out_at and turn[0] in running.head[0] and name not in running.head[0]
+        in_warm_up = bool(self.rules.warm_up) and len(turn) < self.rules.warm_up.slabs
+        link = self.links[*pair, in_warm_up]
+        if name not in self.facts and (closed or not link):
+            return None
+        cost, setup = link or (0, 0)
+        saved = self.prices.broken_link * (pair in self.old_links)
+        return (*earlier, (*turn, name)), plan.end + setup, plan.spent + cost - saved
+
+    def _start(self, slab, ready):
+        running = self.running
+        if slab.id in running.rolled:
+            return _second(running.rolled[slab.id])
+        notice = 0 if slab.id in self.fixed else running.freeze_s
+        start = max(ready, self.now + notice, self._opens(slab))
+        if slab.id in self.facts:
+            start = max(start, _second(running.heated_at.get(slab.id), self.now))
         for since, until in self.stops:
             if start < until and start + slab.process_s > since:
                 start = until
-        if not fact and (slab.held or start > _second(slab.latest_start, math.inf)):
-            return None
+        return start
+
+    def _opens(self, slab):
+        heated = _second(slab.cut_at, -math.inf) + self.rules.heating_s
+        return max(_second(slab.earliest_start, -math.inf), heated)
+
+    def _cost_of_time(self, slab, ready, start):
         end = start + slab.process_s
-        minutes = (
-            (self.prices.idle_per_min, start - max(ready, now)),
+        priced_seconds = (
+            (self.prices.idle_per_min, start - max(ready, self.now)),
             (self._late_price(slab), end - _second(slab.due, end)),
             (self.prices.cooling_per_min, min(start, _second(slab.hot_until, 0)) - _second(slab.earliest_start, start)),
         )
-        return Plan(turns, (*plan.starts, start), end, spent + sum(price * max(0, s) / 60 for price, s in minutes))
+        return sum(price * max(0, seconds) / 60 for price, seconds in priced_seconds) + self._fuel(slab, start)
 
-    def _zones_broken(self, turn):
-        """By the turn's last slab."""
-        place, metres = len(turn), self._length(turn[:-1])
+    def _fuel(self, slab, start):
+        """The price of the rise along each piece of the fuel table, as far as the slab has come by its charge."""
+        if not (self.rules.fuel and slab.cut_at):
+            return 0
+        hours = (start - self.rules.heating_s - _second(slab.cut_at)) / 3600
+        lost = 0
+        for (since, low), (until, high) in pairwise(self.rules.fuel.gj_per_t):
+            share = (hours - since) / (until - since)
+            lost += (high - low) * min(1, max(0, share))
+        return self.prices.fuel_per_gj * (slab.weight_t or 0) * lost
+
+    def _zones_broken(self, turn, stood_s):
+        """The zones that the turn's last slab breaks, if the mill has stood for so long before it."""
+        place = len(turn)
+        metres = self._length(turn[:-1])
         return [
             zone
             for zone in self.rules.zones
@@ -218,18 +270,22 @@ class Oracle:
                 or metres < (zone.first_m or 0)
                 or place > _or_no_limit(zone.after_slabs)
                 or metres >= _or_no_limit(zone.after_m)
+                or stood_s >= _or_no_limit(zone.after_stop_s)
             )
         ]
 
     def _may_hold(self, turn):
         """Whether lengths, limits, `apart` and pins let the turn's last slab follow the others."""
-        rules, (*ahead, name) = self.rules, turn
+        rules = self.rules
+        *ahead, name = turn
         same_width = [other for other in turn if self.slabs[other].width_mm == self.slabs[name].width_mm]
         if self._length(turn) > rules.max_turn_m or self._length(same_width) > _or_no_limit(rules.max_same_width_m):
             return False
         for limit in (limit for limit in rules.limits if name in self.members[limit.group]):
             counted = self._counted(limit, turn)
             if len(counted) > _or_no_limit(limit.max_slabs) or self._length(counted) > _or_no_limit(limit.max_m):
+                return False
+            if round(sum(self.slabs[each].weight_t or 0 for each in counted), 3) > _or_no_limit(limit.max_t):
                 return False
         for own, other in [*rules.apart, *map(reversed, rules.apart)]:
             if name in self.members[own] and self.members[other].intersection(ahead):
@@ -256,8 +312,7 @@ class Oracle:
 
     def _overdue(self, slab):
         waiting = [other for other in self.problem.slabs if not other.held and other.id not in self.running.rolled]
-        now = _second(self.running.now)
-        end = max(now, _second(slab.earliest_start, now)) + sum(other.process_s for other in waiting) + 86_400
+        end = max(self.now, self._opens(slab)) + sum(other.process_s for other in waiting) + 86_400
         return self._late_price(slab) * max(0, end - _second(slab.due, end)) / 60
 
     def _length(self, names):
@@ -284,9 +339,13 @@ class Oracle:
             listed = [t for t in self.problem.transitions if (t.before, t.after) == (a.id, b.id)]
             costs, setup = ([listed[0].cost], listed[0].setup_s) if listed else ([None], 0)
         for pair in self.rules.pairs:
-            if a.id in self.members.get(pair.before, [a.id]) and b.id in self.members.get(pair.after, [b.id]):
+            if a.id in self.members[pair.before] and b.id in self.members[pair.after]:
                 costs += [None if pair.forbidden else pair.cost, *_step_costs(a, b, dict(pair.steps))]
                 setup += pair.setup_s
+        for field in ("heat", "order", "grade"):
+            values = {getattr(a, field), getattr(b, field)}
+            if len(values - {None}) == 2:
+                costs.append(getattr(self.prices, f"{field}_change"))
         return None if None in costs else (sum(costs), setup)
 
 

@@ -16,17 +16,27 @@ GROUPS = {
     "short": {"length_m": {"max": 600}},
     "exposed": {"tags": ["exposed", "visible"]},
 }
+# A small problem lasts under an hour, so the last two tables bend within one.
+FUEL_TABLES = [
+    [[0, 1]],
+    [[0, 0.85], [3, 1.05], [12, 1.25], [48, 1.45]],
+    [[0, 0.8], [0.1, 1.2], [0.4, 1.3]],
+    [[0, 0.8], [0.2, 0.8], [0.3, 1.5], [60, 1.6]],
+]
 
 
 def at(seconds):
     return START + timedelta(seconds=seconds)
 
 
-def small_problem(seed, slabs=None, running=None, practice=False):
+def small_problem(seed, slabs=None, running=None, practice=False, plant=False):
     """By default 1 to 8 slabs, and a running mill one time in three.
 
     `practice` adds groups and the rules about them, a warm-up section, coiling temperatures, slabs' own prices for
     lateness, pins and firm slabs. No pin has a slab in a running mill's head.
+
+    `plant` adds weights, cutting times, heating, fuel, prices on changes of heat, order and grade, limits on weight and
+    on all slabs, and zones after a stop.
     """
     dice = Random(seed)
     count = dice.randint(1, 8) if slabs is None else slabs
@@ -42,6 +52,8 @@ def small_problem(seed, slabs=None, running=None, practice=False):
         ]
     if practice:
         fields = _with_practice(dice, fields)
+    if plant:
+        fields = _with_plant_measures(dice, fields)
     if dice.random() < 1 / 3 if running is None else running:
         fields = _part_way(dice, fields, practice)
     return Problem.model_validate(fields)
@@ -136,6 +148,43 @@ def _with_practice(dice, fields):
     return fields | {"slabs": slabs, "rules": rules, "pins": pins}
 
 
+def _with_plant_measures(dice, fields):
+    heating_s = dice.choice([0, 300, 12_400])
+    slabs = [
+        slab
+        | _some(dice, 0.8, weight_t=dice.choice([0, 10.1, 20.2, 20.2, 30]))
+        | _some(dice, 0.7, cut_at=at(dice.choice([dice.randrange(-1500, 1800), -200_000]) - heating_s))
+        | _some(dice, 0.8, heat=dice.choice(["H1", "H2"]), order=dice.choice(["O1", "O2", "O3"]))
+        | _some(dice, 0.5, grade=dice.choice(["DD11", "S355"]))
+        for slab in fields["slabs"]
+    ]
+    rules = fields["rules"] | {"groups": GROUPS, "heating_s": heating_s}
+    rules["costs"] |= _some(dice, 0.5, heat_change=_cost(dice), order_change=_cost(dice), grade_change=_cost(dice))
+    if dice.random() < 0.7:
+        rules["fuel"] = {"gj_per_t": dice.choice(FUEL_TABLES)} | _some(dice, 0.5, co2_kg_per_gj=56)
+        rules["costs"] |= _some(dice, 0.85, fuel_per_gj=dice.choice([3, 40]))
+    if dice.random() < 0.5:
+        rules["limits"] = [*rules.get("limits", []), _plant_limit(dice)]
+    if dice.random() < 0.5:
+        rules["zones"] = [*rules.get("zones", []), _zone_after_a_stop(dice)]
+    return fields | {"slabs": slabs, "rules": rules}
+
+
+def _plant_limit(dice):
+    bounds = {
+        "max_t": dice.choice([25, 30.3, 50.5, 70]),
+        "max_slabs": dice.choice([1, 2, 3, 4]),
+        "max_m": dice.choice([1000.3, 1500]),
+    }
+    chosen = dict(dice.sample(list(bounds.items()), dice.randint(1, 2)))
+    return chosen | _some(dice, 0.35, group=_group(dice), in_a_row=True)
+
+
+def _zone_after_a_stop(dice):
+    zone = {"after_stop_s": dice.choice([0, 1, 30, 60, 300, 600]), dice.choice(["only", "never"]): _group(dice)}
+    return zone | _some(dice, 0.5, cost=_cost(dice)) | _some(dice, 0.15, first_slabs=1, after_slabs=3)
+
+
 def _group(dice):
     return dice.choice(list(GROUPS))
 
@@ -167,8 +216,9 @@ def _limit(dice):
 
 
 def _pins(dice, slabs):
-    """Mostly in falling width, or few could be rolled."""
-    rest, pins = dice.sample(slabs, len(slabs)), []
+    """Most pins fall in width, since otherwise few could be rolled."""
+    rest = dice.sample(slabs, len(slabs))
+    pins = []
     for size in dice.choices([1, 2, 2, 3], k=dice.randint(1, 2)):
         chain, rest = rest[:size], rest[size:]
         if dice.random() < 0.8:
@@ -185,7 +235,8 @@ def _stop(dice, after):
 
 def _part_way(dice, fields, practice):
     """Publish a random plan, let the mill get part of the way through it, and then perhaps disturb it."""
-    oracle, plan = Oracle(Problem.model_validate(fields)), Plan()
+    oracle = Oracle(Problem.model_validate(fields))
+    plan = Plan()
     while (options := list(oracle.successors(plan))) and dice.random() < 0.95:
         plan = min(dice.choices(options, k=3), key=lambda option: (len(option.turns), option.end))
     starts = {name: round(start - START.timestamp()) for name, start in zip(plan.ids, plan.starts, strict=True)}
@@ -206,15 +257,16 @@ def _part_way(dice, fields, practice):
     if dice.random() < 0.2:
         fields["downtime"] = [*fields.get("downtime", []), _stop(dice, now)]
     if rolled and dice.random() < 0.3:
-        # As mill tracking might report it: late or early, and even overlapping the slab before.
+        # Mill tracking may report a start that is late or early, or even overlaps the slab before.
         last = list(rolled)[-1]
         rolled[last] = at(dice.randint(0, now))
     return _overruled(dice, fields, now) if practice else fields
 
 
 def _overruled(dice, fields, now):
-    """Perhaps with firm slabs: some that were frozen, and others that were charged with no regard to the rules."""
-    running, ids = fields["running"], [slab["id"] for slab in fields["slabs"]]
+    """Perhaps add firm slabs: some that were frozen, and others that were charged with no regard to the rules."""
+    running = fields["running"]
+    ids = [slab["id"] for slab in fields["slabs"]]
     head = running["head"]
     if dice.random() < 0.5:
         frozen = [name for turn in head for name in turn if name not in running["rolled"]]
@@ -244,7 +296,8 @@ def sound_front(problem):
     running = problem.running
     if running is None:
         return []
-    kept, sound = [[] for _ in running.head], True
+    kept = [[] for _ in running.head]
+    sound = True
     for turn, kept_of_turn in zip(running.head, kept, strict=True):
         for name in turn:
             kept_of_turn.append(name)

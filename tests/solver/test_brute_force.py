@@ -25,8 +25,8 @@ def assert_solved_to_optimality(seed, running, practice):
 
 @plain_and_with_practice
 def test_the_oracles_short_cut_loses_no_optimum(practice):
-    for seed in range(100):
-        problem = small_problem(seed, slabs=5, practice=practice)
+    for seed in range(150):
+        problem = small_problem(seed, slabs=5, practice=practice, plant=seed % 2 == 1)
         oracle = Oracle(problem, sound_front(problem))
         assert oracle.cost(oracle.best()) == pytest.approx(min(map(oracle.cost, oracle.plans()))), f"seed {seed}"
 

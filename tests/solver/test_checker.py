@@ -243,10 +243,11 @@ def test_slabs_rolled_as_planned_give_no_warning():
 
 
 @pytest.mark.parametrize("practice", [False, True], ids=["plain", "with practice"])
-def test_the_checker_and_the_oracle_agree_on_random_sequences(practice):
+@pytest.mark.parametrize("plant", [False, True], ids=["points", "plant measures"])
+def test_the_checker_and_the_oracle_agree_on_random_sequences(practice, plant):
     outcomes = []
-    for seed in range(500):
-        dice, problem = Random(seed), small_problem(seed, practice=practice)
+    for seed in range(400):
+        dice, problem = Random(seed), small_problem(seed, practice=practice, plant=plant)
         oracle = Oracle(problem, sound_front(problem))
         free = sorted(oracle.slabs.keys() - {name for turn in oracle.running.head for name in turn})
         for _ in range(4):
