@@ -77,11 +77,14 @@ services:
       HOTMILL_ORIGINS: ${HOTMILL_ORIGINS:-}
       HOTMILL_TRUSTED_PROXIES: ${HOTMILL_TRUSTED_PROXIES:-}
       HOTMILL_USER_HEADER: ${HOTMILL_USER_HEADER:-}
+      HOTMILL_PROXY_ROLE: ${HOTMILL_PROXY_ROLE:-}
+      HOTMILL_READ_LOGIN: ${HOTMILL_READ_LOGIN:-}
     volumes: ["planners:/var/lib/hotmill"]
     ports: ["${BOARD_ADDRESS:-127.0.0.1}:8470:8470"]
     healthcheck:
       <<: *check
-      test: [CMD, python, -c, "from urllib.request import urlopen; urlopen('http://127.0.0.1:8470/healthz')"]
+      # This asks after the container alone. A proxy that heeds it must keep the board up while the workers are down.
+      test: [CMD, python, -c, "from urllib.request import urlopen; urlopen('http://127.0.0.1:8470/livez')"]
 
   prometheus:
     <<: *service

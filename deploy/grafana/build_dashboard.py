@@ -87,7 +87,8 @@ def chart(title: str, about: str, queries: dict[str, str], unit: str = "short", 
         .height(8)
     )
     if any("$__rate_interval" in query for query in queries.values()):
-        panel.interval("1m")  # a real mill has an event every few minutes
+        # A real mill has an event only every few minutes.
+        panel.interval("1m")
     for letter, (name, query) in zip(ascii_uppercase, queries.items(), strict=False):
         panel.with_target(prometheus.Dataquery().ref_id(letter).expr(query).legend_format(name).range())
     return panel
@@ -103,6 +104,32 @@ def service() -> list:
         figure("Mills not served", "`hotmill status` says why.", trouble, ZERO_IS_GOOD),
         figure("Overdue", "The longest wait for a schedule.", overdue, ((None, "green"), (30, "red")), "s"),
         figure("Waiting events", "Not yet taken in.", f"sum({gauge('backlog_events')})", ((None, "blue"),)),
+    ]
+
+
+def scorecard() -> list:
+    def planned(figure: str) -> dict[str, str]:
+        return by_mill(gauge(f"plan_{figure}"))
+
+    def several(legends: dict[str, str]) -> dict[str, str]:
+        return {"{{mill}}, " + legend: gauge(f"plan_{figure}") for figure, legend in legends.items()}
+
+    late = several({"late_slabs": "late", "late_over_an_hour": "over an hour late"})
+    changes = several({"heat_changes": "heat", "order_changes": "order", "grade_changes": "grade"})
+    jumps = several(
+        {"width_jumps_mm": "width, mm", "thickness_jumps_mm": "thickness, mm", "hardness_jumps": "hardness"}
+    )
+    return [
+        chart("Tonnes planned", "The slabs not yet rolled. It needs their `weight_t`.", planned("tonnes"), "masst"),
+        chart("Turns planned", "Each new one begins with a roll change.", planned("turns")),
+        chart("Hours planned", "Until the last slab ends.", planned("hours"), "h"),
+        chart("Slabs planned late", "They will end after their `due`.", late),
+        chart("Longest lateness", "Of any planned slab.", planned("most_late_h"), "h"),
+        chart("Hot share", "Slabs to be charged within 12 hours of `cut_at`.", planned("hot_share"), "percentunit"),
+        chart("Fuel", "For the planned slabs, by the rules' fuel table.", planned("fuel_gj"), "suffix: GJ", span=6),
+        chart("CO₂", "From that fuel.", planned("co2_t"), "masst", span=6),
+        chart("Changes", "Neighbours in a turn that differ.", changes, span=6),
+        chart("Jumps", "Their sum between neighbours, up or down.", jumps, span=6),
     ]
 
 
@@ -207,6 +234,7 @@ def build() -> str:
     rows = {
         "Service": service,
         "Attention": attention,
+        "The plan's scorecard": scorecard,
         "Shifts": shifts,
         "Events": events,
         "Solver": solves,

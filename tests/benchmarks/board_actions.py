@@ -98,7 +98,7 @@ def latencies_under_previews(plant, clients, events):
 def main(tries, events, seed):
     with TemporaryDirectory() as folder:
         path = Path(folder, "planners")
-        accounts.write(path, dict.fromkeys(PLANNERS, accounts.hashed(SECRET)))
+        accounts.write(path, dict.fromkeys(PLANNERS, accounts.Account(accounts.hashed(SECRET))))
         with site(2, "--planners-file", path) as (service, redis):
             plant, rng = SimulatedPlant(redis, seed), random.Random(seed)
             clients = [Client(service, authorization=basic(name)) for name in PLANNERS]

@@ -20,6 +20,12 @@ def interpolated(text):
     return text.replace("$$", "$")
 
 
+def wait_for_first_schedule(plant):
+    """On one machine the listener's heartbeat also passes the worker's check, so the worker may still be starting."""
+    plant.configure()
+    return plant.covering(plant.release(5), START_S)
+
+
 def test_the_file_follows_the_compose_schema():
     command = [BIN / "check-jsonschema", "--builtin-schema", "vendor.compose-spec", DEPLOY / "compose.yaml"]
     subprocess.run(command, check=True)
@@ -60,14 +66,16 @@ def test_the_commands_and_health_checks_work_as_plain_processes(tmp_path):
         server = start("redis")
         wait_for(lambda: healthy("redis"))
         assert not healthy("worker") and not healthy("http")
-        parts = [start(name, "hotmill") for name in ("listener", "worker", "http")]
+        parts = [start("http", "hotmill")]
         wait_for(lambda: healthy("http"), START_S, every_s=0.5)
-        assert healthy("worker")
+        assert not healthy("worker")
+        parts += [start(name, "hotmill") for name in ("listener", "worker")]
+        wait_for(lambda: healthy("worker"), START_S, every_s=0.5)
 
         with pytest.raises(redis.AuthenticationError):
             connect(f"redis://127.0.0.1:{redis_port}").ping()
         client = connect(f"redis://:{MARK}@127.0.0.1:{redis_port}")
-        assert Plant(client).open()["turns"]
+        assert wait_for_first_schedule(Plant(client))["turns"]
         durable = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
         assert client.config_get(*durable) == durable
         assert_no_secret([process.cmdline() for part in (server, *parts) for process in part.family()])

@@ -4,7 +4,7 @@ from tests.worker.web.office import SECRET, Client
 
 
 def test_acting_and_looking_back_need_no_more_than_the_services_acl(guarded, mill, tmp_path):
-    accounts.write(tmp_path / "planners", {"anna": accounts.hashed(SECRET)})
+    accounts.write(tmp_path / "planners", {"anna": accounts.Account(accounts.hashed(SECRET))})
     with Service(tmp_path, command="http", redis_url=mill.url, planners_file=tmp_path / "planners") as http:
         client = Client(http)
         assert wait_for(lambda: client.sign_in("anna"), 60).status == 200

@@ -28,7 +28,9 @@ class Client:
         body = body if isinstance(body, bytes | None) else json.dumps(body)
         connection.request(method, path, body, {"content-type": "application/json"} | self.headers | dict(headers))
         response = connection.getresponse()
-        response.json = json.loads(response.read())
+        response.body = response.read()
+        if response.getheader("content-type") == "application/json":
+            response.json = json.loads(response.body)
         connection.close()
         return response
 
@@ -54,8 +56,8 @@ def sent(plant):
 
 
 def start_office(folder):
-    known_hash = accounts.hashed(SECRET)
-    accounts.write(folder / "planners", dict.fromkeys(("anna", "bo", "mes", "eager"), known_hash))
+    account = accounts.Account(accounts.hashed(SECRET))
+    accounts.write(folder / "planners", dict.fromkeys(("anna", "bo", "mes", "eager"), account))
     settings = {"origins": PUBLIC, "trusted_proxies": PROXY, "user_header": "X-Forwarded-User", "log_level": "debug"}
     return Service(folder, "--planners-file", folder / "planners", workers=1, quiet_time=False, **settings)
 

@@ -22,7 +22,8 @@ def test_writing_is_off_unless_it_is_set_up(server, tmp_path):
     plant = Plant(server.redis)
     with Service(tmp_path, command="http", redis_url=server.url) as service:
         client = Client(service, authorization=basic("anna"), **{"x-forwarded-user": "anna"})
-        assert wait_for(lambda: client.ask("GET", "/api/session"), 60).json == {"name": None, "by_secret": False}
+        session = wait_for(lambda: client.ask("GET", "/api/session"), 60).json
+        assert session.items() >= {"name": None, "by_secret": False, "writing": False, "rights": []}.items()
         for response in (client.post(plant, plant.ticked()), client.sign_in("anna")):
             assert response.status == 403 and "writing is off" in response.json["error"]
         assert service.family() == [service.top]
@@ -80,6 +81,15 @@ def test_the_board_may_be_reached_under_its_public_address(office, mill):
     cookie = client.sign_in("anna").getheader("set-cookie")
     assert {"HttpOnly", "Secure", "SameSite=strict"} <= set(cookie.split("; "))
     assert client.post(mill, mill.ticked()).status == 200
+
+
+def test_the_page_learns_that_there_is_no_login_yet(server, tmp_path):
+    (tmp_path / "planners").touch()
+    with Service(tmp_path, command="http", redis_url=server.url, planners_file=tmp_path / "planners") as service:
+        client = Client(service)
+        assert wait_for(lambda: client.ask("GET", "/api/session"), 60).json["writing"] is False
+        planner(service, "add", "anna")
+        assert client.ask("GET", "/api/session").json["writing"] is True
 
 
 def test_a_session_ends_by_signing_out_by_age_by_a_new_secret_or_by_removal(office, mill):
@@ -166,6 +176,7 @@ def test_the_planners_file_is_private_and_a_damaged_one_is_reported_at_the_start
         ({"user_header": "X-User"}, "needs HOTMILL_TRUSTED_PROXIES"),
         ({"user_header": "X-User", "trusted_proxies": "0.0.0.0/0"}, "anyone"),
         ({"trusted_proxies": "proxy.example"}, "IPv4 or IPv6"),
+        ({"read_login": True}, "nobody could read"),
         ({"origins": "board.example"}, "a scheme and a host"),
         ({"origins": "https://board.example/hotmill"}, "no path"),
     ],

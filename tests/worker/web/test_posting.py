@@ -54,6 +54,30 @@ def test_a_rejected_event_is_answered_with_its_reason_and_kept_on_record(mill, m
     assert response.json["rejected"] == [{"entry": response.json["entries"][1], "reason": rejection["reason"]}]
 
 
+def test_the_answer_lists_the_entries_that_were_skipped_as_repeats(mill, mes):
+    first = holding(mill, "S1")
+    assert mes.post(mill, first).json["skipped"] == []
+    reused = holding(mill, "S3") | {"id": first["id"]}
+    response = mes.post(mill, [first, holding(mill, "S2"), reused], BATCH)
+    repeat, _, other = response.json["entries"]
+    assert (response.status, held(mill)) == (200, ["S1", "S2"])
+    assert [each["entry"] for each in response.json["skipped"]] == [repeat, other]
+    assert all("id" in each["reason"] for each in response.json["skipped"])
+
+
+def test_a_full_redis_is_called_full_and_the_plan_can_still_be_read(office, mill, mes):
+    before = sent(mill)
+    mill.redis.config_set("maxmemory", 1)
+    try:
+        answers = [mes.post(mill, mill.ticked()), Client(office).sign_in("anna")]
+        reading = [office.get(f"/api/mills/{mill.name}/{route}")[0] for route in ("board", "charge-list", "orders")]
+    finally:
+        mill.redis.config_set("maxmemory", 0)
+    assert all(answer.status == 503 and "Redis is full" in answer.json["error"] for answer in answers)
+    assert (reading, sent(mill)) == ([200, 200, 200], before)
+    office.wait_healthy()
+
+
 def test_a_sender_need_not_wait(mill, mes):
     response = mes.post(mill, holding(mill, "S1"), query="?wait_s=0")
     assert response.status == 202

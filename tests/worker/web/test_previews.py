@@ -26,7 +26,7 @@ def test_a_preview_needs_a_login_and_changes_nothing(office, mill, anna):
 
 def test_a_stuck_preview_and_a_full_line_hold_up_neither_the_mill_nor_the_board(office, mill, anna):
     process = previewer(office)
-    assert process.nice() >= office.part("worker").nice() + 10
+    assert process.nice() >= min(office.part("worker").nice() + 10, 19)
     process.suspend()
     with ThreadPoolExecutor(PREVIEWS_IN_LINE + 1) as pool:
         asked = [pool.submit(anna.preview, mill, "hold", slabs=["S1"]) for _ in range(PREVIEWS_IN_LINE + 1)]

@@ -38,12 +38,13 @@ def routes(
     version: Callable[[str], int | None],
     view: Viewer,
     attention: Attention = lambda _: [],
+    may_read: Callable[[Request, str], bool] = lambda request, mill: True,
 ) -> list[Route]:
     """The callables may block, and raise Unavailable when the store is away."""
-    board = _Board(mills, version, view, attention)
+    board = _Board(version, view, attention)
     handlers = {
         "/": board.page,
-        "/api/mills": board.names,
+        "/api/mills": lambda request: JSONResponse(sorted(name for name in mills() if may_read(request, name))),
         "/api/mills/{name}/version": board.newest,
         "/api/mills/{name}/schedule": board.schedule,
         "/api/mills/{name}/board": board.picture,
@@ -77,18 +78,13 @@ def _answering(handler: Handler) -> Handler:
 
 
 class _Board:
-    def __init__(
-        self, mills: Callable[[], list[str]], version: Callable[[str], int | None], view: Viewer, attention: Attention
-    ) -> None:
-        self._mills, self._version, self._view, self._attention = mills, version, view, attention
+    def __init__(self, version: Callable[[str], int | None], view: Viewer, attention: Attention) -> None:
+        self._version, self._view, self._attention = version, view, attention
         self._packed = lru_cache(maxsize=32)(self._pack)
         self._packing = Lock()
 
     def page(self, request: Request) -> Response:
         return HTMLResponse(live_html(), headers={"Content-Security-Policy": policy(live=True)})
-
-    def names(self, request: Request) -> Response:
-        return JSONResponse(sorted(self._mills()))
 
     def newest(self, request: Request) -> Response:
         return JSONResponse({"version": self._version_of(request), "time": round(time.time())})

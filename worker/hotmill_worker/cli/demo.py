@@ -98,7 +98,7 @@ def _is_loopback(host: str) -> bool:
 
 def _planners_file(stack: ExitStack, secret: str) -> Path:
     path = Path(stack.enter_context(TemporaryDirectory(prefix="hotmill-planners-")), "planners")
-    accounts.write(path, {PLANNER: accounts.hashed(secret)})
+    accounts.write(path, {PLANNER: accounts.Account(accounts.hashed(secret))})
     return path
 
 

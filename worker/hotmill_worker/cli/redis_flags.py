@@ -44,7 +44,7 @@ def store_options(command: Command) -> Command:
 
 def choose_mill(store: Store, name: str | None, *, must_exist: bool = True) -> str:
     """The mill that --mill names or, without the flag, the only one."""
-    mills = store.roster()[0]
+    mills = store.roster().served
     known = f"the mills are {', '.join(mills)}" if mills else "there is no mill yet"
     if name is None:
         if len(mills) != 1:

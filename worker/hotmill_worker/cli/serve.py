@@ -27,6 +27,9 @@ planners_option = click.option(
     type=click.Path(dir_okay=False, path_type=Path),
     help="Turn writing on, for the planners of this file: see `hotmill planner`. Default: HTTP is read-only.",
 )
+read_login_option = click.option(
+    "--read-login/--no-read-login", default=None, help="Make reading need a login too. Default: anyone may read."
+)
 workers_option = click.option("--workers", type=int, help=f"Processes that solve. Default: {DEFAULTS.workers}.")
 quiet_time_option = click.option(
     "--quiet-time/--no-quiet-time", default=None, help="Go on improving the plan between events. Default: on."
@@ -40,6 +43,7 @@ quiet_time_option = click.option(
 @host_option
 @port_option
 @planners_option
+@read_login_option
 @workers_option
 @quiet_time_option
 def serve(**flags: Any) -> None:
@@ -86,6 +90,7 @@ def worker(**flags: Any) -> None:
 @host_option
 @port_option
 @planners_option
+@read_login_option
 @click.option("--socket", "descriptor", type=int, hidden=True)
 def http(descriptor: int | None, **flags: Any) -> None:
     """Serve the board, /metrics and /healthz."""

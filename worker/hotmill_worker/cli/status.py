@@ -6,11 +6,12 @@ from datetime import UTC, datetime
 from typing import Any
 
 import click
+from redis.exceptions import NoPermissionError
 
 from hotmill_worker.cli.redis_flags import choose_mill, store_options
 from hotmill_worker.cli.report import columns, print_lines
 from hotmill_worker.service.monitoring.health import MillStatus, health, survey, unsafe_settings
-from hotmill_worker.service.store import Store
+from hotmill_worker.service.store import Store, strays
 from hotmill_worker.service.store.lookback import Json, Lookback
 from hotmill_worker.text import printable
 
@@ -32,6 +33,7 @@ def status(store: Store, mill: str | None, as_json: bool, check: bool) -> None:
     warnings = [
         *(f"mill {each.name}: {each.trouble}" for each in mills if each.trouble),
         *(f"mill {name[:SHOWN_NAME_CHARS]!r} is refused: {reason}" for name, reason in refused.items()),
+        *(f"mill {name[:SHOWN_NAME_CHARS]!r} is not served: {strays.ADVICE}" for name in _strays(store)),
         *unsafe_settings(store),
     ]
     if as_json:
@@ -53,6 +55,14 @@ def status(store: Store, mill: str | None, as_json: bool, check: bool) -> None:
                 print_lines(_attention_lines(name, entries))
     if check and service.faults:
         raise SystemExit(1)
+
+
+def _strays(store: Store) -> list[str]:
+    try:
+        return strays.StraySearch(store).finish()
+    except NoPermissionError:
+        # The listener says in the log that its ACL withholds SCAN.
+        return []
 
 
 def _as_json(mill: MillStatus, attention: list[Json]) -> dict[str, Any]:

@@ -21,11 +21,14 @@ from hotmill_worker.errors import BadInput
 
 PREFIX = "HOTMILL_"
 
+Role = Literal["viewer", "system", "planner", "engineer"]
+
 # Connections
 SOCKET_TIMEOUT_S = 2.0  # a silent connection counts as broken after this long
 SLOWEST_BYTES_PER_S = 32_000  # a write gets this much longer for its size: a link of 256 kbit/s
 RETRY_S = 0.25  # between attempts to reach Redis
 SWEEP_S = 0.25  # the listener looks for new mills, due schedules and lost tasks this often
+STRAY_SEARCH_S = 5.0
 HEARTBEAT_S = 1.0
 ALIVE_S = 4.0  # a worker or listener counts as gone after this long without a heartbeat
 
@@ -57,6 +60,7 @@ QUIET_POLL_S = 0.003
 MIN_SCHEDULES = 10  # kept however short `retain_s` is
 KEEP_EVENTS = 10_000  # most entries kept once the cursor has reached the end
 KEEP_REJECTED = 10_000
+KEEP_SKIPPED_S = 600
 OVERSIZE_EVENT_BYTES = 64 * 1024  # how much of an event past the size limit is kept with its rejection
 
 # Reading over HTTP
@@ -67,6 +71,7 @@ REJECTED_ANSWER_BYTES = 16 * 1024 * 1024  # a list of rejected events ends once 
 
 # Writing over HTTP
 SESSION_S = 12 * 3600  # a long shift
+VIEWER_SESSION_S = 365 * 24 * 3600
 MOST_SESSIONS = 1_000
 GUESSES_OF_ONE_CLIENT = "5/minute"  # wrong secrets for one name from one address
 GUESSES_FROM_AN_ADDRESS = "20/minute"
@@ -118,6 +123,8 @@ class Settings(BaseModel):
     origins: str | None = None
     trusted_proxies: str | None = None
     user_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9-]+$")
+    proxy_role: Role = "engineer"
+    read_login: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -152,6 +159,13 @@ class Settings(BaseModel):
         if header and not info.data.get("trusted_proxies"):
             raise ValueError(f"it needs {PREFIX}TRUSTED_PROXIES, the addresses that may send it")
         return header
+
+    @field_validator("read_login")
+    @classmethod
+    def _has_a_way_in(cls, read_login: bool, info: ValidationInfo) -> bool:
+        if read_login and not (info.data.get("planners_file") or info.data.get("user_header")):
+            raise ValueError(f"nobody could read: it needs {PREFIX}PLANNERS_FILE or {PREFIX}USER_HEADER")
+        return read_login
 
     @field_validator("port", "redis_port", mode="before")
     @classmethod

@@ -9,6 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from redis import RedisError
 
+from hotmill_schemas import Figures
 from hotmill_schemas.events import EVENT_TYPES
 from hotmill_worker.service.monitoring.health import MillStatus, health, survey
 from hotmill_worker.service.monitoring.journal_gauges import JournalGauges
@@ -68,6 +69,7 @@ class StoreCollector(Collector):
                 if (value := read(mill)) is not None:
                     gauge.add_metric([mill.name], value)
             yield gauge
+        yield from _scorecard(mills)
         yield from self.journals.collect(mills)
         for series in (counts.EVENTS, counts.SCHEDULES, counts.FALLBACKS, counts.POOL_TURNS, counts.RETRIES):
             yield _counter(series, mills)
@@ -75,6 +77,16 @@ class StoreCollector(Collector):
         yield _counter(counts.POOL_TURNS, mills, name="hotmill_pool_fates_total")
         for series in (counts.SOLVE, counts.LATENCY):
             yield _histogram(series, mills)
+
+
+def _scorecard(mills: list[MillStatus]) -> Iterator[Metric]:
+    """A figure that a mill's slabs cannot give has no series, which is not the same as 0."""
+    for figure, about in Figures.model_fields.items():
+        gauge = GaugeMetricFamily(f"hotmill_plan_{figure}", about.description or "", labels=["mill"])
+        for mill in mills:
+            if (value := getattr(mill.head.figures, figure, None)) is not None:
+                gauge.add_metric([mill.name], value)
+        yield gauge
 
 
 def _counter(series: Series, mills: list[MillStatus], name: str | None = None) -> Metric:

@@ -7,11 +7,12 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple, Self
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Json
 from redis import RedisError
 from redis.client import Pipeline
 from redis.commands.core import Script
 
+from hotmill_schemas import Figures
 from hotmill_schemas.limits import MAX_MILLS
 from hotmill_worker.errors import Unavailable
 from hotmill_worker.service.settings import BATCH_BYTES, BATCH_EVENTS, READ_EVENTS, Settings
@@ -25,6 +26,21 @@ QUIET = 10**14  # added to the place in line of a mill that only wants quiet tim
 class Entry(NamedTuple):
     id: str
     raw: bytes | None  # None without an `event` field
+
+
+class Roster(NamedTuple):
+    """The mills that are served, and the names that are refused, each with its reason."""
+
+    served: list[str]
+    refused: dict[str, str]
+
+
+class RedisFailed(Unavailable):
+    """An error of Redis, in words for a command. A route words `cause` for itself, without the server's address."""
+
+    def __init__(self, address: Address, cause: RedisError) -> None:
+        super().__init__(f"Redis at {address}: {cause}")
+        self.cause = cause
 
 
 class Head(BaseModel):
@@ -44,6 +60,7 @@ class Head(BaseModel):
     turns_in_reserve: int | None = None
     solve_s: float = 0
     solve_limit_s: float = 0
+    figures: Json[Figures] | None = None
 
     @classmethod
     def parse(cls, reply: list[bytes]) -> Self:
@@ -67,7 +84,7 @@ class Store:
         try:
             yield
         except RedisError as error:
-            raise Unavailable(f"Redis at {self.address}: {error}") from None
+            raise RedisFailed(self.address, error) from None
 
     def run(self, script: str, mill: str, *values: Any, on: Pipeline | None = None, **args: object) -> Any:
         """Run one of the scripts in lua/ on a mill."""
@@ -83,8 +100,7 @@ class Store:
         seconds, microseconds = self.redis.time()
         return seconds * 1000 + microseconds // 1000
 
-    def roster(self) -> tuple[list[str], dict[str, str]]:
-        """The mills that are served, and the names that are refused, each with its reason."""
+    def roster(self) -> Roster:
         names = sorted(name.decode(errors="replace") for name in self.redis.smembers(MILLS))
         refused = {name: fault for name in names if (fault := name_fault(name))}
         names = [name for name in names if name not in refused]
@@ -94,7 +110,7 @@ class Store:
                 pipe.exists(Keys.of(name).head)
             names = [name for _, name in sorted(zip((not known for known in pipe.execute()), names, strict=True))]
             refused |= dict.fromkeys(names[MAX_MILLS:], f"one Redis serves at most {MAX_MILLS} mills")
-        return sorted(names[:MAX_MILLS]), refused
+        return Roster(sorted(names[:MAX_MILLS]), refused)
 
     def version(self, mill: str) -> int | None:
         version = self.redis.hget(Keys.of(mill).head, "version")

@@ -37,6 +37,7 @@ class Keys(NamedTuple):
     rolled: str  # hash: a row for each rolled slab, by its id
     rolled_at: str  # sorted set: the same ids, by their starts
     decisions: str  # list, oldest first
+    skipped: str
 
     @classmethod
     def of(cls, mill: str) -> Self:

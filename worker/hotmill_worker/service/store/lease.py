@@ -39,6 +39,7 @@ class Commit(NamedTuple):
     mill_time_s: int
     retain_s: int
     journal: Additions = Additions()
+    skipped: Mapping[str, str] = {}
 
 
 @dataclass
@@ -120,6 +121,7 @@ class Lease:
             *chain.from_iterable(commit.fields.items()),
             *commit.deleted,
             *chain.from_iterable(commit.rejections),
+            *chain.from_iterable(commit.skipped.items()),
             *chain.from_iterable(journal.fields.items()),
             *journal.unrolled,
             *chain.from_iterable(rolled),
@@ -129,6 +131,7 @@ class Lease:
             fields=len(commit.fields),
             deleted=len(commit.deleted),
             rejections=len(commit.rejections),
+            skipped=len(commit.skipped),
             journal=len(journal.fields),
             unrolled=len(journal.unrolled),
             rolled=len(journal.rolled),
@@ -142,6 +145,7 @@ class Lease:
             keep_schedules=self.settings.keep_schedules,
             keep_events=defaults.KEEP_EVENTS,
             keep_rejected=defaults.KEEP_REJECTED,
+            keep_skipped_s=defaults.KEEP_SKIPPED_S,
             keep_rolled=defaults.KEEP_ROLLED,
             keep_decisions=defaults.KEEP_DECISIONS,
         )

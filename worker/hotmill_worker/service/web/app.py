@@ -1,57 +1,108 @@
 """The HTTP application, wired together."""
 
 import socket
-import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 
 import uvicorn
-from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
-from redis import RedisError
 from starlette.applications import Starlette
+from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from hotmill_schemas import PublishedSchedule
 from hotmill_worker import board
 from hotmill_worker.board.picture import View
 from hotmill_worker.mill import DamagedState, NewerFormat
-from hotmill_worker.service.monitoring.health import health
-from hotmill_worker.service.monitoring.metrics import StoreCollector
 from hotmill_worker.service.settings import Settings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import Keys
 from hotmill_worker.service.store.lookback import Lookback
-from hotmill_worker.service.web import looking_back
+from hotmill_worker.service.web import openapi
 from hotmill_worker.service.web.answers import REFUSALS
 from hotmill_worker.service.web.copies import MillCopies
 from hotmill_worker.service.web.extracting import ExtractRoutes
 from hotmill_worker.service.web.gate import Gate
+from hotmill_worker.service.web.looking_back import JournalRoutes
 from hotmill_worker.service.web.posting import post_events
 from hotmill_worker.service.web.previews import Previews
+from hotmill_worker.service.web.signing_in import SessionRoutes
+from hotmill_worker.service.web.waiting import VersionWatch
+from hotmill_worker.service.web.watching import MonitoringRoutes
 
 
 def create_app(store: Store, settings: Settings) -> Starlette:
-    collector, started = StoreCollector(store), time.monotonic()
-
+    gate = Gate(store, settings)
+    previews = Previews(gate, settings)
     copies = MillCopies(store)
+    versions = VersionWatch(store)
+    monitoring = MonitoringRoutes(store)
 
-    def healthz(_: Request) -> Response:
-        try:
-            # After a kill -9 and a quick restart, the dead processes' heartbeats are still fresh.
-            faults = health(store, heard_within_s=time.monotonic() - started).faults
-        except RedisError as error:
-            faults = [f"Redis does not answer: {error}"]
-        return JSONResponse({"healthy": not faults, "faults": faults}, 503 if faults else 200)
+    open_routes = [
+        Route("/livez", monitoring.livez),
+        Route("/healthz", monitoring.healthz),
+        Route("/api/openapi.json", openapi.describe),
+        *SessionRoutes(store, settings, gate).routes(),
+    ]
+    reading_routes = [
+        Route("/metrics", monitoring.metrics),
+        *_board_routes(store, copies),
+        *JournalRoutes(store).routes(),
+        *ExtractRoutes(store, copies).routes(),
+    ]
+    for route in reading_routes:
+        # The page holds no data, and must load in order to ask for a login.
+        if route.path != "/":
+            route.app = partial(_read, route.app, gate, versions)
+    writing_routes = [
+        Route("/api/mills/{name}/events", partial(post_events, store, gate), methods=["POST"]),
+        Route("/api/mills/{name}/preview", previews.preview, methods=["POST"]),
+    ]
 
-    def metrics(_: Request) -> Response:
-        return Response(collector.render(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    @asynccontextmanager
+    async def lifespan(_: Starlette) -> AsyncIterator[None]:
+        if settings.writing:
+            await previews.start()
+        yield
+        await previews.stop()
 
+    return Starlette(
+        routes=[*open_routes, *reading_routes, *writing_routes],
+        middleware=[Middleware(_OneLeadingSlash)],
+        exception_handlers=REFUSALS,
+        lifespan=lifespan,
+    )
+
+
+def serve(store: Store, settings: Settings, listening: socket.socket) -> None:
+    config = uvicorn.Config(
+        create_app(store, settings),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        # The gate must see who really connects.
+        proxy_headers=False,
+        timeout_graceful_shutdown=1,
+    )
+    uvicorn.Server(config).run([listening])
+
+
+async def _read(app: ASGIApp, gate: Gate, versions: VersionWatch, scope: Scope, receive: Receive, send: Send) -> None:
+    """Before a route that reads, the reader is admitted and then waits for the version that it asked for."""
+    request = Request(scope, receive)
+    mill = request.path_params.get("name")
+    request.state.reader = await gate.admit_reader(request, mill)
+    if mill is not None:
+        await versions.wait(request, mill)
+    await app(scope, receive, send)
+
+
+def _board_routes(store: Store, copies: MillCopies) -> list[Route]:
     def mills() -> list[str]:
         with store.reachable():
-            return store.roster()[0]
+            return store.roster().served
 
     def version(name: str) -> int | None:
         with store.reachable():
@@ -66,36 +117,20 @@ def create_app(store: Store, settings: Settings) -> Starlette:
             text = store.redis.get(Keys.of(name).schedule)
         return View(None, PublishedSchedule.model_validate_json(text)) if text else None
 
-    gate = Gate(store, settings)
-    previews = Previews(gate, settings)
+    def may_read(request: Request, mill: str) -> bool:
+        reader = request.state.reader
+        return reader is None or reader.has_mill(mill)
 
-    @asynccontextmanager
-    async def lifespan(_: Starlette) -> AsyncIterator[None]:
-        if settings.writing:
-            await previews.start()
-        yield
-        await previews.stop()
-
-    routes = [
-        Route("/healthz", healthz),
-        Route("/metrics", metrics),
-        *board.routes(mills, version, view, Lookback(store).attention),
-        *looking_back.routes(store),
-        *ExtractRoutes(store, copies).routes(),
-        *gate.routes(),
-        Route("/api/mills/{name}/events", partial(post_events, store, gate), methods=["POST"]),
-        Route("/api/mills/{name}/preview", previews.preview, methods=["POST"]),
-    ]
-    return Starlette(routes=routes, exception_handlers=REFUSALS, lifespan=lifespan)
+    return board.routes(mills, version, view, Lookback(store).attention, may_read)
 
 
-def serve(store: Store, settings: Settings, listening: socket.socket) -> None:
-    config = uvicorn.Config(
-        create_app(store, settings),
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        proxy_headers=False,  # the gate must see who really connects
-        timeout_graceful_shutdown=1,
-    )
-    uvicorn.Server(config).run([listening])
+class _OneLeadingSlash:
+    """A proxy that strips the prefix `/mill` from `/mill/api/`, and adds a slash of its own, asks for `//api/`."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            scope["path"] = "/" + scope["path"].lstrip("/")
+        await self._app(scope, receive, send)

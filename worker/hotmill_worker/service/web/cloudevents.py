@@ -1,4 +1,8 @@
-"""Events out of an HTTP request, in any of the three modes of CloudEvents' HTTP binding."""
+"""Events out of an HTTP request, in any of the three modes of CloudEvents' HTTP binding.
+
+The CloudEvents SDK is not used for this. It has no batched mode and requires a `source`. It also makes up a missing
+`id` and `time`, which would hide a sender's mistake and move the clock of a mill that follows its events.
+"""
 
 import json
 from collections.abc import Mapping
@@ -11,14 +15,17 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.service.settings import BATCH_EVENTS
 from hotmill_worker.service.web.answers import Refused
 
-STRUCTURED, BATCHED, JSON = "application/cloudevents+json", "application/cloudevents-batch+json", "application/json"
+STRUCTURED = "application/cloudevents+json"
+BATCHED = "application/cloudevents-batch+json"
+JSON = "application/json"
+ATTRIBUTE_PREFIX = "ce-"
 
 Document = dict[str, Any]
 
 
 def read_events(media_type: str, headers: Mapping[str, str], body: bytes) -> list[Document]:
     """Only the wrapping is judged here. The mill judges the events, so that it has a rejected one on record."""
-    if media_type not in (STRUCTURED, BATCHED) and any(name.startswith("ce-") for name in headers):
+    if media_type not in (STRUCTURED, BATCHED) and any(name.startswith(ATTRIBUTE_PREFIX) for name in headers):
         return [_binary(media_type, headers, body)]
     if media_type not in (STRUCTURED, BATCHED, JSON):
         raise Refused(415, f"the Content-Type must be {STRUCTURED}, {BATCHED} or {JSON}")
@@ -32,13 +39,18 @@ def read_events(media_type: str, headers: Mapping[str, str], body: bytes) -> lis
 
 
 def signed(event: Document, login: str) -> bytes:
-    """The event for the stream. Its `source` begins with the login, so that nobody can write in another's name."""
-    source = event.get("source")
-    return json.dumps(event | {"source": login if source in (None, "", login) else f"{login}/{source}"}).encode()
+    """The event's `source` is made to begin with the login, so that nobody can write in another's name."""
+    given = event.get("source")
+    source = login if given in (None, "", login) else f"{login}/{given}"
+    return json.dumps(event | {"source": source}).encode()
 
 
 def _binary(media_type: str, headers: Mapping[str, str], body: bytes) -> Document:
-    event: Document = {name[3:]: _attribute(name, value) for name, value in headers.items() if name.startswith("ce-")}
+    event: Document = {
+        name.removeprefix(ATTRIBUTE_PREFIX): _attribute(name, value)
+        for name, value in headers.items()
+        if name.startswith(ATTRIBUTE_PREFIX)
+    }
     if not body:
         return event
     if media_type not in ("", JSON) and not media_type.endswith("+json"):
@@ -47,7 +59,8 @@ def _binary(media_type: str, headers: Mapping[str, str], body: bytes) -> Documen
 
 
 def _attribute(name: str, value: str) -> str:
-    if len(value) > 1 and value[0] == value[-1] == '"':
+    is_quoted = len(value) > 1 and value.startswith('"') and value.endswith('"')
+    if is_quoted:
         value = value[1:-1].replace('\\"', '"').replace("\\\\", "\\")
     try:
         return unquote_to_bytes(value.encode("latin-1")).decode()

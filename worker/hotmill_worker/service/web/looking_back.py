@@ -1,62 +1,78 @@
 """The routes that read a mill's journal."""
 
-from collections.abc import Callable
-from datetime import datetime
+from functools import partial
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
 from hotmill_schemas.base import Time
-from hotmill_schemas.errors import describe
 from hotmill_worker.board.picture import past_picture
 from hotmill_worker.board.web import attachment
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files.options import find_zone
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.lookback import Lookback
-from hotmill_worker.service.web.answers import Refused, answer
+from hotmill_worker.service.web.answers import Refused, answer, read_query
 
 
-class Query(BaseModel):
-    mill: str
-    since: Time | None = None
-    until: Time | None = None
-    count: int = Field(default=9, ge=1, le=1_000)  # of shifts
-    timezone: str = "UTC"
+class SpanQuery(BaseModel):
+    since: Time | None = Field(default=None, description="Leave out what is older.")
+    until: Time | None = Field(default=None, description="Leave out what is this new or newer.")
 
-    def span(self) -> tuple[datetime, datetime]:
-        if not (self.since and self.until):
+
+class ZoneQuery(BaseModel):
+    timezone: str = Field(default="UTC", description="The zone of the table's times, such as Europe/Berlin.")
+
+
+class ShiftsQuery(BaseModel):
+    count: int = Field(default=9, ge=1, le=1_000, description="The most shifts to list.")
+
+
+class JournalRoutes:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._journal = Lookback(store)
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("/api/mills/{name}/attention", self._attention),
+            Route("/api/mills/{name}/shifts", self._shifts),
+            Route("/api/mills/{name}/decisions", self._decisions),
+            Route("/api/mills/{name}/rolled", self._rolled),
+            Route("/api/mills/{name}/history.csv", partial(self._history, "csv")),
+            Route("/api/mills/{name}/history.xlsx", partial(self._history, "xlsx")),
+        ]
+
+    def _attention(self, request: Request) -> Response:
+        return answer(self._journal.attention(self._mill(request)))
+
+    def _shifts(self, request: Request) -> Response:
+        count = read_query(request, ShiftsQuery).count
+        return answer(self._journal.shifts(self._mill(request), count))
+
+    def _decisions(self, request: Request) -> Response:
+        span = read_query(request, SpanQuery)
+        return answer(self._journal.decisions(self._mill(request), span.since, until=span.until))
+
+    def _rolled(self, request: Request) -> Response:
+        mill = self._mill(request)
+        span = read_query(request, SpanQuery)
+        if span.since is None or span.until is None:
             raise BadInput("give `since` and `until`")
-        return self.since, self.until
+        rolled = self._journal.rolled(mill, span.since, span.until)
+        return answer(past_picture(rolled, span.since, span.until))
 
+    def _history(self, kind: str, request: Request) -> Response:
+        mill = self._mill(request)
+        span = read_query(request, SpanQuery)
+        zone = find_zone(read_query(request, ZoneQuery).timezone)
+        table = self._journal.history_file(mill, kind, zone, span.since, span.until)
+        return attachment(table, f"{mill}-history", kind)
 
-def routes(store: Store) -> list[Route]:
-    journal = Lookback(store)
-
-    def route(name: str, respond: Callable[[Query], Response]) -> Route:
-        return Route(f"/api/mills/{{mill}}/{name}", lambda request: respond(_query(store, request)), name=name)
-
-    def history(query: Query, kind: str) -> Response:
-        table = journal.history_file(query.mill, kind, find_zone(query.timezone), query.since, query.until)
-        return attachment(table, f"{query.mill}-history", kind)
-
-    return [
-        route("attention", lambda query: answer(journal.attention(query.mill))),
-        route("shifts", lambda query: answer(journal.shifts(query.mill, query.count))),
-        route("decisions", lambda query: answer(journal.decisions(query.mill, query.since, until=query.until))),
-        route("rolled", lambda query: answer(past_picture(journal.rolled(query.mill, *query.span()), *query.span()))),
-        route("history.csv", lambda query: history(query, "csv")),
-        route("history.xlsx", lambda query: history(query, "xlsx")),
-    ]
-
-
-def _query(store: Store, request: Request) -> Query:
-    try:
-        query = Query.model_validate({**request.query_params, **request.path_params})
-    except ValidationError as error:
-        raise BadInput("; ".join(describe(error))) from None
-    if not store.version(query.mill):
-        raise Refused(404, "no such mill, or it has no schedule yet")
-    return query
+    def _mill(self, request: Request) -> str:
+        name = request.path_params["name"]
+        if not self._store.version(name):
+            raise Refused(404, "no such mill, or it has no schedule yet")
+        return name

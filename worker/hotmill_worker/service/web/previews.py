@@ -1,4 +1,4 @@
-"""`POST /api/mills/NAME/preview`. Previews take turns in one process of low priority, and never reach a worker."""
+"""`POST /api/mills/NAME/preview`. One process of low priority makes the previews, so none reaches a worker."""
 
 import asyncio
 import sys
@@ -15,16 +15,18 @@ from hotmill_worker.service.settings import PREVIEW_PATIENCE_S, PREVIEWS_IN_LINE
 from hotmill_worker.service.web import previewer
 from hotmill_worker.service.web.answers import HEADERS, Refused, read_model
 from hotmill_worker.service.web.gate import Gate
-from hotmill_worker.service.web.pace import Pace
+from hotmill_worker.service.web.rate_limit import RateLimit
 
 LONGEST_REPLY_BYTES = 64 * 1024 * 1024
 
 
 class Previews:
     def __init__(self, gate: Gate, settings: Settings) -> None:
-        self._gate, self._settings = gate, settings
-        self._pace = Pace(PREVIEWS_OF_A_PLANNER, "previews")
-        self._turn, self._in_line = asyncio.Lock(), 0
+        self._gate = gate
+        self._settings = settings
+        self._limit = RateLimit(PREVIEWS_OF_A_PLANNER, "previews")
+        self._one_at_a_time = asyncio.Lock()
+        self._in_line = 0
         self._child: Process | None = None
         self._ready = False
 
@@ -48,16 +50,17 @@ class Previews:
             await self._child.wait()
 
     async def preview(self, request: Request) -> Response:
-        planner = await self._gate.admit(request)
-        self._pace.check(planner)
-        self._pace.count(planner)
+        mill = request.path_params["name"]
+        login = await self._gate.admit_writer(request, mill, "act")
+        self._limit.check(login.name)
+        self._limit.count(login.name)
         action = await read_model(request, Action, MAX_EVENT_BYTES)
         if self._in_line >= PREVIEWS_IN_LINE:
             raise Refused(429, "too many previews are waiting: try again in a moment", {"Retry-After": "1"})
         self._in_line += 1
         try:
-            async with self._turn:
-                reply = await self._ask(previewer.Question(mill=request.path_params["name"], action=action))
+            async with self._one_at_a_time:
+                reply = await self._ask(previewer.Question(mill=mill, action=action))
         finally:
             self._in_line -= 1
         status, _, body = reply.partition(b" ")
@@ -66,7 +69,8 @@ class Previews:
     async def _ask(self, question: previewer.Question) -> bytes:
         child = await self.start()
         self._ready = self._ready or bool(await _next_line(child))
-        if not self._ready:  # it may be compiling, so it is left to go on
+        if not self._ready:
+            # The child may still be compiling the solver, so it is left to go on.
             raise Refused(503, "previews are still starting: try again in a moment", {"Retry-After": "5"})
         assert child.stdin
         child.stdin.write(question.model_dump_json(exclude_unset=True).encode() + b"\n")
@@ -79,7 +83,7 @@ class Previews:
 
 
 async def _next_line(child: Process) -> bytes:
-    """Empty if the child has ended, or is silent for too long."""
+    """Returns no bytes if the child has ended, or is silent for too long."""
     assert child.stdout
     with suppress(TimeoutError):
         return await asyncio.wait_for(child.stdout.readline(), PREVIEW_PATIENCE_S)

@@ -6,42 +6,64 @@ from hashlib import sha256
 
 from pydantic import BaseModel
 
-from hotmill_worker.service.settings import MOST_SESSIONS, SESSION_S
+from hotmill_worker.service.settings import MOST_SESSIONS, SESSION_S, VIEWER_SESSION_S
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import SESSIONS
-from hotmill_worker.service.web.accounts import Accounts
+from hotmill_worker.service.web.accounts import Account, Accounts
 
 
-class Session(BaseModel):
+class StoredSession(BaseModel):
+    """`account` is the account's seal at the time of signing in. The times are Unix seconds."""
+
     name: str
-    account: str  # a digest of the secret's hash: a new secret ends the session
+    account: str
     ends: float
+    began: float = 0
 
 
-def begin(store: Store, name: str, accounts: Accounts) -> str:
-    """The token for the cookie. Redis gets only its digest."""
-    token, now = secrets.token_urlsafe(32), time.time()
-    ends = {field: Session.model_validate_json(text).ends for field, text in store.redis.hgetall(SESSIONS).items()}
-    newest_first = sorted(ends, key=ends.__getitem__, reverse=True)
+def duration_s(account: Account) -> int:
+    return VIEWER_SESSION_S if account.role == "viewer" else SESSION_S
+
+
+def begin(store: Store, name: str, account: Account) -> str:
+    """Returns the token for the cookie. Redis gets only its digest."""
+    token = secrets.token_urlsafe(32)
+    now = time.time()
+    stored = {field: StoredSession.model_validate_json(text) for field, text in store.redis.hgetall(SESSIONS).items()}
+    live = [field for field, session in stored.items() if session.ends >= now]
+    live.sort(key=lambda field: stored[field].began, reverse=True)
+    kept = live[: MOST_SESSIONS - 1]
+    session = StoredSession(name=name, account=_seal(account), began=now, ends=now + duration_s(account))
+    last_end = max([session.ends, *(stored[field].ends for field in kept)])
+
     pipe = store.redis.pipeline()
-    for rank, field in enumerate(newest_first, 1):
-        if rank >= MOST_SESSIONS or ends[field] < now:
-            pipe.hdel(SESSIONS, field)
-    session = Session(name=name, account=_digest(accounts[name]), ends=now + SESSION_S)
-    pipe.hset(SESSIONS, _digest(token), session.model_dump_json()).expire(SESSIONS, SESSION_S).execute()
+    for field in stored.keys() - kept:
+        pipe.hdel(SESSIONS, field)
+    pipe.hset(SESSIONS, _digest(token), session.model_dump_json())
+    pipe.expire(SESSIONS, round(last_end - now))
+    pipe.execute()
     return token
 
 
 def owner(store: Store, token: str, accounts: Accounts) -> str | None:
-    if not (text := store.redis.hget(SESSIONS, _digest(token))):
+    text = store.redis.hget(SESSIONS, _digest(token))
+    if not text:
         return None
-    session = Session.model_validate_json(text)
-    holds = session.ends > time.time() and session.account == _digest(accounts.get(session.name, ""))
-    return session.name if holds else None
+    session = StoredSession.model_validate_json(text)
+    account = accounts.get(session.name)
+    if account is None or session.account != _seal(account) or session.ends <= time.time():
+        return None
+    return session.name
 
 
 def end(store: Store, token: str) -> None:
     store.redis.hdel(SESSIONS, _digest(token))
+
+
+def _seal(account: Account) -> str:
+    """A session ends when this changes: with a new secret, and when a viewer's long session would gain rights."""
+    suffix = ":viewer" if account.role == "viewer" else ""
+    return _digest(account.secret_hash + suffix)
 
 
 def _digest(text: str) -> str:

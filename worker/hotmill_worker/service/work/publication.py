@@ -39,6 +39,7 @@ class Publication(NamedTuple):
             fields=fields,
             deleted=deleted,
             rejections=rejections,
+            skipped={entry.id: outcome.reason or "" for entry, outcome in self.taken if outcome.outcome == "skipped"},
             entries=len(self.taken),
             head=self._head(lease, held),
             counts=self._counts(lease, held).fields,
@@ -78,6 +79,7 @@ class Publication(NamedTuple):
             "cost": schedule.cost.total,
             "unscheduled": len(schedule.unscheduled),
             "turns_in_reserve": schedule.turns_in_reserve,
+            "figures": schedule.figures.model_dump_json() if schedule.figures else None,
             "pool_turns": len(held.pool),
             "solve_limit_s": solve_limit_s(held.mill),
         }

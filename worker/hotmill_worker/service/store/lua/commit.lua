@@ -1,12 +1,12 @@
 -- State, cursor, schedule, rejections, journal and counters: all or nothing. Returns {committed, send a task}.
 -- ARGV goes on with the schedule, the state's fields and values to set, its fields to delete, the rejections,
--- and the journal's fields, slabs no longer rolled, rolled slabs and decisions.
+-- the skipped entries, and the journal's fields, slabs no longer rolled, rolled slabs and decisions.
 
 -- A script that fails keeps its earlier writes, so whatever can fail comes before the first.
 for key, kind in pairs({
   [events] = 'stream', [schedules] = 'stream', [rejected] = 'stream', [history] = 'list',
   [state] = 'hash', [head] = 'hash', [counts] = 'hash', [lease] = 'string', [waiting] = 'zset',
-  [journal] = 'hash', [rolled] = 'hash', [rolled_at] = 'zset', [decisions] = 'list',
+  [journal] = 'hash', [rolled] = 'hash', [rolled_at] = 'zset', [decisions] = 'list', [skipped] = 'stream',
 }) do
   local found = redis.call('TYPE', key).ok
   if found ~= 'none' and found ~= kind then
@@ -44,6 +44,10 @@ end
 for _ = 1, args.rejections do
   redis.call('XADD', rejected, 'MAXLEN', args.keep_rejected, '*',
     'entry', argument(), 'reason', argument(), 'event', argument())
+end
+for _ = 1, args.skipped do
+  redis.call('XADD', skipped, 'MAXLEN', args.keep_rejected, '*', 'entry', argument(), 'reason', argument())
+  redis.call('EXPIRE', skipped, args.keep_skipped_s)
 end
 local function unroll(slab)
   redis.call('HDEL', rolled, slab)

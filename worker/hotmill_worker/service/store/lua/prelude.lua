@@ -1,6 +1,6 @@
 -- Stands before each of the other scripts. ARGV[1] is the mill's name and ARGV[2] a JSON object of arguments.
 local waiting, events, schedules, schedule, rejected, state, head, history, counts, pool, lease, attempts, trouble,
-  journal, rolled, rolled_at, decisions = unpack(KEYS)
+  journal, rolled, rolled_at, decisions, skipped = unpack(KEYS)
 local mill, args = ARGV[1], cjson.decode(ARGV[2])
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
