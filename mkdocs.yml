@@ -28,6 +28,7 @@ nav:
   - Connecting a plant:
       - The first ten minutes: connecting/README.md
       - connecting/morning.md
+      - connecting/loop.md
       - connecting/http.md
       - connecting/spreadsheets.md
       - connecting/learning.md

@@ -122,9 +122,9 @@ def scorecard() -> list:
     return [
         chart("Tonnes planned", "The slabs not yet rolled. It needs their `weight_t`.", planned("tonnes"), "masst"),
         chart("Turns planned", "Each new one begins with a roll change.", planned("turns")),
-        chart("Hours planned", "Until the last slab ends.", planned("hours"), "h"),
+        chart("Time planned", "Until the last slab ends.", planned("duration_seconds"), "s"),
         chart("Slabs planned late", "They will end after their `due`.", late),
-        chart("Longest lateness", "Of any planned slab.", planned("most_late_h"), "h"),
+        chart("Longest lateness", "Of any planned slab.", planned("most_late_seconds"), "s"),
         chart("Hot share", "Slabs to be charged within 12 hours of `cut_at`.", planned("hot_share"), "percentunit"),
         chart("Fuel", "For the planned slabs, by the rules' fuel table.", planned("fuel_gj"), "suffix: GJ", span=6),
         chart("CO₂", "From that fuel.", planned("co2_t"), "masst", span=6),

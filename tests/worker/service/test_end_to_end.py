@@ -110,6 +110,31 @@ def test_a_mill_with_a_bad_name_is_refused_and_told_why(service, client):
     assert "evil" not in service.get("/metrics")[1]
 
 
+def test_events_for_a_mill_that_was_never_added_show_in_the_status_and_the_log(service, client):
+    def warnings():
+        return json.loads(hotmill("status", "--json", cwd=service.folder).stdout)["warnings"]
+
+    plant = Plant(client, "nroth")
+    client.srem("hotmill:mills", plant.name)
+    entry = plant.configure()
+    [record] = wait_for(lambda: service.records("a mill is not served", mill="nroth"))
+    [warning] = [warning for warning in warnings() if "nroth" in warning]
+    assert "hotmill:mills" in record["reason"] and "hotmill:mills" in warning
+
+    client.sadd("hotmill:mills", plant.name)
+    plant.covering(entry)
+    assert not [warning for warning in warnings() if "nroth" in warning]
+
+
+def test_the_scorecard_is_exported_without_the_figures_that_the_slabs_cannot_give(service, plant):
+    plant.configure()
+    figures = plant.covering(plant.release(4, weight_t=20.5))["figures"]
+    assert service.metric("hotmill_plan_duration_seconds", mill=plant.name) == figures.pop("hours") * 3600
+    assert {name: service.metric(f"hotmill_plan_{name}", mill=plant.name) for name in figures} == figures
+    assert figures["tonnes"] == 82
+    assert service.metric("hotmill_plan_fuel_gj", mill=plant.name) is None
+
+
 def test_a_key_of_the_wrong_type_stops_only_its_own_mill(service, client):
     broken = Plant(client)
     client.set(Keys.of(broken.name).events, "not a stream")

@@ -6,10 +6,11 @@ from redis import ResponseError
 from hotmill_schemas.limits import MAX_MILLS
 from hotmill_worker.service.monitoring.health import survey
 from hotmill_worker.service.settings import MIN_SCHEDULES, Settings
-from hotmill_worker.service.store import Store
+from hotmill_worker.service.store import Store, strays
 from hotmill_worker.service.store.address import Address
 from hotmill_worker.service.store.keys import MILLS, Keys
 from hotmill_worker.service.store.lease import Commit, Lease, Rejection
+from tests.worker.service.plant import Plant
 
 KEYS = Keys.of("m")
 
@@ -37,6 +38,15 @@ def commit(lease, cursor, text=b"plan"):
 
 def contents(store):
     return {key: store.redis.dump(key) for key in KEYS if key not in (KEYS.lease, KEYS.attempts)}
+
+
+def test_stray_streams_are_found_among_many_other_keys(server, store):
+    server.redis.mset({f"other:{number}": "" for number in range(3 * strays.KEYS_PER_STEP)})
+    Plant(server.redis, "north").configure()
+    server.redis.set("hotmill:{text}:events", "")
+    for name in (b"south", b"\xff"):
+        server.redis.xadd(b"hotmill:{%s}:events" % name, {"event": "{}"})
+    assert strays.StraySearch(store).finish() == ["south", "\ufffd"]
 
 
 def test_a_commit_sent_twice_is_made_once(store):

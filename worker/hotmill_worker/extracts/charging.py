@@ -7,7 +7,6 @@ from itertools import pairwise
 from pydantic import Field
 
 from hotmill_schemas import Problem, Schedule
-from hotmill_schemas.figures import HOT_WITHIN_H
 from hotmill_worker.extracts.slabs import SlabInPlan, slabs_in_plan
 from hotmill_worker.extracts.source import Extract, MillView, Output
 
@@ -17,7 +16,7 @@ class SlabToCharge(SlabInPlan):
 
     charge_at: datetime = Field(description="Its `start` less the rules' `heating_s`, or less `freeze_s` without one.")
     new_turn: bool = Field(description="Whether it opens a turn.")
-    hot: bool = Field(description=f"Whether `charge_at` is within {HOT_WITHIN_H} hours of `cut_at`.")
+    hot: bool = Field(description="Whether it counts as hot in the scorecard's `hot_share`.")
 
 
 class RollChange(Output):
@@ -43,7 +42,7 @@ def charge_list(view: MillView) -> ChargeList:
         if slab.start is None or slab.status not in ("frozen", "planned"):
             continue
         charge_at = slab.start - heating
-        hot = slab.cut_at is not None and charge_at - slab.cut_at <= timedelta(hours=HOT_WITHIN_H)
+        hot = slab.is_charged_hot(slab.start, view.settings.rules)
         slabs.append(
             SlabToCharge.model_construct(**vars(slab), charge_at=charge_at, new_turn=slab.id in openers, hot=hot)
         )

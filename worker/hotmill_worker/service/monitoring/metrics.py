@@ -41,6 +41,11 @@ MILL_GAUGES: dict[str, tuple[str, Callable[[MillStatus], float | None]]] = {
         lambda mill: mill.head.published_ms and mill.head.published_ms / 1000,
     ),
 }
+# Prometheus counts time in seconds, so these figures of the scorecard have a name and a help of their own.
+FIGURES_IN_HOURS = {
+    "hours": ("duration_seconds", "The time until the last planned slab ends."),
+    "most_late_h": ("most_late_seconds", "The longest that any planned slab ends after its `due`."),
+}
 
 
 class StoreCollector(Collector):
@@ -82,10 +87,12 @@ class StoreCollector(Collector):
 def _scorecard(mills: list[MillStatus]) -> Iterator[Metric]:
     """A figure that a mill's slabs cannot give has no series, which is not the same as 0."""
     for figure, about in Figures.model_fields.items():
-        gauge = GaugeMetricFamily(f"hotmill_plan_{figure}", about.description or "", labels=["mill"])
+        name, text = FIGURES_IN_HOURS.get(figure, (figure, about.description or ""))
+        factor = 3600 if figure in FIGURES_IN_HOURS else 1
+        gauge = GaugeMetricFamily(f"hotmill_plan_{name}", text, labels=["mill"])
         for mill in mills:
             if (value := getattr(mill.head.figures, figure, None)) is not None:
-                gauge.add_metric([mill.name], value)
+                gauge.add_metric([mill.name], value * factor)
         yield gauge
 
 
