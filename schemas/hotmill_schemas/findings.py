@@ -33,7 +33,7 @@ class Finding(BaseModel):
         default=None, exclude_if=is_none, description="The field that sets the rule, such as `zones[2]`."
     )
     numbers: dict[str, float] = Field(
-        default_factory=dict, exclude_if=not_, description="What was measured, by names that end in their unit."
+        default_factory=dict, exclude_if=not_, description="Measures and bounds by name, such as `length_m`."
     )
     times: dict[str, datetime] = Field(
         default_factory=dict, exclude_if=not_, description="The times that it concerns, by name."

@@ -42,10 +42,11 @@ class Fuel(Input):
 
     def gj_per_t_after(self, hours: float) -> float:
         """The fuel for one tonne that is charged so many hours after it was cut."""
-        hour, fuel = self.gj_per_t[0]
+        table = self.gj_per_t
+        hour, fuel = table[0]
         if hours <= hour:
             return fuel
-        for next_hour, next_fuel in self.gj_per_t:
+        for next_hour, next_fuel in table:
             if hours < next_hour:
                 return fuel + (next_fuel - fuel) * (hours - hour) / (next_hour - hour)
             hour = next_hour

@@ -1,6 +1,5 @@
 """A problem: slabs, rules and, for a running mill, what has already happened."""
 
-import math
 from collections import Counter
 from datetime import datetime, timedelta
 from typing import Self
@@ -72,15 +71,9 @@ class Slab(SlabOptions):
             return heated
         return max(self.earliest_start, heated)
 
-    def hours_to_charge(self, start_s: float, rules: Rules) -> float:
-        """The hours from cut to charge, for a start in seconds since 1970. A slab without `cut_at` is long cold."""
-        if self.cut_at is None:
-            return math.inf
-        return (start_s - rules.heating_s - self.cut_at.timestamp()) / 3600
-
     def is_charged_hot(self, start: datetime, rules: Rules) -> bool:
         """Whether the slab counts towards `hot_share` if its rolling starts then."""
-        return self.hours_to_charge(start.timestamp(), rules) <= HOT_WITHIN_H
+        return self.cut_at is not None and rules.charge_time(start) - self.cut_at <= timedelta(hours=HOT_WITHIN_H)
 
 
 class Downtime(Input):

@@ -56,35 +56,31 @@ class Cost(BaseModel):
     total: float = Field(default=0, description="The sum of the other parts.")
     transitions: float = Field(
         default=0,
-        description="Charged for each link: its steps, its `pairs`, and its changes of heat, order and grade.",
+        description="Paid for each link: its steps, its `pairs`, and its changes of heat, order and grade.",
     )
-    turns: float = Field(default=0, description="Charged for each turn.")
-    unused: float = Field(
-        default=0, description="Charged for the length by which each turn falls short of `max_turn_m`."
-    )
-    unscheduled: float = Field(default=0, description="Charged for each unscheduled slab that is not held.")
+    turns: float = Field(default=0, description="Paid for each turn.")
+    unused: float = Field(default=0, description="Paid for the length by which each turn falls short of `max_turn_m`.")
+    unscheduled: float = Field(default=0, description="Paid for each unscheduled slab that is not held.")
     idle: float = Field(
         default=0,
-        description="Charged from when the mill is ready for a slab to its start, stops included. Set-up, roll change"
+        description="Paid from when the mill is ready for a slab to its start, stops included. Set-up, roll change"
         " and warm-up are not idle time.",
     )
-    late: float = Field(
-        default=0, description="Charged from each slab's `due` to its end; an unscheduled slab pays too."
-    )
+    late: float = Field(default=0, description="Paid from each slab's `due` to its end; an unscheduled slab pays too.")
     cooling: float = Field(
         default=0,
-        description="Charged from a slab's `earliest_start` to its start, or to `hot_until` if that comes first.",
+        description="Paid from a slab's `earliest_start` to its start, or to `hot_until` if that comes first.",
     )
     stability: float = Field(
         default=0,
-        description="Charged for each link of the previous schedule that is broken, unless either slab is cancelled "
+        description="Paid for each link of the previous schedule that is broken, unless either slab is cancelled "
         "or the second is rolled.",
     )
-    zones: float = Field(default=0, description="Charged for each slab that breaks a zone with a `cost`.")
+    zones: float = Field(default=0, description="Paid for each slab that breaks a zone with a `cost`.")
     fuel: float = Field(
         default=0,
         exclude_if=not_,
-        description="Charged for the heat that each slab loses from `cut_at` to its charge; an unscheduled slab pays "
+        description="Paid for the heat that each slab loses from `cut_at` to its charge; an unscheduled slab pays "
         "as though cold. It is left out when 0.",
     )
 

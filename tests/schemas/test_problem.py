@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from hotmill_schemas import Problem, Rules, Slab
-from hotmill_schemas.errors import describe
+from hotmill_schemas.errors import describe, foreign_fields
 
 TIME = "2026-03-02T06:00:00Z"
 SLAB = {"id": "S1", "width_mm": 1200, "length_m": 600, "process_s": 100}
@@ -33,6 +33,54 @@ def test_null_for_an_optional_rule_is_the_same_as_leaving_it_out():
     nulls = dict.fromkeys(Rules.model_fields) | {"max_turn_m": 9000}
     assert Rules.model_validate(nulls) == plain
     assert Rules.model_validate(nulls | {"costs": dict.fromkeys(dict(plain.costs))}) == plain
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ({"fuel": {"gj_per_t": [[0, 1.2], [3, 1]]}}, "falls from 1.2 GJ/t at hour 0 to 1 at hour 3"),
+        ({"fuel": {"gj_per_t": [[1, 1]]}}, "fuel.gj_per_t: a fuel table must begin at hour 0"),
+        ({"fuel": {"gj_per_t": [[0, 1], [0, 2]]}}, "the hours of a fuel table must rise"),
+        ({"fuel": {"gj_per_t": []}}, "at least 1 item"),
+        ({"costs": {"fuel_per_gj": 3}}, "there is no table: give `fuel.gj_per_t`"),
+        ({"limits": [{"in_a_row": True}]}, "a limit needs `max_m`, `max_slabs` or `max_t`"),
+    ],
+)
+def test_fuel_and_limits_that_make_no_sense_are_refused(rules, words):
+    assert words in faults(Rules, {"max_turn_m": 9000} | rules)
+
+
+def test_a_weight_in_kg_is_not_taken_for_tonnes():
+    assert "weight_t: no slab weighs more than 200 t: if this weight is in kg" in faults(
+        Slab, SLAB | {"weight_t": 21_200}
+    )
+
+
+@pytest.mark.parametrize(
+    ("times", "opens"),
+    [
+        ({}, None),
+        ({"earliest_start": TIME}, 6),
+        ({"cut_at": TIME}, 8),
+        ({"cut_at": TIME, "earliest_start": "2026-03-02T07:00:00Z"}, 8),
+        ({"cut_at": TIME, "earliest_start": "2026-03-02T09:00:00Z"}, 9),
+    ],
+)
+def test_a_window_opens_once_the_slab_is_both_released_and_heated(times, opens):
+    expected = opens and datetime(2026, 3, 2, opens, tzinfo=UTC)
+    assert Slab.model_validate(SLAB | times).window_opens(Rules(max_turn_m=9000, heating_s=7200)) == expected
+
+
+def test_rules_without_heat_or_weight_are_written_as_earlier_releases_read_them():
+    practice = {"groups": {"g": {}}, "zones": [{"first_m": 1, "only": "g"}], "limits": [{"group": "g", "max_m": 1}]}
+    written = Rules.model_validate({"max_turn_m": 9000} | practice).model_dump_json()
+    assert [name for name in ("heating_s", "fuel", '_change"', "after_stop_s", '"max_t"') if name in written] == []
+
+
+def test_a_foreign_field_is_told_from_a_misspelt_one():
+    with pytest.raises(ValidationError) as caught:
+        Problem.model_validate(PROBLEM | {"slabs": [SLAB | {"bay": 4, "widht_mm": 1}]})
+    assert foreign_fields(caught.value) == [("slabs", 0, "bay")]
 
 
 def test_null_is_no_downtime_and_no_set_up():

@@ -243,14 +243,14 @@ def pin_not_kept(pin: Pin) -> Finding:
     )
 
 
-def too_much_of_one_width(slab: Slab, turn: str, length_m: float, most_m: float) -> Finding:
-    amount = f"{figure(length_m)} m at a width of {figure(slab.width_mm)} mm"
+def too_much_of_one_width(name: str, turn: str, width_mm: float, length_m: float, most_m: float) -> Finding:
+    amount = f"{figure(length_m)} m at a width of {figure(width_mm)} mm"
     return Finding(
         kind=FaultKind.TOO_MUCH_OF_ONE_WIDTH,
         text=f"{turn} has {amount}, and max_same_width_m is {figure(most_m)}",
-        slabs=[slab.id],
+        slabs=[name],
         rule="max_same_width_m",
-        numbers={"length_m": length_m, "width_mm": slab.width_mm, "max_same_width_m": most_m},
+        numbers={"length_m": length_m, "width_mm": width_mm, "max_same_width_m": most_m},
     )
 
 

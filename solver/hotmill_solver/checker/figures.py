@@ -1,16 +1,24 @@
 """The scorecard: what a schedule or a history comes to in a plant's own units."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import chain, pairwise
-from operator import attrgetter
+from itertools import chain, groupby
+from operator import attrgetter, mul, ne, sub
 from typing import Any
 
 from hotmill_schemas import Figures, Problem, Rules, Schedule, Slab
 from hotmill_schemas.figures import HOT_WITHIN_H
+from hotmill_solver.checker.cards import Card
+from hotmill_solver.checker.rulebook import look_ups
 
 _HOUR_S = 3600
 _DECIMALS = 3
+
+_JUMPS = {"width_jumps_mm": "width_mm", "thickness_jumps_mm": "thickness_mm", "hardness_jumps": "hardness"}
+# These are in the order of a card's labels.
+_CHANGES = ("heat_changes", "order_changes", "grade_changes")
 
 
 def scorecard(problem: Problem, schedule: Schedule) -> Figures:
@@ -38,58 +46,57 @@ def scorecard_of_turns(
 
     `hours` counts from `start`, by default the first slab's. Of the rules, only `heating_s` and `fuel` matter.
     """
-    slabs_by_turn = []
-    starts = []
+    _, _, known_cards = look_ups(rules)
+    cards_by_turn = []
+    starts: list[float] = []
     for turn in filter(None, turns):
-        slabs_by_turn.append([slab for slab, _ in turn])
-        starts += [time.timestamp() for _, time in turn]
+        slabs, times = zip(*turn, strict=True)
+        cards_by_turn.append(known_cards.of_all(slabs))
+        starts += map(datetime.timestamp, times)
     if not starts:
         return Figures(unscheduled=unscheduled)
-    slabs = list(chain.from_iterable(slabs_by_turn))
-    ends = [second + slab.process_s for slab, second in zip(slabs, starts, strict=True)]
+    cards = list(chain.from_iterable(cards_by_turn))
     first = min(starts) if start is None else start.timestamp()
+    last = max([second + card.process_s for card, second in zip(cards, starts, strict=True)])
     figures = {
-        "turns": len(slabs_by_turn),
+        "turns": len(cards_by_turn),
         "unscheduled": unscheduled,
-        "hours": max(0, max(ends) - first) / _HOUR_S,
-        **_between_neighbours(slabs_by_turn),
-        **_lateness(slabs, ends),
-        **_weight_and_heat(rules, slabs, starts),
+        "hours": max(0, last - first) / _HOUR_S,
+        **_between_neighbours(cards_by_turn),
+        **_lateness(cards, starts),
+        **_weight_and_heat(rules, cards, starts),
     }
     return Figures.model_validate({name: round(value, _DECIMALS) for name, value in figures.items()})
 
 
-def _between_neighbours(turns: list[list[Slab]]) -> dict[str, float]:
-    jumps = {"width_jumps_mm": "width_mm", "thickness_jumps_mm": "thickness_mm", "hardness_jumps": "hardness"}
-    changes = {"heat_changes": "heat", "order_changes": "order", "grade_changes": "grade"}
-    figures: dict[str, float] = {}
-    for name, field in (jumps | changes).items():
-        differing = _differing_neighbours(turns, field)
-        if differing is None:
-            continue
-        if name in jumps:
-            figures[name] = sum(abs(new - old) for old, new in differing)
-        else:
-            figures[name] = len(differing)
+def _between_neighbours(turns: list[list[Card]]) -> dict[str, float]:
+    """A figure is left out if no slab has its field."""
+    figures: defaultdict[str, float] = defaultdict(float)
+    for turn in turns:
+        for name, field in _JUMPS.items():
+            for values in _known_stretches(list(map(attrgetter(field), turn))):
+                figures[name] += sum(map(abs, map(sub, values, values[1:])))
+        labels = zip(*[card.labels for card in turn], strict=True)
+        for name, of_each_slab in zip(_CHANGES, labels, strict=True):
+            for values in _known_stretches(of_each_slab):
+                figures[name] += sum(map(ne, values, values[1:]))
     return figures
 
 
-def _differing_neighbours(turns: list[list[Slab]], field: str) -> list[tuple[Any, Any]] | None:
-    """The values of the neighbours that both have a field and differ in it, or None if no slab has it."""
-    values_by_turn = [list(map(attrgetter(field), turn)) for turn in turns]
-    if all(value is None for values in values_by_turn for value in values):
-        return None
-    return [
-        (old, new)
-        for values in values_by_turn
-        for old, new in pairwise(values)
-        if old != new and old is not None and new is not None
-    ]
+def _known_stretches(values: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    """The stretches between absent values, since neighbours are compared only if both have the field."""
+    if None not in values:
+        yield values
+        return
+    for is_absent, stretch in groupby(values, lambda value: value is None):
+        if not is_absent:
+            yield list(stretch)
 
 
-def _lateness(slabs: list[Slab], ends: list[float]) -> dict[str, float]:
-    past_due_s = [end - slab.due.timestamp() for slab, end in zip(slabs, ends, strict=True) if slab.due]
-    if not past_due_s:
+def _lateness(cards: list[Card], starts: list[float]) -> dict[str, float]:
+    past_due_s = [start - card.last_start_on_time for card, start in zip(cards, starts, strict=True)]
+    if max(past_due_s) == -math.inf:
+        # No slab has a `due`.
         return {}
     late_s = [seconds for seconds in past_due_s if seconds > 0]
     return {
@@ -99,21 +106,19 @@ def _lateness(slabs: list[Slab], ends: list[float]) -> dict[str, float]:
     }
 
 
-def _weight_and_heat(rules: Rules, slabs: list[Slab], starts: list[float]) -> dict[str, float]:
+def _weight_and_heat(rules: Rules, cards: list[Card], starts: list[float]) -> dict[str, float]:
     figures: dict[str, float] = {}
-    hours = [slab.hours_to_charge(start, rules) for slab, start in zip(slabs, starts, strict=True)]
-    if any(slab.cut_at for slab in slabs):
-        figures["hot_share"] = sum(waited <= HOT_WITHIN_H for waited in hours) / len(slabs)
-    weights = [slab.weight_t for slab in slabs]
-    if all(weight is None for weight in weights):
+    hours = [card.hours_to_charge(start) for card, start in zip(cards, starts, strict=True)]
+    if min(hours) < math.inf:
+        figures["hot_share"] = len([waited for waited in hours if waited <= HOT_WITHIN_H]) / len(cards)
+    if all(card.weight_t is None for card in cards):
         return figures
-    figures["tonnes"] = sum(filter(None, weights))
+    weights = [card.weight_t or 0 for card in cards]
+    figures["tonnes"] = sum(weights)
     fuel = rules.fuel
     if fuel is None:
         return figures
-    figures["fuel_gj"] = sum(
-        weight * fuel.gj_per_t_after(waited) for weight, waited in zip(weights, hours, strict=True) if weight
-    )
+    figures["fuel_gj"] = sum(map(mul, weights, map(fuel.gj_per_t_after, hours)))
     if fuel.co2_kg_per_gj is not None:
         figures["co2_t"] = figures["fuel_gj"] * fuel.co2_kg_per_gj / 1000
     return figures

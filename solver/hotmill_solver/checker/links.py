@@ -16,6 +16,10 @@ StepTable = Sequence[tuple[float, float]] | None
 # are any, and then its id if the problem lists transitions.
 Profile = tuple[Any, ...]
 
+# A slab's labels are its heat, order and grade.
+Labels = tuple[str | None, str | None, str | None]
+labels_of: Callable[[Slab], Labels] = attrgetter("heat", "order", "grade")
+
 # Each measure has one table for a rise and one for a fall.
 _TABLES = {
     "width_mm": ("width_rise", "width_drop"),
@@ -86,8 +90,8 @@ class Links:
         self._paired_groups = sum(
             {groups.bit[name] for pair in rules.pairs for name in (pair.before, pair.after) if name}
         )
-        prices = {"heat": rules.costs.heat_change, "order": rules.costs.order_change, "grade": rules.costs.grade_change}
-        self._change_prices = {field: price for field, price in prices.items() if price}
+        self._change_prices = (rules.costs.heat_change, rules.costs.order_change, rules.costs.grade_change)
+        self._prices_changes = any(self._change_prices)
         self.warm_up_slabs = rules.warm_up.slabs if rules.warm_up else 0
         self.profile = self._profile_with_groups if rules.pairs else _measures
         # A live mill's next schedule has nearly the same neighbours as its last.
@@ -105,18 +109,28 @@ class Links:
     def between(self, before: Slab, after: Slab, place: int) -> Link | None:
         """The link at its whole cost, or None if it is forbidden. `place` is that of `after` in its turn, from 1."""
         link = self.price(self.profile(before), self.profile(after), place <= self.warm_up_slabs)
-        if link is None or not self._change_prices:
+        if link is None or not self._prices_changes:
             return link
         return Link(link.cost + self.change_cost(before, after), link.setup_s)
 
     def change_cost(self, before: Slab, after: Slab) -> float:
         """What two neighbours pay for differing in heat, order or grade."""
+        return self.cost_of_labels(labels_of(before), labels_of(after))
+
+    def cost_of_labels(self, before: Labels, after: Labels) -> float:
+        """The same as `change_cost`, for labels that have been read already."""
+        if before == after or not self._prices_changes:
+            return 0.0
+        old_heat, old_order, old_grade = before
+        heat, order, grade = after
+        heat_price, order_price, grade_price = self._change_prices
         cost = 0.0
-        for field, price in self._change_prices.items():
-            old = getattr(before, field)
-            new = getattr(after, field)
-            if old != new and old is not None and new is not None:
-                cost += price
+        if heat != old_heat and heat and old_heat:
+            cost += heat_price
+        if order != old_order and order and old_order:
+            cost += order_price
+        if grade != old_grade and grade and old_grade:
+            cost += grade_price
         return cost
 
     def objections(self, before: Slab, after: Slab, place: int) -> list[Objection]:

@@ -3,12 +3,13 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 from itertools import accumulate, chain
 from typing import NamedTuple
 
 from hotmill_schemas import Finding, Limit, Rules, Slab, Zone
 from hotmill_solver.checker import faults
+from hotmill_solver.checker.cards import Card
 from hotmill_solver.checker.groups import Groups
 from hotmill_solver.checker.words import apart_rule, limit_rule, zone_rule
 
@@ -30,12 +31,13 @@ class Breach(NamedTuple):
 class Makeup:
     """One turn's slabs, judged. Without their `starts`, no slab counts as following a stop."""
 
-    def __init__(self, rules: Rules, groups: Groups, slabs: Sequence[Slab], starts: Sequence[float] = ()) -> None:
+    def __init__(self, rules: Rules, groups: Groups, cards: Sequence[Card], starts: Sequence[float] = ()) -> None:
         self._rules = rules
         self._groups = groups
-        self._slabs = slabs
+        self._cards = cards
         self._starts = starts
-        self._lengths = [slab.length_m for slab in slabs]
+        self._lengths = [card.length_m for card in cards]
+        self._memberships = [card.membership for card in cards]
         self._metres_before = list(accumulate(self._lengths, initial=0.0))
         self.length_m = self._metres_before[-1]
 
@@ -44,7 +46,7 @@ class Makeup:
 
     def zone_costs(self) -> list[float]:
         """Each slab's share of `zone_cost`."""
-        costs = [0.0] * len(self._slabs)
+        costs = [0.0] * len(self._cards)
         for zone in self._rules.zones:
             if zone.cost:
                 for index in self._trespassers(zone):
@@ -58,31 +60,31 @@ class Makeup:
         most_m = self._rules.max_turn_m
 
         def fault(index: int, turn: str) -> Finding:
-            return faults.turn_too_long(self._slabs[index].id, turn, self.length_m, most_m)
+            return faults.turn_too_long(self._cards[index].id, turn, self.length_m, most_m)
 
         if _rounded(self.length_m) > most_m:
             fitting = _how_many_fit(self._lengths, most_m)
-            yield Breach(list(range(fitting, len(self._slabs))), fault)
+            yield Breach(list(range(fitting, len(self._cards))), fault)
 
     def _of_same_width(self) -> Iterator[Breach]:
         most_m = self._rules.max_same_width_m
         if most_m is None or self.length_m <= most_m:
             return
-        by_width = lengths_by_width(self._slabs)
+        by_width = lengths_by_width(self._cards)
 
         def fault(index: int, turn: str) -> Finding:
-            slab = self._slabs[index]
-            return faults.too_much_of_one_width(slab, turn, by_width[slab.width_mm], most_m)
+            card = self._cards[index]
+            return faults.too_much_of_one_width(card.id, turn, card.width_mm, by_width[card.width_mm], most_m)
 
         for width, metres in by_width.items():
-            if _rounded(metres) > most_m:
-                alike = [index for index, slab in enumerate(self._slabs) if slab.width_mm == width]
+            if metres > most_m and _rounded(metres) > most_m:
+                alike = [index for index, card in enumerate(self._cards) if card.width_mm == width]
                 fitting = _how_many_fit([self._lengths[index] for index in alike], most_m)
                 yield Breach(alike[fitting:], fault)
 
     def _of_zones(self) -> Iterator[Breach]:
         def fault(numbered_zone: tuple[int, Zone], index: int, turn: str) -> Finding:
-            return faults.zone_broken(self._slabs[index].id, turn, index + 1, self._metres_before[index], numbered_zone)
+            return faults.zone_broken(self._cards[index].id, turn, index + 1, self._metres_before[index], numbered_zone)
 
         for number, zone in enumerate(self._rules.zones):
             if zone.cost is None:
@@ -94,22 +96,23 @@ class Makeup:
         bit = self._groups.bit[zone.group]
         barred = bit if zone.never else 0
         memberships = self._memberships
-        return [index for index in self._inside(zone) if memberships[index] & bit == barred]
+        return sorted({index for index in self._inside(zone) if memberships[index] & bit == barred})
 
-    def _inside(self, zone: Zone) -> list[int]:
-        count = len(self._slabs)
-        inside: set[int] = set()
+    def _inside(self, zone: Zone) -> Iterable[int]:
+        """The indexes of a zone's slabs. One that is in several of its stretches comes several times."""
+        count = len(self._cards)
+        stretches: list[Iterable[int]] = []
         if zone.first_slabs is not None:
-            inside.update(range(min(zone.first_slabs, count)))
+            stretches.append(range(min(zone.first_slabs, count)))
         if zone.first_m is not None:
-            inside.update(range(min(self._first_after(zone.first_m), count)))
+            stretches.append(range(min(self._first_after(zone.first_m), count)))
         if zone.after_slabs is not None:
-            inside.update(range(zone.after_slabs, count))
+            stretches.append(range(zone.after_slabs, count))
         if zone.after_m is not None:
-            inside.update(range(self._first_after(zone.after_m), count))
+            stretches.append(range(self._first_after(zone.after_m), count))
         if zone.after_stop_s is not None:
-            inside.update(self._following_a_stop(zone.after_stop_s))
-        return sorted(inside)
+            stretches.append(self._following_a_stop(zone.after_stop_s))
+        return chain(*stretches)
 
     def _first_after(self, metres: float) -> int:
         """The index of the first slab that has at least so much strip before it."""
@@ -117,12 +120,12 @@ class Makeup:
 
     def _following_a_stop(self, least_s: int) -> list[int]:
         starts = self._starts
-        ends = [start + slab.process_s for start, slab in zip(starts, self._slabs, strict=False)]
+        ends = [start + card.process_s for start, card in zip(starts, self._cards, strict=False)]
         return [index for index in range(1, len(starts)) if starts[index] - ends[index - 1] >= least_s]
 
     def _of_limits(self) -> Iterator[Breach]:
         def fault(number: int, limit: Limit, index: int, turn: str) -> Finding:
-            return faults.limit_passed(self._slabs[index].id, turn, number, limit)
+            return faults.limit_passed(self._cards[index].id, turn, number, limit)
 
         for number, limit in enumerate(self._rules.limits):
             members = self._members(limit.group)
@@ -138,14 +141,14 @@ class Makeup:
             lengths = [self._lengths[index] for index in indexes]
             count = min(count, _how_many_fit(lengths, limit.max_m))
         if limit.max_t is not None:
-            weights = [self._slabs[index].weight_t or 0 for index in indexes]
+            weights = [self._cards[index].weight_t or 0 for index in indexes]
             count = min(count, _how_many_fit(weights, limit.max_t))
         return count
 
     def _of_apart(self) -> Iterator[Breach]:
         def fault(number: int, other: int, index: int, turn: str) -> Finding:
             groups = self._rules.apart[number]
-            return faults.not_kept_apart(self._slabs[index].id, self._slabs[other].id, turn, number, groups)
+            return faults.not_kept_apart(self._cards[index].id, self._cards[other].id, turn, number, groups)
 
         for number, groups in enumerate(self._rules.apart):
             # A group that is kept apart from itself is judged once.
@@ -159,13 +162,9 @@ class Makeup:
     def _members(self, group: str | None) -> list[int]:
         """The indexes of a group's slabs. Every slab is in the group None."""
         if group is None:
-            return list(range(len(self._slabs)))
+            return list(range(len(self._cards)))
         bit = self._groups.bit[group]
         return [index for index, membership in enumerate(self._memberships) if membership & bit]
-
-    @cached_property
-    def _memberships(self) -> list[int]:
-        return list(map(self._groups.of, self._slabs))
 
 
 def _how_many_fit(amounts: Iterable[float], most: float) -> int:
@@ -183,7 +182,7 @@ def _unbroken_runs(indexes: list[int]) -> list[list[int]]:
     return runs
 
 
-def lengths_by_width(slabs: Iterable[Slab]) -> defaultdict[float, float]:
+def lengths_by_width(slabs: Iterable[Slab | Card]) -> defaultdict[float, float]:
     lengths: defaultdict[float, float] = defaultdict(float)
     for slab in slabs:
         lengths[slab.width_mm] += slab.length_m

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from hotmill_schemas import Pin, Problem, Rules, Running, Slab
+from hotmill_solver.checker.cards import Cards
 from hotmill_solver.checker.groups import Groups
 from hotmill_solver.checker.links import Links
 from hotmill_solver.checker.makeup import Makeup
@@ -36,10 +37,15 @@ class _RulesKey:
 
 
 @lru_cache(_REMEMBERED_RULES)
-def _groups_and_links(key: _RulesKey) -> tuple[Groups, Links]:
-    """Both remember what they work out, and a live mill asks again many times a second."""
+def _remembered(key: _RulesKey) -> tuple[Groups, Links, Cards]:
     groups = Groups(key.rules.groups)
-    return groups, Links(key.rules, groups)
+    links = Links(key.rules, groups)
+    return groups, links, Cards(key.rules, groups, links)
+
+
+def look_ups(rules: Rules) -> tuple[Groups, Links, Cards]:
+    """These remember what they work out, so equal rules share them. A live mill asks again many times a second."""
+    return _remembered(_RulesKey(rules.model_dump_json(), rules))
 
 
 class Rulebook:
@@ -49,9 +55,10 @@ class Rulebook:
         running = problem.running or Running(now=problem.start)
         self.rules = problem.rules
         self.slabs = {slab.id: slab for slab in problem.slabs}
-        self.groups, self.links = _groups_and_links(_RulesKey(self.rules.model_dump_json(), self.rules))
+        self.groups, self.links, self.cards = look_ups(self.rules)
         if problem.transitions is not None:
             self.links = self.links.listing(problem.transitions)
+            self.cards = Cards(self.rules, self.groups, self.links)
         self.stops = Stops(problem.downtime)
 
         self.start = problem.start.timestamp()
@@ -86,8 +93,7 @@ class Rulebook:
 
     def opens(self, slab: Slab) -> float:
         """When a slab's window opens, heating included."""
-        time = slab.window_opens(self.rules)
-        return time.timestamp() if time else -math.inf
+        return self.cards.of(slab).opens
 
     def turn_ready(self, last_end: float | None) -> float:
         """When a turn is warmed up, given when the turn before it ends, or None for the first turn."""
@@ -106,7 +112,7 @@ class Rulebook:
         return self.stops.clear_from(max(ready, heated, self.opens(slab)), slab.process_s)
 
     def makeup(self, slabs: Sequence[Slab], starts: Sequence[float] = ()) -> Makeup:
-        return Makeup(self.rules, self.groups, slabs, starts)
+        return Makeup(self.rules, self.groups, self.cards.of_all(slabs), starts)
 
     def too_long(self, turn_m: float) -> bool:
         return round(turn_m, 3) > self.rules.max_turn_m
@@ -126,29 +132,13 @@ class Rulebook:
         return self.rules.costs.unused_per_km * unused_m / 1000
 
     def late_cost(self, slab: Slab, start: float) -> float:
-        if slab.due is None:
-            return 0
-        late_s = start + slab.process_s - slab.due.timestamp()
-        if late_s <= 0:
-            return 0
-        price = self.rules.costs.late_per_min if slab.late_per_min is None else slab.late_per_min
-        return price * late_s / 60
+        return self.cards.of(slab).late_cost(start)
 
     def cooling_cost(self, slab: Slab, start: float) -> float:
-        """The price of waiting counts from `earliest_start`, even where heating opens the window later."""
-        if slab.hot_until is None or slab.earliest_start is None:
-            return 0
-        waited_s = min(start, slab.hot_until.timestamp()) - slab.earliest_start.timestamp()
-        return self.rules.costs.cooling_per_min * max(0, waited_s) / 60
+        return self.cards.of(slab).cooling_cost(start)
 
     def fuel_cost(self, slab: Slab, start: float) -> float:
-        """The price of the heat that a slab has lost between its cut and its charge."""
-        rules = self.rules
-        if rules.fuel is None or slab.cut_at is None or slab.weight_t is None:
-            return 0
-        hours = slab.hours_to_charge(start, rules)
-        lost_gj_per_t = rules.fuel.gj_per_t_after(hours) - rules.fuel.gj_per_t_after(0)
-        return rules.costs.fuel_per_gj * slab.weight_t * lost_gj_per_t
+        return self.cards.of(slab).fuel_cost(start)
 
     def price_of_leaving(self, slab: Slab) -> float:
         """All that a slab pays for being left out."""

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from hotmill_schemas import Finding, ScheduledSlab, Slab, Turn
 from hotmill_solver.checker import faults
+from hotmill_solver.checker.cards import Card
 from hotmill_solver.checker.makeup import Makeup
 from hotmill_solver.checker.rulebook import Rulebook, closes
 
@@ -32,47 +33,70 @@ class Walk:
     def _follow_turn(self, turn: Turn, free: float) -> float:
         """Judge a turn that is warmed up at the time `free`, and return when it ends."""
         rulebook = self._rulebook
+        rows = turn.slabs
+        slabs = rulebook.slabs
+        cards = rulebook.cards.of_all([slabs[row.id] for row in rows])
+        starts = [row.start.timestamp() for row in rows]
         faults_before = len(self.faults)
-        slabs = [rulebook.slabs[row.id] for row in turn.slabs]
-        starts = [row.start.timestamp() for row in turn.slabs]
-        for index, (row, slab, start) in enumerate(zip(turn.slabs, slabs, starts, strict=True)):
-            if index > 0:
-                free += self._follow_link(slabs[index - 1], slab, index + 1)
-            self._judge_row(row, slab, start)
-            if slab.id not in rulebook.rolled:
-                self._judge_start(slab, start, max(free, rulebook.now))
-            free = start + slab.process_s
-        self._judge_makeup(turn, rulebook.makeup(slabs, starts))
+        end = self._follow_slabs(rows, cards, starts, free)
+        self._price_times(cards, starts)
+        self._judge_makeup(turn, Makeup(rulebook.rules, rulebook.groups, cards, starts))
         for fault in self.faults[faults_before:]:
             fault.turn = turn.id
+        return end
+
+    def _follow_slabs(self, rows: list[ScheduledSlab], cards: list[Card], starts: list[float], free: float) -> float:
+        """Judge each link and each start. This loop runs for every slab of every plan, so it calls little."""
+        rulebook = self._rulebook
+        links = rulebook.links
+        link_costs = 0.0
+        idle_s = 0.0
+        before = None
+        for place, (row, card, start) in enumerate(zip(rows, cards, starts, strict=True), 1):
+            if before is not None:
+                link = links.price(before.profile, card.profile, place <= links.warm_up_slabs)
+                if link is None:
+                    self._note_forbidden_link(before, card, place)
+                else:
+                    link_costs += link.cost + links.cost_of_labels(before.labels, card.labels)
+                    free += link.setup_s
+            if not start.is_integer():
+                self.faults.append(faults.fraction_of_a_second(card.id))
+            if row.end - row.start != card.duration:
+                self.faults.append(faults.wrong_end(rulebook.slabs[card.id], start))
+            if card.id not in rulebook.rolled:
+                ready = free if free > rulebook.now else rulebook.now
+                if start < ready:
+                    self.faults.append(faults.mill_not_ready(card.id, start, ready))
+                else:
+                    idle_s += start - ready
+                hits_a_stop = rulebook.stops.hit(start, card.process_s)
+                if hits_a_stop or card.held or not card.opens <= start <= card.closes:
+                    self.faults += start_faults(rulebook, rulebook.slabs[card.id], start)
+            free = start + card.process_s
+            before = card
+        self.costs["transitions"] += link_costs
+        self.costs["idle"] += rulebook.rules.costs.idle_per_min * idle_s / 60
         return free
 
-    def _follow_link(self, before: Slab, slab: Slab, place: int) -> int:
-        """Judge and price a link, and return its set-up."""
-        link = self._rulebook.links.between(before, slab, place)
-        if link is not None:
-            self.costs["transitions"] += link.cost
-            return link.setup_s
-        if slab.id not in self._rulebook.facts:
-            self.faults.append(link_fault(self._rulebook, before, slab, place))
-        return 0
-
-    def _judge_row(self, row: ScheduledSlab, slab: Slab, start: float) -> None:
-        if row.start.microsecond:
-            self.faults.append(faults.fraction_of_a_second(slab.id))
-        if (row.end - row.start).total_seconds() != slab.process_s:
-            self.faults.append(faults.wrong_end(slab, start))
-
-    def _judge_start(self, slab: Slab, start: float, ready: float) -> None:
+    def _note_forbidden_link(self, before: Card, card: Card, place: int) -> None:
         rulebook = self._rulebook
-        if start < ready:
-            self.faults.append(faults.mill_not_ready(slab.id, start, ready))
-        else:
-            self.costs["idle"] += rulebook.rules.costs.idle_per_min * (start - ready) / 60
-        self.faults += start_faults(rulebook, slab, start)
-        self.costs["late"] += rulebook.late_cost(slab, start)
-        self.costs["cooling"] += rulebook.cooling_cost(slab, start)
-        self.costs["fuel"] += rulebook.fuel_cost(slab, start)
+        if card.id not in rulebook.facts:
+            self.faults.append(link_fault(rulebook, rulebook.slabs[before.id], rulebook.slabs[card.id], place))
+
+    def _price_times(self, cards: list[Card], starts: list[float]) -> None:
+        rolled = self._rulebook.rolled
+        late = 0.0
+        cooling = 0.0
+        fuel = 0.0
+        for card, start in zip(cards, starts, strict=True):
+            if card.id not in rolled:
+                late += card.late_cost(start)
+                cooling += card.cooling_cost(start)
+                fuel += card.fuel_cost(start)
+        self.costs["late"] += late
+        self.costs["cooling"] += cooling
+        self.costs["fuel"] += fuel
 
     def _judge_makeup(self, turn: Turn, makeup: Makeup) -> None:
         rulebook = self._rulebook

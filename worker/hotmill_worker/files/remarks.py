@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping
 
 from hotmill_schemas import Problem, Schedule
-from hotmill_solver.checker.groups import Groups
-from hotmill_solver.checker.makeup import Makeup
+from hotmill_solver.checker import Rulebook
 
 
 def remarks(problem: Problem, schedule: Schedule) -> dict[str, Mapping[str, object]]:
@@ -27,11 +26,14 @@ def zone_costs(problem: Problem, schedule: Schedule) -> dict[str, float]:
     """What each slab pays for standing in a priced zone."""
     if not any(zone.cost for zone in problem.rules.zones):
         return {}
-    slabs, groups = {slab.id: slab for slab in problem.slabs}, Groups(problem.rules.groups)
+    rulebook = Rulebook(problem)
     costs: dict[str, float] = {}
-    for turn in schedule.sequence():
-        if all(name in slabs for name in turn):  # a live mill may be a version ahead of its schedule
-            costs |= zip(turn, Makeup(problem.rules, groups, [slabs[name] for name in turn]).zone_costs(), strict=True)
+    for turn, names in zip(schedule.turns, schedule.sequence(), strict=True):
+        # A live mill may be a version ahead of its schedule.
+        if all(name in rulebook.slabs for name in names):
+            slabs = [rulebook.slabs[name] for name in names]
+            starts = [row.start.timestamp() for row in turn.slabs]
+            costs |= zip(names, rulebook.makeup(slabs, starts).zone_costs(), strict=True)
     return {name: cost for name, cost in costs.items() if cost}
 
 
