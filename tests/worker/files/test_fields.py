@@ -46,7 +46,7 @@ def test_a_grade_in_an_unknown_code_page_stops_only_rules_that_depend_on_it(read
     assert "--encoding windows-1252 reads 'Güte'" in read.refusal(data, rules=USING_ALL)
 
 
-@pytest.mark.parametrize("header", ["Weight", "weight_t", "Start", "End", "Turn", "Status", "Position"])
+@pytest.mark.parametrize("header", ["Start", "End", "Turn", "Status", "Position"])
 def test_columns_that_are_not_needed_are_not_judged(read, header):
     assert (read(one_column(header, "#N/A")), read.notices) == ([BARE], [])
 
@@ -57,3 +57,40 @@ def test_a_header_that_is_also_a_column_of_the_rolling_list_may_be_mapped_either
         assert read(table, partial=True, columns=[columns]) == [
             {"id": "A", "earliest_start": "2026-03-04T06:00:00Z", "hardness": 3}
         ]
+
+
+BY_WEIGHT = Rules.model_validate({"max_turn_m": 1, "limits": [{"max_t": 3000}]})
+BY_FUEL = Rules.model_validate({"max_turn_m": 1, "heating_s": 9000, "fuel": {"gj_per_t": [[0, 1]]}})
+
+
+def test_a_weight_and_a_cutting_time_are_fields_of_a_slab(read):
+    table = "id,Weight (kg),Cut at\nA,25800,04.03.2026 07:00"
+    assert read(table, partial=True, timezone="Europe/Berlin") == [
+        {"id": "A", "weight_t": 25.8, "cut_at": "2026-03-04T06:00:00Z"}
+    ]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Weight", "25800"), ("weight_t", "#N/A"), ("weight_t", "-1")])
+@pytest.mark.parametrize("rules", [BY_WEIGHT, BY_FUEL])
+def test_a_doubt_about_a_weight_stops_only_rules_that_depend_on_it(read, header, cell, rules):
+    assert read(one_column(header, cell), rules=Rules(max_turn_m=1)) == [BARE]
+    assert "passed over" in read.notices[0]
+    assert header in read.refusal(one_column(header, cell), rules=rules)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "unit"), [("weight_t", "25800", "kg"), ("Weight (t)", "25800", "kg"), ("weight_kg", "25.8", "t")]
+)
+def test_a_weight_in_the_wrong_unit_is_refused_with_the_flag_that_reads_it(read, header, cell, unit):
+    flag = f"weight_t={header}:{unit}"
+    refusal = read.refusal(one_column(header, "", cell), skip_bad_rows=True)
+    assert "row 3" in refusal and "no slab weighs" in refusal and f"--columns '{flag}'" in refusal
+    assert read(one_column(header, cell), columns=[flag]) == [BARE | {"weight_t": 25.8}]
+
+
+def test_rules_that_depend_on_a_field_that_no_slab_has_get_a_notice(read):
+    assert read(one_column("Cast", "2026-03-04T06:00:00Z"), rules=BY_FUEL) == [BARE]
+    assert [notice.split(",")[0] for notice in read.notices] == [
+        "FILE: the rules depend on cut_at",
+        "FILE: the rules depend on weight_t",
+    ]

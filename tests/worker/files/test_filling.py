@@ -91,7 +91,7 @@ def test_a_start_and_an_end_give_the_process_time(read):
 def test_slabs_that_a_mill_knows_are_not_filled_up(read):
     table = "id,width_mm,thickness_mm,weight_t\nOld,1250,4,15.7\nNew,1250,4,15.7"
     old, new = read(table, partial=True, known={"Old"}, default=["process_s=100"])
-    assert old == {"id": "Old", "width_mm": 1250, "thickness_mm": 4}
+    assert old == {"id": "Old", "width_mm": 1250, "thickness_mm": 4, "weight_t": 15.7}
     assert (new["length_m"], new["process_s"]) == (400, 100)
 
 

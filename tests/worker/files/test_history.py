@@ -61,7 +61,7 @@ def test_a_plants_own_history_takes_the_table_flags(history):
         timezone="Europe/Berlin",
         default=["process_s=2 min"],
     )
-    slab = Slab(id="A", width_mm=1250, thickness_mm=4, length_m=500, process_s=120)
+    slab = Slab(id="A", width_mm=1250, thickness_mm=4, length_m=500, process_s=120, weight_t=19.625)
     assert found.turns == [RolledTurn("7", [slab], [datetime(2026, 3, 4, 6, tzinfo=UTC)])]
 
 
@@ -87,7 +87,7 @@ def test_what_is_written_reads_back_the_same_even_while_the_clocks_go_back(tmp_p
     slabs = [
         Slab(id="007", **size, grade="1.0330", tags=["hot", "exposed"], coiling_temp_c=620, held=False),
         Slab(id="A_x0041_B", **size, due=starts[0], late_per_min=2.5, extra={"customer": "=Acme", "weight_t": "25"}),
-        Slab(id="A_x000D_B", **size, tags=["a, b"]),
+        Slab(id="A_x000D_B", **size, tags=["a, b"], weight_t=25.8, cut_at=starts[1]),
     ]
     turns = [RolledTurn("1", slabs[:2], starts[:2]), RolledTurn("2", slabs[2:], starts[2:])]
     write_history(tmp_path / name, turns, timezone)

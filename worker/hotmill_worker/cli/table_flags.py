@@ -9,7 +9,9 @@ import click
 
 from hotmill_worker.cli.flags_file import flags_option, with_those_of_file
 from hotmill_worker.cli.report import tell
+from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions
+from hotmill_worker.files.faults import BadRows
 
 _FLAGS = (
     flags_option,
@@ -35,8 +37,9 @@ _FLAGS = (
         "--default", multiple=True, metavar="FIELD=VALUE", help="For a missing column or empty cell: process_s=100."
     ),
     click.option(
-        "--lookup", multiple=True, metavar="FILE", help="A table of more fields, joined by a shared column: by grade."
+        "--lookup", multiple=True, metavar="FILE", help="A table of more fields, joined by grade, say, or by ranges."
     ),
+    click.option("--skip-bad-rows", is_flag=True, help="List the rows that are at fault, and go on without them."),
 )
 
 
@@ -47,7 +50,10 @@ def table_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def gathered(*args: Any, **flags: Any) -> Any:
         given = {field.name: flags.pop(field.name) for field in fields(TableOptions) if field.name in flags}
         table = TableOptions(**with_those_of_file(given), notify=tell)
-        return command(*args, table=table, **flags)
+        try:
+            return command(*args, table=table, **flags)
+        except BadRows as error:
+            raise BadInput(f"{error}\nMend these rows, or go on without them with --skip-bad-rows") from None
 
     for flag in reversed(_FLAGS):
         gathered = flag(gathered)

@@ -8,7 +8,11 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple, Self
 
-DAY_ZERO = datetime(1899, 12, 30)  # from which spreadsheets count their dates
+# Spreadsheets count their dates from this day.
+DAY_ZERO = datetime(1899, 12, 30)
+
+# A spreadsheet keeps 15 digits, so a larger number has lost some.
+LARGEST_EXACT = 1e15
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,22 @@ class Row(NamedTuple):
     def cell(self, at: int) -> Cell:
         return self.cells[at] if at < len(self.cells) else ""
 
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+
+class Column(NamedTuple):
+    """A column that holds a field. For a time, the `unit` is the zone that its header names.
+
+    Where a time's date and its time of day stand apart, `at` is the place of the one and `clock_at` of the other.
+    """
+
+    field: str
+    at: int
+    header: str
+    unit: str | None
+    clock_at: int | None = None
+
 
 class Grid(NamedTuple):
     """The rows of a sheet or text file, less the empty ones. An empty cell is ""."""
@@ -60,15 +80,14 @@ class Doubt(ValueError):
 
 _INVISIBLE = "\0\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
 _WITHOUT_INVISIBLE = str.maketrans("\xa0\u202f", "  ", _INVISIBLE)
-_SIGNS = str.maketrans("\u2212\u2010\u2011\u2013\u060c\u2009\u2103", "----, C") | {
-    0xFEE0 + code: code
-    for code in range(ord("!"), ord("~"))  # the full-width forms
-}
-_SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
+_FULL_WIDTH_FORMS = {0xFEE0 + code: code for code in range(ord("!"), ord("~"))}
+_SIGNS = str.maketrans("\u2212\u2010\u2011\u2013\u060c\u2009\u2103", "----, C") | _FULL_WIDTH_FORMS
+SHEET_ERROR = re.compile(r"#(N/A|NV|N/D|[A-Z/0]+[!?]|#+)|(Err|Fehler):\d{3}")
 _CUT_SHORT = re.compile(r"\d[.,]\d+E\+\d\d")
 _YES = {"true", "yes", "y", "t", "1", "x", "held", "hold", "wahr", "ja", "vrai", "oui", "بله", "بلی", "是", "✓"}
 _NO = {"false", "no", "n", "f", "0", "falsch", "nein", "faux", "non", "خیر", "خير", "否"}
-# What a spreadsheet would run as a formula, and the same behind the apostrophes that keep it text.
+
+# A spreadsheet would run such text as a formula, unless an apostrophe stands before it.
 FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 TAG_SEPARATOR = re.compile("[,;|\n\u060c\u061b\u3001\uff0c\uff1b]")
 
@@ -94,12 +113,12 @@ def shown(cell: Cell) -> str:
 def check_whole(cell: Cell) -> None:
     if isinstance(cell, Broken):
         raise ValueError(cell.why)
-    if isinstance(cell, str) and _SHEET_ERROR.fullmatch(cell):
+    if isinstance(cell, str) and SHEET_ERROR.fullmatch(cell):
         raise ValueError(f"the cell holds the spreadsheet error {cell}")
 
 
 def as_text(cell: Cell, escaped: bool) -> str:
-    """`escaped`: the file is CSV, where an apostrophe may stand guard before a formula sign."""
+    """A cell is `escaped` in a CSV file, where an apostrophe may stand guard before a formula sign."""
     if isinstance(cell, Padded):
         return cell.shown
     if isinstance(cell, str):
@@ -108,20 +127,20 @@ def as_text(cell: Cell, escaped: bool) -> str:
         if quoted := re.fullmatch(r'="([^"]*)"', cell):
             return quoted[1]
         return cell[1:] if escaped and cell.startswith("'") and FORMULA.match(cell) else cell
-    if isinstance(cell, int | float) and not isinstance(cell, bool) and cell % 1 == 0 and abs(cell) < 1e15:
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and cell % 1 == 0 and abs(cell) < LARGEST_EXACT:
         return str(int(cell))
     raise ValueError(f"the spreadsheet turned what was typed into {shown(cell)}: format the column as text")
 
 
 def as_name(cell: Cell, escaped: bool) -> str:
-    """As text, but a steel's number such as 1.0038 is a name too. It has four decimals, even where the last is 0."""
+    """A name is text, or a steel's number such as 1.0038, which has four decimals even where the last is 0."""
     if isinstance(cell, float) and 1 < cell < 2 and round(cell, 4) == cell:
         return f"{cell:.4f}"
     return as_text(cell, escaped)
 
 
 def as_tags(cell: Cell, escaped: bool) -> list[str]:
-    """Between commas, semicolons or bars, or as a JSON list."""
+    """Tags stand between commas, semicolons or bars, or in a JSON list."""
     text = as_text(cell, escaped)
     if text.startswith("["):
         with suppress(ValueError, RecursionError):
@@ -130,7 +149,7 @@ def as_tags(cell: Cell, escaped: bool) -> list[str]:
 
 
 def as_plain(cell: Cell, escaped: bool) -> object:
-    """For a plant's own field: whatever the cell holds, as JSON can hold it."""
+    """A plant's own field keeps whatever the cell holds, as far as JSON can hold it."""
     if isinstance(cell, str):
         return cell if _CUT_SHORT.fullmatch(cell) else as_text(cell, escaped)
     if isinstance(cell, Padded):

@@ -16,10 +16,12 @@ _TARGETS = (*ALL_FIELDS, "extra", IGNORE)
 
 
 class Mapped(NamedTuple):
+    """One entry of --columns. If it is `optional`, the table need not have the header."""
+
     field: str
     header: str
     unit: str | None
-    optional: bool = False  # the table need not have the header
+    optional: bool = False
 
 
 def parse_columns(flags: Sequence[str]) -> list[Mapped]:
@@ -31,9 +33,14 @@ def parse_columns(flags: Sequence[str]) -> list[Mapped]:
     return mapped
 
 
+def as_optional(mapped: list[Mapped]) -> list[Mapped]:
+    return [entry._replace(optional=True) for entry in mapped]
+
+
 def pairs_in(flag: str) -> list[tuple[str, str]]:
-    """Of NAME=VALUE,NAME=VALUE. A value may hold a comma."""
-    if flag.startswith("'") and flag.endswith("'"):  # cmd.exe leaves single quotes in place
+    """The pairs of NAME=VALUE,NAME=VALUE. A value may hold a comma."""
+    if flag.startswith("'") and flag.endswith("'"):
+        # cmd.exe leaves single quotes in place.
         flag = flag[1:-1]
     pairs = re.findall(r"([^=]*)=(.*?)(?:,(?=[^,=]+=)|$)", flag, re.DOTALL)
     return [(left.strip(), right.strip()) for left, right in pairs]
@@ -64,7 +71,9 @@ def _pairs(flag: str) -> Iterator[tuple[str, str]]:
 
 def _standing(name: str) -> int:
     """How surely a name is meant as the field, and not as the header."""
-    return (name in _TARGETS) + (name in _OF_SLABS and name not in DESCRIPTIVE) + 2 * name.startswith(EXTRA)
+    if name.startswith(EXTRA) or (name in _OF_SLABS and name not in DESCRIPTIVE):
+        return 2
+    return 1 if name in _TARGETS else 0
 
 
 def _mapped(left: str, right: str) -> Mapped:

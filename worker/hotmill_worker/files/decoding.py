@@ -11,7 +11,8 @@ from pathlib import Path
 
 from hotmill_worker.errors import BadInput
 
-_MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -61,7 +62,8 @@ def read_text(path: Source, encoding: str | None = None) -> str:
 
 
 def read_json(path: Source, encoding: str | None = None) -> object:
-    text, name = read_text(path, encoding), name_of(path)
+    text = read_text(path, encoding)
+    name = name_of(path)
     if not text.strip():
         raise BadInput(f"{name}: the file is empty")
     try:
@@ -113,9 +115,11 @@ def _decode(data: bytes, name: str, encoding: str) -> str:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    head = data[:2000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 4:
+    """In UTF-16, every other byte of Latin text is 0."""
+    sample = data[:2000]
+    even = sample[::2].count(0)
+    odd = sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 

@@ -9,17 +9,22 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.files.decoding import name_of, read_text
 
 MOST_FAULTS = 20
-_DECODER = json.JSONDecoder(parse_int=str)  # only the extent of each value is wanted
+
+# Only the extent of each value is wanted, so numbers are not converted.
+_DECODER = json.JSONDecoder(parse_int=str)
 _GAP = re.compile(r"[\s,]*")
 
 
 class Document(NamedTuple):
-    place: str  # the file and the line, for messages
-    raw: bytes  # as it was written, in UTF-8
+    """A value as it was written, in UTF-8. Its `place` names the file and the line, for messages."""
+
+    place: str
+    raw: bytes
 
 
 def read_documents(path: str, encoding: str | None = None) -> list[Document]:
-    text, name = read_text(path, encoding), name_of(path)
+    text = read_text(path, encoding)
+    name = name_of(path)
     in_array = text.lstrip().startswith("[")
     try:
         if not in_array:
@@ -38,10 +43,12 @@ def refusal(faults: list[str]) -> BadInput:
 
 
 def _walk(text: str, name: str, start: int, stop: int) -> Iterator[Document]:
-    line, counted = 1, 0
+    line = 1
+    counted_to = 0
     while (start := _GAP.match(text, start).end()) < stop:  # type: ignore[union-attr]
         end = _DECODER.raw_decode(text, start)[1]
-        line, counted = line + text.count("\n", counted, start), start
+        line += text.count("\n", counted_to, start)
+        counted_to = start
         yield Document(f"{name}: line {line}", text[start:end].encode())
         start = end
 

@@ -1,203 +1,188 @@
-"""Finding a table's header, and which column holds which slab field in which unit."""
+"""Finding a table's header, which may take several rows."""
 
-import re
-from collections.abc import Collection, Iterable
-from difflib import SequenceMatcher
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid, Row
-from hotmill_worker.files.column_map import IGNORE, Mapped
-from hotmill_worker.files.fields import ALL_FIELDS, DESCRIPTIVE, EXTRA, SLAB_FIELDS, TIMES
-from hotmill_worker.files.options import is_zone
-from hotmill_worker.files.units import own_unit, squeezed, unit_names, units_of
+from hotmill_worker.files.cells import Grid, Row, western
+from hotmill_worker.files.column_map import Mapped
+from hotmill_worker.files.titles import KNOWN, TELLING
+from hotmill_worker.files.units import squeezed
 
 _HEADER_WITHIN_ROWS = 50
-_SYNONYMS = {
-    "id": ("slab", "slabid", "slabno", "slabnumber"),
-    "order": ("orderid", "orderno", "ordernumber"),
-    "heat": ("heatid", "heatno", "heatnumber"),
-    "due": ("duedate", "duetime"),
-    "held": ("hold", "onhold"),
-    "length_m": ("rolledlength",),
-    "process_s": ("processtime",),
-    "roughing_temp_c": ("roughingtemperature",),
-    "finishing_temp_c": ("finishingtemperature",),
-    "coiling_temp_c": ("coilingtemperature",),
-    "grade": ("steelgrade",),
-    "weight_t": ("slabweight", "coilweight", "mass"),
-    "start": ("starttime", "started", "startedat", "rollingstart"),
-    "end": ("endtime", "ended", "endedat", "rollingend"),
-    "turn": ("turnid", "turnno", "turnnumber"),
-}
-_BEFORE_BRACKETS = re.compile(r"(.*?) ?\((.+)\)")
+_MOST_HEADER_ROWS = 4
 
 
-class Column(NamedTuple):
-    field: str
-    at: int
-    header: str
-    unit: str | None  # for times, the zone that the header names
+class Fitness(NamedTuple):
+    """How well a row serves as a header: how many of its titles are of each kind. The first count decides."""
+
+    telling: int = 0
+    known: int = 0
+    worded: int = 0
 
 
-class Layout(NamedTuple):
-    header: Row
-    columns: list[Column]
-    body: list[Row]
-    doubts: list[tuple[str, str]]  # a field that is not among `columns`, and why
+class Title(NamedTuple):
+    """A column's title. Under the heading Strip, the sub-heading width_mm is "Strip width_mm" in full."""
+
+    headings: tuple[str, ...]
+    own: tuple[str, ...]
+
+    @property
+    def full(self) -> str:
+        return " ".join((*self.headings, *self.own))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What the column may be called, the most exact first. A heading over several columns names none of them."""
+        return tuple(dict.fromkeys((self.full, " ".join(self.own), *reversed(self.own))))
 
 
-def _stem(field: str) -> str:
-    return squeezed(field.rpartition("_")[0] if own_unit(field) else field)
+@dataclass(frozen=True)
+class Header:
+    """The `titles` are by column, and a column without a title is absent."""
 
+    rows: list[Row]
+    titles: dict[int, Title]
 
-def _spellings(field: str) -> Iterable[tuple[str, str | None]]:
-    units: list[str | None] = [None, "utc"] if field in TIMES else [None, *units_of(field)]
-    return ((stem + (unit or ""), unit) for stem in (_stem(field), *_SYNONYMS.get(field, ())) for unit in units)
+    @property
+    def number(self) -> int:
+        return self.rows[0].number
 
+    @property
+    def width(self) -> int:
+        return max(len(row.cells) for row in self.rows)
 
-_KNOWN = {name: (field, unit) for field in ALL_FIELDS for name, unit in _spellings(field)}
-# Words such as Start, Status and Grade stand in titles and on other sheets too, so they count for less.
-_TELLING = {name for name, (field, _) in _KNOWN.items() if field in SLAB_FIELDS and field not in DESCRIPTIVE}
+    def body(self, grid: Grid) -> list[Row]:
+        """The rows below, less those that repeat the header on each page."""
+        own_cells = [row.cells for row in self.rows]
+        return [row for row in grid.rows if row.number > self.rows[-1].number and row.cells not in own_cells]
 
-Fitness = tuple[int, int, int]
+    def places(self, name: str) -> list[int]:
+        """The columns of that name. An exact spelling comes before a loose one."""
+        exact = [at for at, title in self.titles.items() if name in title.names]
+        loose = squeezed(name)
+        if exact or not loose:
+            return exact
+        return [at for at, title in self.titles.items() if loose in map(squeezed, title.names)]
+
+    def listed(self) -> str:
+        """The titles, for a message."""
+        return ", ".join([repr(title.full[:40]) for title in self.titles.values()][:40])
 
 
 def fitness(rows: list[Row], mapped: list[Mapped]) -> Fitness:
     """How well the best of the first rows serves as a header."""
-    return max((_fit(row, mapped) for row in rows[:_HEADER_WITHIN_ROWS]), default=(0, 0, 0))
+    return max((_fitness_of(row, mapped) for row in rows[:_HEADER_WITHIN_ROWS]), default=Fitness())
 
 
-def _fit(row: Row, mapped: list[Mapped]) -> Fitness:
-    names = {squeezed(cell) for cell in row.cells if isinstance(cell, str)}
-    telling = names & (_TELLING | {squeezed(entry.header) for entry in mapped})
-    return len(telling), len(names & _KNOWN.keys()), sum(any(map(str.isalpha, name)) for name in names)
-
-
-def find_columns(grid: Grid, mapped: list[Mapped], fields: Collection[str]) -> Layout:
-    """The columns of `fields`. EXTRA among them stands for all of a plant's own."""
+def find_header(grid: Grid, mapped: list[Mapped]) -> Header:
+    """The row that names most fields, with the rows of headings above it and of sub-headings below it."""
     if not grid.rows:
         raise BadInput(f"{grid.place}: the table is empty")
-    header = max(grid.rows[:_HEADER_WITHIN_ROWS], key=lambda row: _fit(row, mapped))
-    body = [row for row in grid.rows if row.number > header.number and row.cells != header.cells]
+    rows = grid.rows
+    names = KNOWN.keys() | _mapped_names(mapped)
+    id_names = {name for name, meaning in KNOWN.items() if meaning.field == "id"}
+    id_names |= _mapped_names([entry for entry in mapped if entry.field == "id"])
 
-    def is_wanted(field: str) -> bool:
-        return (EXTRA if field.startswith(EXTRA) else field) in fields
+    first = max(range(min(len(rows), _HEADER_WITHIN_ROWS)), key=lambda at: _fitness_of(rows[at], mapped))
+    past = first + 1
+    while past - first < _MOST_HEADER_ROWS:
+        if first > 0 and _has_headings(rows[first - 1], rows[first], names):
+            first -= 1
+        elif past < len(rows) and _has_sub_headings(rows[first:past], rows[past], names, id_names):
+            past += 1
+        else:
+            break
+    return Header(rows[first:past], _titles(rows[first:past]))
 
-    columns, others = _claim(header, mapped)
-    doubts = [
-        (entry.field, f"--columns names the header {entry.header!r}, which is not there")
-        for entry in mapped
-        if not entry.optional and not places(header, entry)
+
+def _mapped_names(mapped: list[Mapped]) -> set[str]:
+    return {squeezed(entry.header) for entry in mapped}
+
+
+def _names_in(row: Row) -> list[str]:
+    """Squeezed, by column. A cell that holds no text has the name ""."""
+    return [squeezed(cell) if isinstance(cell, str) else "" for cell in row.cells]
+
+
+def _fitness_of(row: Row, mapped: list[Mapped]) -> Fitness:
+    names = set(_names_in(row))
+    return Fitness(
+        telling=len(names & (TELLING | _mapped_names(mapped))),
+        known=len(names & KNOWN.keys()),
+        worded=sum(any(map(str.isalpha, name)) for name in names),
+    )
+
+
+def _is_all_words(row: Row) -> bool:
+    return all(isinstance(cell, str) and not western(cell[:1]).isdigit() for cell in row.cells)
+
+
+def _shares_a_merged_cell(upper: Row, lower: Row, names: set[str]) -> bool:
+    """A cell that is merged down stands in both rows."""
+    return any(name in names and lower.cell(at) == upper.cell(at) for at, name in enumerate(_names_in(upper)))
+
+
+def _has_headings(upper: Row, top: Row, names: set[str]) -> bool:
+    """Whether the header's `top` row needs the row above it. A caption above a whole header is not needed."""
+    if upper.number != top.number - 1 or not _is_all_words(upper) or len(upper.filled()) < 2:
+        return False
+    has_repeats = len(set(top.filled())) < len(top.filled())
+    has_gaps = any(name in names and top.cell(at) == "" for at, name in enumerate(_names_in(upper)))
+    return has_repeats or has_gaps or _shares_a_merged_cell(upper, top, names)
+
+
+def _has_sub_headings(header: list[Row], lower: Row, names: set[str], id_names: set[str]) -> bool:
+    """Whether the row below the `header` belongs to it. A row that has a number or an id is a slab's."""
+    last = header[-1]
+    if not _is_all_words(lower) or lower.cells == last.cells:
+        return False
+    if _has_an_id(header, lower, id_names):
+        return False
+    if _shares_a_merged_cell(last, lower, names):
+        return True
+    titles = _titles([*header, lower])
+    new_names = {
+        squeezed(name) for at, title in titles.items() if lower.cell(at) != "" for name in (title.full, title.own[-1])
+    }
+    return len(lower.filled()) > 1 and bool(new_names & names - set(_names_in(last)))
+
+
+def _has_an_id(header: list[Row], lower: Row, id_names: set[str]) -> bool:
+    """Slab may be the title of the ids, or a heading over several columns, so one empty cell settles it."""
+    cells = [
+        (row.cell(at), lower.cell(at)) for row in header for at, name in enumerate(_names_in(row)) if name in id_names
     ]
-    if body and (stated := _units_row(body[0], columns)):
-        body = body[1:]
-        doubts += [
-            (c.field, f"the column {c.header!r} is in {c.unit}, but the row below says {stated[c.at]}")
-            for c in columns
-            if c.unit and c.at in stated and not _same_unit(c, stated[c.at])
-        ]
-        columns = [column._replace(unit=column.unit or stated.get(column.at)) for column in columns]
-    missing = [field for field in SLAB_FIELDS if all(column.field != field for column in columns)]
-    doubts += [*_doubled(columns), *_without_unit(columns, mapped), *_misspelt(others, missing)]
-    sure = [column for column in columns if is_wanted(column.field) and column.field not in dict(doubts)]
-    return Layout(header, sure, body, [(field, doubt) for field, doubt in doubts if is_wanted(field)])
+    return bool(cells) and all(below not in ("", title) for title, below in cells)
 
 
-def places(header: Row, entry: Mapped) -> list[int]:
-    """Where the header that the user named stands."""
-    titles = list(enumerate(map(str, header.cells)))
-    exact = [at for at, title in titles if title and title == entry.header]
-    return exact or [at for at, title in titles if squeezed(title) and squeezed(title) == squeezed(entry.header)]
+def _titles(rows: list[Row]) -> dict[int, Title]:
+    width = max(len(row.cells) for row in rows)
+    spans = [_spans(row, rows[level + 1 :], width) for level, row in enumerate(rows)]
+    titles = {}
+    for at in range(width):
+        headings = [span[at] for span in spans if at in span]
+        own = [str(row.cell(at)) for row, span in zip(rows, spans, strict=True) if at not in span]
+        own = [text for text in dict.fromkeys(own) if text and text not in headings]
+        if own:
+            titles[at] = Title(tuple(dict.fromkeys(headings)), tuple(own))
+    return titles
 
 
-def _claim(header: Row, mapped: list[Mapped]) -> tuple[list[Column], list[str]]:
-    """The user's word comes first, then a field's own name, then its other spellings. Also gives the titles left."""
-    titles = {at: str(cell) for at, cell in enumerate(header.cells) if cell != ""}
-    columns = [
-        Column(entry.field, at, titles[at], entry.unit or _unit_in(titles[at], entry.field))
-        for entry in mapped
-        for at in places(header, entry)
-    ]
-    taken = {column.at for column in columns}
-    free = {at: _meaning(title) for at, title in titles.items() if at not in taken}
-    for own_name in (True, False):
-        settled = {column.field for column in columns}
-        for at, (field, unit) in free.items():
-            if field and field not in settled and (squeezed(titles[at]) == squeezed(field)) == own_name:
-                columns.append(Column(field, at, titles[at], unit))
-    others = [titles[at] for at, (field, _) in free.items() if field is None]
-    return sorted((c for c in columns if c.field != IGNORE), key=lambda column: column.at), others
+def _spans(row: Row, lower_rows: list[Row], width: int) -> dict[int, str]:
+    """The headings that stand over several columns, by column. Each is written once, in the first of them."""
 
+    def has_sub_heading(at: int) -> bool:
+        return any(lower.cell(at) not in ("", row.cell(at)) for lower in lower_rows)
 
-def _meaning(title: str) -> tuple[str | None, str | None]:
-    """The field and the unit that a title names."""
-    if title.startswith(EXTRA) and title != EXTRA:
-        return title, None
-    if (found := _BEFORE_BRACKETS.fullmatch(title)) and found[1] in TIMES and is_zone(found[2]):
-        return found[1], found[2]
-    return _KNOWN.get(squeezed(title), (None, None))
-
-
-def _unit_in(title: str, field: str) -> str | None:
-    """The unit at the end of a plant's own header, as in "Breite [cm]"."""
-    words = re.findall(r"[^\W_]+", title)
-    last = squeezed(words[-1]) if len(words) > 1 else ""
-    return last if last in units_of(field) or (field in TIMES and last == "utc") else None
-
-
-def _units_row(row: Row, columns: list[Column]) -> dict[int, str]:
-    """The units that a row below the header states, if that is what the row is."""
-    cells = {column.at: squeezed(str(row.cells[column.at])) for column in columns if column.at < len(row.cells)}
-    stated = {c.at: cells[c.at] for c in columns if cells.get(c.at) in units_of(c.field)}
-    return {} if any(letter.isdigit() for cell in cells.values() for letter in cell) else stated
-
-
-def _same_unit(column: Column, unit: str) -> bool:
-    return units_of(column.field)[unit] == units_of(column.field)[column.unit or ""]
-
-
-def _doubled(columns: list[Column]) -> Iterable[tuple[str, str]]:
-    first: dict[str, Column] = {}
-    for column in columns:
-        if (other := first.setdefault(column.field, column)) is not column:
-            yield (
-                column.field,
-                (
-                    f"the columns {other.header!r} and {column.header!r} are both {column.field}: "
-                    f"rename one, or choose with --columns '{column.field}=HEADER'"
-                ),
-            )
-
-
-def _without_unit(columns: list[Column], mapped: list[Mapped]) -> Iterable[tuple[str, str]]:
-    for column in columns:
-        own = own_unit(column.field)
-        if own and not column.unit and all(entry.field != column.field for entry in mapped):
-            yield (
-                column.field,
-                (
-                    f"the column {column.header!r} names no unit: rename it {column.field}, or give "
-                    f"--columns '{column.field}={column.header}:{own}' (or any of {unit_names(column.field)})"
-                ),
-            )
-
-
-def _misspelt(titles: list[str], missing: list[str]) -> Iterable[tuple[str, str]]:
-    for title in titles:
-        if field := next((field for field in missing if _resembles(squeezed(title), field)), None):
-            yield (
-                field,
-                (
-                    f"the column {title!r} looks like {field}: rename it, read it with --columns '{field}={title}', "
-                    f"or leave it out with --columns '{IGNORE}={title}'"
-                ),
-            )
-
-
-def _resembles(name: str, field: str) -> bool:
-    whole, stem = squeezed(field), _stem(field)
-    shortened = len(name) >= 5 and stem.startswith(name)
-    lengthened = len(stem) >= 8 and name.startswith(stem)
-    close = any(SequenceMatcher(None, name[:80], right).ratio() >= 0.8 for right in (whole, stem))
-    return shortened or lengthened or close or sorted(name) == sorted(whole)
+    spans = {}
+    heading = ""
+    for at in range(width):
+        if not has_sub_heading(at):
+            heading = ""
+        elif row.cell(at) != "":
+            heading = str(row.cell(at))
+        elif heading:
+            spans[at - 1] = heading
+            spans[at] = heading
+    return spans

@@ -8,19 +8,15 @@ from statistics import median_low
 from typing import NamedTuple
 
 from hotmill_schemas import Slab, limits
-from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid
-from hotmill_worker.files.column_map import parse_columns
 from hotmill_worker.files.decoding import Source, name_of
+from hotmill_worker.files.fields import REQUIRED_MEASURES, Record
 from hotmill_worker.files.new_file import print_utf8
-from hotmill_worker.files.opening import Content, read_table
 from hotmill_worker.files.options import TableOptions, find_zone
-from hotmill_worker.files.slabs import slab_reader
-from hotmill_worker.files.table import Record
+from hotmill_worker.files.rolled_rows import read_rolled_rows
 from hotmill_worker.files.writing import RENDERERS, Sheet, format_of, slab_columns, write_bytes
 
 QUICK_ROLL_CHANGE_S = 720
-_REQUIRED = ("id", "start", "width_mm", "length_m")
+_FIRST_FIELDS = ("grade", "width_mm", "thickness_mm", "hardness", "length_m", "process_s")
 
 
 class RolledTurn(NamedTuple):
@@ -30,13 +26,19 @@ class RolledTurn(NamedTuple):
 
 
 class History(NamedTuple):
+    """The turns in the order of rolling.
+
+    Where the table names no turns, `gap_s` is the gap that began a new one. If the history is `paced`, some
+    `process_s` is the time to the next start, and so includes any stop.
+    """
+
     turns: list[RolledTurn]
-    gap_s: int | None  # the gap that began a new turn, where the table names no turns
-    paced: bool  # some process_s is the time to the next start, and so includes any stop
+    gap_s: int | None
+    paced: bool
 
 
 def read_history(path: Source, table: TableOptions | None = None, roll_change_s: int | None = None) -> History:
-    """The turns in the order of rolling. Without `turn`, every gap of `roll_change_s` begins a new one."""
+    """Without `turn`, every gap of `roll_change_s` begins a new one. `study.reading` also tells stops from those."""
     options = table or TableOptions()
     history = into_turns(read_rolled_rows(path, options), roll_change_s)
     if history.gap_s:
@@ -44,23 +46,16 @@ def read_history(path: Source, table: TableOptions | None = None, roll_change_s:
     return history
 
 
-def read_rolled_rows(path: Source, options: TableOptions) -> list[Record]:
-    rows = sorted(_read_rows(path, options), key=lambda row: row["start"])
-    if not rows:
-        raise BadInput(f"{name_of(path)}: it holds no slab")
-    return rows
-
-
 def into_turns(rows: list[Record], roll_change_s: int | None) -> History:
-    gap_s = None if any(row["turn"] for row in rows) else roll_change_s or QUICK_ROLL_CHANGE_S
-    turns = [[rows[0]]]
+    has_turns = any(row["turn"] for row in rows)
+    gap_s = None if has_turns else roll_change_s or QUICK_ROLL_CHANGE_S
+    groups = [[rows[0]]]
     for before, row in pairwise(rows):
-        idle_s = _seconds_between(before, row) - before.get("process_s", 0)
-        if idle_s >= gap_s if gap_s else row["turn"] != before["turn"]:
-            turns.append([])
-        turns[-1].append(row)
-    paced = any("process_s" not in row for row in rows)
-    return History([_turn(rows, f"T{number}") for number, rows in enumerate(turns, 1)], gap_s, paced)
+        if _begins_turn(before, row, gap_s):
+            groups.append([])
+        groups[-1].append(row)
+    turns = [_turn(group, f"T{number}") for number, group in enumerate(groups, 1)]
+    return History(turns, gap_s, paced=any("process_s" not in row for row in rows))
 
 
 def gap_notice(path: Source, history: History) -> str:
@@ -77,42 +72,32 @@ def write_history(path: str | Path, turns: Iterable[RolledTurn], timezone: str |
 
 
 def render_history(turns: Iterable[RolledTurn], form: str, zone: tzinfo = UTC) -> bytes:
-    rolled = [(turn.id, slab, start) for turn in turns for slab, start in zip(turn.slabs, turn.starts, strict=True)]
+    turns = list(turns)
+    slabs = [slab for turn in turns for slab in turn.slabs]
     sheet: Sheet = {
-        "turn": [turn for turn, _, _ in rolled],
-        "id": [slab.id for _, slab, _ in rolled],
-        "start": [start for _, _, start in rolled],
+        "turn": [turn.id for turn in turns for _ in turn.slabs],
+        "id": [slab.id for slab in slabs],
+        "start": [start for turn in turns for start in turn.starts],
     }
-    first = ("grade", "width_mm", "thickness_mm", "hardness", "length_m", "process_s")
-    fields = [field for field in dict.fromkeys((*first, *Slab.model_fields)) if field != "id"]
-    sheet |= slab_columns([slab for _, slab, _ in rolled], fields, always=("width_mm", "length_m", "process_s"))
+    fields = [field for field in dict.fromkeys((*_FIRST_FIELDS, *Slab.model_fields)) if field != "id"]
+    sheet |= slab_columns(slabs, fields, always=REQUIRED_MEASURES)
     return RENDERERS[form]("History", sheet, zone)
 
 
-def _read_rows(path: Source, options: TableOptions) -> list[Record]:
-    mapped = parse_columns(options.columns)
-
-    def read(grid: Grid) -> Content:
-        reader = slab_reader(grid, mapped, options, lenient=(), also=("turn",))
-        table, turn = reader.table, None
-        records = reader.read(_REQUIRED)
-        for row, record in zip(table.rows, records, strict=True):
-            turn = table.value(row, "turn") or turn  # it may be written only beside its first slab
-            start = table.value(row, "start")
-            record |= {"turn": turn, "start": start and datetime.fromisoformat(start)}
-        return Content(records, table.finish())
-
-    return read_table(path, options, mapped, read).told(options)
+def _begins_turn(before: Record, row: Record, gap_s: int | None) -> bool:
+    if gap_s is None:
+        return row["turn"] != before["turn"]
+    return _seconds_between(before, row) - before.get("process_s", 0) >= gap_s
 
 
 def _turn(rows: list[Record], unnamed: str) -> RolledTurn:
     """The time to the next start holds a roll change for a turn's last slab, which gets the usual time instead."""
     paces = [min(_seconds_between(row, after), limits.MAX_DURATION_S) for row, after in pairwise(rows)]
     paces.append(median_low(paces or [0]))
-    slabs = [
-        Slab.model_validate({"process_s": pace} | {field: row[field] for field in row.keys() - {"turn", "start"}})
-        for row, pace in zip(rows, paces, strict=True)
-    ]
+    slabs = []
+    for row, pace in zip(rows, paces, strict=True):
+        fields = {field: value for field, value in row.items() if field not in ("turn", "start")}
+        slabs.append(Slab.model_validate({"process_s": pace} | fields))
     return RolledTurn(rows[0]["turn"] or unnamed, slabs, [row["start"] for row in rows])
 
 

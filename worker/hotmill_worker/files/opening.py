@@ -9,13 +9,26 @@ from hotmill_worker.files.cells import Grid, Row
 from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.decoding import Source, name_of, read_bytes, readings, which_encoding
 from hotmill_worker.files.delimited import split_text
-from hotmill_worker.files.fields import REQUIRED
+from hotmill_worker.files.fields import Record
 from hotmill_worker.files.header import fitness
 from hotmill_worker.files.options import TableOptions
-from hotmill_worker.files.table import Record
 from hotmill_worker.files.workbook import is_workbook, read_sheets
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods"}
+_BEFORE_TEXT = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
+
+
+class SoughtTable(NamedTuple):
+    """How to know the table in a file.
+
+    A sheet that has `least_fields` known columns may be the table. A `loose` field is left out where it depends on an
+    encoding that is in doubt. With `any_sheet`, --sheet may be meant for another file.
+    """
+
+    mapped: list[Mapped]
+    least_fields: int
+    loose: Collection[str] = ()
+    any_sheet: bool = False
 
 
 class Content(NamedTuple):
@@ -23,6 +36,7 @@ class Content(NamedTuple):
     notices: list[str]
 
     def told(self, options: TableOptions) -> list[Record]:
+        """The records, after the user has had the notices."""
         for notice in self.notices:
             options.notify(notice)
         return self.records
@@ -30,54 +44,50 @@ class Content(NamedTuple):
 
 def is_table(path: Source) -> bool:
     suffix = Path(name_of(path)).suffix.lower()
-    if suffix == ".txt":  # Excel's name for its Unicode export, and anybody's for JSON
-        return not read_bytes(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((b"{", b"["))
+    if suffix == ".txt":
+        # Excel gives this name to its Unicode export, and people give it to JSON.
+        return not read_bytes(path).lstrip(_BEFORE_TEXT).startswith((b"{", b"["))
     return suffix in _SUFFIXES
 
 
-def read_table(
-    path: Source,
-    options: TableOptions,
-    mapped: list[Mapped],
-    read: Callable[[Grid], Content],
-    least: int = len(REQUIRED),
-    loose: Collection[str] = (),
-    any_sheet: bool = False,
-) -> Content:
-    """What `read` makes of the file's table. A sheet with `least` known columns may be that table.
-
-    A `loose` field is left out where it depends on an encoding that is in doubt. With `any_sheet`, --sheet may
-    be meant for another file.
-    """
-    data, name = read_bytes(path), name_of(path)
+def read_table(path: Source, options: TableOptions, sought: SoughtTable, read: Callable[[Grid], Content]) -> Content:
+    """What `read` makes of the file's table. Where the encoding is in doubt, it is called for each possible one."""
+    data = read_bytes(path)
+    name = name_of(path)
     if is_workbook(data):
-        return read(_sheet_of_slabs(read_sheets(data, name, options.sheet, any_sheet), name, mapped, least))
+        sheets = read_sheets(data, name, options.sheet, sought.any_sheet)
+        return read(_fittest_sheet(sheets, name, sought))
     texts = readings(data, name, options.encoding)
 
-    def grid(encoding: str) -> Grid:
-        return split_text(texts[encoding], name, lambda rows: fitness(rows, mapped))
+    def grid_of(text: str) -> Grid:
+        return split_text(text, name, lambda rows: fitness(rows, sought.mapped))
 
     if len(texts) == 1:
-        return read(grid(*texts))
-    grids, results, errors = {}, {}, {}
-    for encoding in texts:
+        return read(grid_of(*texts.values()))
+    grids = {}
+    results = {}
+    errors = {}
+    for encoding, text in texts.items():
         try:
-            grids[encoding] = grid(encoding)
+            grids[encoding] = grid_of(text)
             results[encoding] = read(grids[encoding])
         except BadInput as error:
-            errors[encoding] = str(error)
+            errors[encoding] = error
     if results:
-        return _agreed(results, name, loose)
-    raise _likeliest_refusal(errors, grids, name, mapped) if grids else BadInput(min(errors.values()))
+        return _agreed(results, name, sought.loose)
+    if grids:
+        raise _likeliest_refusal(errors, grids, name, sought.mapped)
+    raise min(errors.values(), key=str)
 
 
-def _sheet_of_slabs(sheets: dict[str, Grid], name: str, mapped: list[Mapped], least: int) -> Grid:
-    known = {title: fitness(grid.rows, mapped) for title, grid in sheets.items()}
-    enough = max(2, min(least, max(known.values())[0]))
-    tables = [title for title, fit in known.items() if fit[0] >= enough]
+def _fittest_sheet(sheets: dict[str, Grid], name: str, sought: SoughtTable) -> Grid:
+    fitnesses = {title: fitness(grid.rows, sought.mapped) for title, grid in sheets.items()}
+    best = max(fitnesses, key=fitnesses.__getitem__)
+    enough = max(2, min(sought.least_fields, fitnesses[best].telling))
+    tables = [title for title, found in fitnesses.items() if found.telling >= enough]
     if len(tables) > 1:
         raise BadInput(f"{name}: the sheets {', '.join(map(repr, tables))} all hold slabs: choose one with --sheet")
-    return sheets[max(known, key=known.__getitem__)]
+    return sheets[best]
 
 
 def _agreed(results: dict[str, Content], name: str, loose: Collection[str]) -> Content:
@@ -86,28 +96,39 @@ def _agreed(results: dict[str, Content], name: str, loose: Collection[str]) -> C
     if len({len(records) for records in tables.values()}) > 1:
         raise which_encoding(name, {encoding: f"{len(records)} slabs" for encoding, records in tables.items()})
     left_out = set()
-    for records in zip(*tables.values(), strict=True):
-        for field in dict.fromkeys(field for record in records for field in record):
-            values = [str(record.get(field, "")) for record in records]
-            if len(set(values)) > 1:
-                if field not in loose:
-                    raise which_encoding(f"{name}: {field}", dict(zip(tables, values, strict=True)))
-                records[0].pop(field, None)
-                left_out.add(field)
+    for versions in zip(*tables.values(), strict=True):
+        for field in dict.fromkeys(field for record in versions for field in record):
+            values = [str(record.get(field, "")) for record in versions]
+            if len(set(values)) == 1:
+                continue
+            if field not in loose:
+                raise which_encoding(f"{name}: {field}", dict(zip(tables, values, strict=True)))
+            versions[0].pop(field, None)
+            left_out.add(field)
     first = next(iter(results.values()))
     first.notices.extend(f"{name}: {field}: some are passed over, for want of --encoding" for field in sorted(left_out))
     return first
 
 
-def _likeliest_refusal(errors: dict[str, str], grids: dict[str, Grid], name: str, mapped: list[Mapped]) -> BadInput:
+def _likeliest_refusal(
+    errors: dict[str, BadInput], grids: dict[str, Grid], name: str, mapped: list[Mapped]
+) -> BadInput:
     """The faults under the encoding that knows most of the header. A wrong one would blame headers that are right."""
-    known = {encoding: fitness(grid.rows, mapped)[0] for encoding, grid in grids.items()}
+    known = {encoding: fitness(grid.rows, mapped).telling for encoding, grid in grids.items()}
     best = [encoding for encoding in grids if known[encoding] == max(known.values())]
-    if len({errors[encoding] for encoding in best}) == 1:
-        return BadInput(errors[best[0]])
-    rows = zip(*(grids[encoding].rows for encoding in best), strict=False)
-    differing = next((alike for alike in rows if any(row != alike[0] for row in alike)), [Row(1, [])] * len(best))
+    if len({str(errors[encoding]) for encoding in best}) == 1:
+        return errors[best[0]]
+    differing = _first_differing_row([grids[encoding] for encoding in best])
     samples = {encoding: ", ".join(map(str, row.cells))[:60] for encoding, row in zip(best, differing, strict=True)}
     # A wrong code page turns some letters into signs.
     likeliest = min(best, key=lambda encoding: sum(not letter.isalnum() for letter in samples[encoding]))
-    return BadInput(f"{errors[likeliest]}\n{which_encoding(f'{name}: row {differing[0].number}', samples)}")
+    question = which_encoding(f"{name}: row {differing[0].number}", samples)
+    return BadInput(f"{errors[likeliest]}\n{question}")
+
+
+def _first_differing_row(grids: list[Grid]) -> tuple[Row, ...]:
+    """The row as each grid has it."""
+    for versions in zip(*(grid.rows for grid in grids), strict=False):
+        if any(row != versions[0] for row in versions):
+            return versions
+    return (Row(1, []),) * len(grids)

@@ -27,6 +27,7 @@ class TableOptions:
     default: Sequence[str] = ()
     lookup: Sequence[str] = ()
     notify: Callable[[str], None] = field(default=lambda _notice: None, compare=False, repr=False)
+    skip_bad_rows: bool = False
 
 
 def find_zone(name: str) -> tzinfo:

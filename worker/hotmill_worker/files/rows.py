@@ -3,42 +3,68 @@
 import re
 from collections import Counter
 
-from hotmill_worker.files.cells import Cell, Row
+from hotmill_worker.files.cells import Row, shown
 from hotmill_worker.files.faults import Faults
+from hotmill_worker.text import counted
 
-_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|جمع( کل)?|مجموع|合计|总计) ?:?", re.IGNORECASE)
+_TOTAL_WORDS = (
+    r"(?:grand |sub[- ]?)?totals?|sum|average|count|(?:gesamt|zwischen|teil)?(?:summe|ergebnis)|gesamt"
+    r"|sous-total|somme|جمع(?: کل)?|مجموع"
+)
+# A spreadsheet labels the total of the order X as "X Total" or "Total X". Chinese needs no space between them.
+_TOTAL = re.compile(
+    rf"(?:.*\s)?(?:{_TOTAL_WORDS}) ?:?|(?:{_TOTAL_WORDS}):?\s.*|.*(?:合计|总计|小计|汇总) ?:?", re.IGNORECASE
+)
+
+# A column is usually filled if more than this share of the rows fill it.
+_USUAL_SHARE = 0.9
 
 
-def without_total(body: list[Row], id_at: int | None) -> list[Row]:
-    if not body:
-        return body
-    name = "" if id_at is None else body[-1].cell(id_at)
-    return body[:-1] if _TOTAL.fullmatch(str(name if name != "" else _filled(body[-1])[0])) else body
+def totals(body: list[Row], id_at: int | None) -> list[Row]:
+    """The rows that add others up.
 
-
-def headings(body: list[Row], id_at: int | None, width: int) -> list[Row]:
-    """The rows that hold only a section's number or title. A slab that has lost all but its id is not among them."""
-    lone = [row for row in body if len(_filled(row)) == 1]
-    if not lone or len(lone) == len(body):
+    A label in the column of ids is enough. A label elsewhere may be a customer's name, so its row must have no id and
+    must lack something that the other rows usually have.
+    """
+    labelled = [row for row in body if _is_labelled(row, id_at)]
+    if not labelled:
         return []
-    ids = {str(row.cell(id_at)) for row in body if len(_filled(row)) > 1} if id_at is not None else set()
+    numbers = {row.number for row in labelled}
+    others = [row for row in body if row.number not in numbers and len(row.filled()) > 1]
+    width = max((len(row.cells) for row in others), default=0)
+    usual = [at for at in range(width) if sum(row.cell(at) != "" for row in others) > _USUAL_SHARE * len(others)]
+
+    def is_total(row: Row) -> bool:
+        return _has_id(row, id_at) or any(row.cell(at) == "" for at in usual)
+
+    return [row for row in labelled if is_total(row)]
+
+
+def captions(body: list[Row], id_at: int | None, width: int) -> list[Row]:
+    """The rows that hold only a section's number or title. A slab that has lost all but its id is not among them."""
+    lone = [row for row in body if len(row.filled()) == 1]
+    if len(lone) == len(body):
+        return []
+    if not lone or id_at is None:
+        return lone
+    ids = {str(row.cell(id_at)) for row in body if len(row.filled()) > 1}
     shapes = {_shape(name) for name in ids}
 
     def is_slab(row: Row) -> bool:
-        name = "" if id_at is None else str(row.cell(id_at))
+        name = str(row.cell(id_at))
         if not name:
             return False
-        if row is body[-1]:  # the file may have been cut off inside the id
+        if row is body[-1]:
+            # The file may have been cut off inside the id.
             return any(shape.startswith(_shape(name)) for shape in shapes)
         return len(row.cells) >= width and name not in ids and _shape(name) in shapes
 
     return [row for row in lone if not is_slab(row)]
 
 
-def aligned(header: Row, body: list[Row], faults: Faults) -> list[Row]:
+def aligned(width: int, body: list[Row], faults: Faults) -> list[Row]:
     """The rows whose cells stand under their headers. Some programs add or drop empty cells, but then in every row."""
-    width = len(header.cells)
-    [(usual, _)] = Counter(len(row.cells) for row in [header, *body]).most_common(1)
+    [(usual, _)] = Counter([width, *(len(row.cells) for row in body)]).most_common(1)
     rows = []
     for row in body:
         if len(row.cells) in (width, usual) and not any(row.cells[width:]):
@@ -49,8 +75,18 @@ def aligned(header: Row, body: list[Row], faults: Faults) -> list[Row]:
     return rows
 
 
-def _filled(row: Row) -> list[Cell]:
-    return [cell for cell in row.cells if cell != ""]
+def passing_over(rows: list[Row], kind: str) -> str:
+    first = rows[0]
+    return f"passing over {counted(len(rows), 'row')} {kind}, such as {shown(first.filled()[0])} in row {first.number}"
+
+
+def _has_id(row: Row, id_at: int | None) -> bool:
+    return id_at is not None and row.cell(id_at) != ""
+
+
+def _is_labelled(row: Row, id_at: int | None) -> bool:
+    cells = [row.cell(id_at or 0)] if _has_id(row, id_at) else row.cells
+    return any(isinstance(cell, str) and _TOTAL.fullmatch(cell[:200]) for cell in cells)
 
 
 def _shape(name: str) -> str:

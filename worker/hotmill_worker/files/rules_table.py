@@ -14,7 +14,7 @@ from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.decoding import Source, name_of, read_json
 from hotmill_worker.files.faults import Faults
 from hotmill_worker.files.numbers import plain_number
-from hotmill_worker.files.opening import Content, is_table, read_table
+from hotmill_worker.files.opening import Content, SoughtTable, is_table, read_table
 from hotmill_worker.files.options import TableOptions
 from hotmill_worker.files.units import squeezed
 
@@ -30,8 +30,8 @@ def read_rules(source: Source, options: TableOptions | None = None) -> dict[str,
     content: Any
     if is_table(source):
         mapped = [Mapped(header, header, None) for header in _HEADERS]
-        table = read_table(source, options, mapped, lambda grid: _read(grid, options), least=2, any_sheet=True)
-        [content] = table.records
+        sought = SoughtTable(mapped, least_fields=2, any_sheet=True)
+        [content] = read_table(source, options, sought, lambda grid: _read(grid, options)).records
     else:
         content = read_json(source, options.encoding)
     try:

@@ -2,8 +2,9 @@
 
 from hotmill_schemas import Rules
 from hotmill_worker.files.decoding import Source, name_of
-from hotmill_worker.files.history import History, gap_notice, into_turns, read_rolled_rows
+from hotmill_worker.files.history import History, gap_notice, into_turns
 from hotmill_worker.files.options import TableOptions
+from hotmill_worker.files.rolled_rows import read_rolled_rows
 from hotmill_worker.study.stops import join_across_stops, shows_routine
 from hotmill_worker.text import counted
 

@@ -15,6 +15,9 @@ from hotmill_worker.files.workbook.pages import Page
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
+# A small upload can unpack to more than a server has memory for. A year's history is well under this.
+_MOST_UNPACKED_MB = 250
+
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OFFICE))
@@ -32,13 +35,27 @@ def read_sheets(data: bytes, name: str, wanted: str | None, or_any: bool = False
 
 
 def _pages(data: bytes, name: str) -> list[Page]:
-    kind = "xls" if data.startswith(_OLD_OFFICE) else "ods" if b"opendocument" in data[:100] else "xlsx"
     try:
-        if kind == "xls":
+        if data.startswith(_OLD_OFFICE):
             return xls.read_pages(data)
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return ods.read_pages(archive) if "content.xml" in archive.namelist() else xlsx.read_pages(archive, data)
-    except Exception as error:  # the libraries pass on whatever their zip, record and XML parsers raise
+            unpacked_mb = sum(part.file_size for part in archive.infolist()) // 2**20
+            if unpacked_mb <= _MOST_UNPACKED_MB:
+                is_ods = "content.xml" in archive.namelist()
+                return ods.read_pages(archive) if is_ods else xlsx.read_pages(archive, data)
+    except Exception as error:
+        # The libraries pass on whatever their zip, record and XML parsers raise.
         raise BadInput(
-            f"{name}: not a whole {kind} workbook, or it has a password ({error}): save it as plain .xlsx or as CSV"
+            f"{name}: not a whole {_kind(data)} workbook, or it has a password ({error}): "
+            "save it as plain .xlsx or as CSV"
         ) from None
+    raise BadInput(
+        f"{name}: the workbook unpacks to {unpacked_mb:,} MB, and the limit is {_MOST_UNPACKED_MB}: "
+        "save the one sheet as CSV"
+    )
+
+
+def _kind(data: bytes) -> str:
+    if data.startswith(_OLD_OFFICE):
+        return "xls"
+    return "ods" if b"opendocument" in data[:100] else "xlsx"

@@ -1,19 +1,24 @@
 """The sheets of an OpenDocument workbook."""
 
 import re
+from collections.abc import Iterator
 from datetime import datetime, timedelta
+from itertools import product
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
-from hotmill_worker.files.cells import Broken, Cell, Padded, tidy
+from hotmill_worker.files.cells import SHEET_ERROR, Broken, Cell, Padded, tidy
 from hotmill_worker.files.workbook.pages import UNCALCULATED, Page
 
-_OFFICE, _STYLE, _TABLE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
-)
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
-_MOST_CELLS = 5_000_000  # a few bytes can say that one value fills a whole sheet
+
+# A few bytes can say that one value fills a whole sheet.
+_MOST_CELLS = 5_000_000
 
 
 def read_pages(archive: ZipFile) -> list[Page]:
@@ -31,24 +36,33 @@ def read_pages(archive: ZipFile) -> list[Page]:
 
 def _page(table: Element, visible: bool) -> Page:
     page = Page(table.get(f"{_TABLE}name", ""), visible)
-    merged, filled, number = [], 0, 1
-    for row in table.iter(f"{_TABLE}table-row"):
-        rows, column = range(number, number + _count(row, "rows-repeated")), 0
-        for cell in row:
-            columns = range(column, column + _count(cell, "columns-repeated"))
-            if (value := _value(cell)) != "":
-                if (filled := filled + len(rows) * len(columns)) > _MOST_CELLS:
-                    raise ValueError(f"a sheet has over {_MOST_CELLS:,} filled cells")
-                for at_row in rows:
-                    for at in columns:
-                        page.put(at_row, at, value)
-                merged.append((range(number, number + _count(cell, "rows-spanned")), column))
-            column = columns.stop
-        number = rows.stop
+    merged = []
+    filled = 0
+    for rows, columns, cell in _placed_cells(table):
+        value = _value(cell)
+        if value == "":
+            continue
+        filled += len(rows) * len(columns)
+        if filled > _MOST_CELLS:
+            raise ValueError(f"a sheet has over {_MOST_CELLS:,} filled cells")
+        for row, column in product(rows, columns):
+            page.put(row, column, value)
+        if (spanned := _count(cell, "rows-spanned")) > 1:
+            merged.append((range(rows.start, rows.start + spanned), columns.start))
     for rows, column in merged:
-        if len(rows) > 1:
-            page.merge_down(rows, column)
+        page.merge_down(rows, column)
     return page
+
+
+def _placed_cells(table: Element) -> Iterator[tuple[range, range, Element]]:
+    """Each cell with the rows and the columns over which it is repeated."""
+    rows = range(1, 1)
+    for row in table.iter(f"{_TABLE}table-row"):
+        rows = range(rows.stop, rows.stop + _count(row, "rows-repeated"))
+        columns = range(0)
+        for cell in row:
+            columns = range(columns.stop, columns.stop + _count(cell, "columns-repeated"))
+            yield rows, columns, cell
 
 
 def _count(element: Element, what: str) -> int:
@@ -57,7 +71,8 @@ def _count(element: Element, what: str) -> int:
 
 def _value(cell: Element) -> Cell:
     shown = "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
-    if cell.get(f"{_CALC}value-type") == "error":
+    # Some programs store an error as the number 0, and only its text tells. A narrow column shows ### for any value.
+    if cell.get(f"{_CALC}value-type") == "error" or (SHEET_ERROR.fullmatch(shown) and shown.strip("#")):
         return Broken(f"the cell holds the spreadsheet error {shown}")
     match cell.get(f"{_OFFICE}value-type"):
         case "float" | "currency" | "percentage":
@@ -77,8 +92,9 @@ def _value(cell: Element) -> Cell:
 def _number(number: float, shown: str) -> Cell:
     if not number.is_integer():
         return number
-    is_name = re.match(r"0\d|\d*[^\d.,' ]", shown) and re.sub(r"\D", "", shown).lstrip("0") == str(int(number))
-    return Padded.showing(int(number), shown) if is_name else int(number)
+    has_zeros_or_letters = re.match(r"0\d|\d*[^\d.,' ]", shown)
+    has_same_digits = re.sub(r"\D", "", shown).lstrip("0") == str(int(number))
+    return Padded.showing(int(number), shown) if has_zeros_or_letters and has_same_digits else int(number)
 
 
 def _text(element: Element) -> str:

@@ -1,16 +1,16 @@
 """What the sheets of all kinds of workbook have in common."""
 
-import re
 from dataclasses import dataclass, field
-from datetime import datetime
-from functools import lru_cache
+from datetime import datetime, timedelta
+from string import ascii_uppercase
 
-from hotmill_worker.files.cells import DAY_ZERO, Broken, Cell, Grid, Padded, Row, tidy
+from hotmill_worker.files.cells import DAY_ZERO, SHEET_ERROR, Broken, Cell, Grid, Row, tidy
 
 UNCALCULATED = Broken("the formula has no saved result: open the workbook, recalculate it and save it again")
 
-_LITERAL = r'"[^"]*"|\\.|[-/ :()]|[^\x00-\x7f]'
-_NAMING_FORMAT = re.compile(rf"(?:{_LITERAL}|[0#])+")
+# A day number below this is a length of time, and one from the last on is no time at all.
+_FIRST_DAY_NUMBER = 367
+_LAST_DAY_NUMBER = 1_000_000
 
 
 @dataclass
@@ -23,7 +23,13 @@ class Page:
     cells: dict[int, dict[int, Cell]] = field(default_factory=dict)
 
     def put(self, row: int, column: int, value: Cell) -> None:
-        if (value := tidy(value) if isinstance(value, str) else value) != "":
+        if isinstance(value, str):
+            value = tidy(value)
+        if isinstance(value, str) and SHEET_ERROR.fullmatch(value):
+            value = Broken(f"the cell holds the spreadsheet error {value}")
+        if isinstance(value, Broken):
+            value = Broken(f"{value.why} ({_column_letters(column)}{row})")
+        if value != "":
             self.cells.setdefault(row, {})[column] = value
 
     def merge_down(self, rows: range, column: int) -> None:
@@ -33,32 +39,20 @@ class Page:
             self.cells[number][column] = value
 
     def grid(self, place: str) -> Grid:
-        rows = [Row(n, [row.get(at, "") for at in range(max(row) + 1)]) for n, row in sorted(self.cells.items())]
+        rows = []
+        for number, cells in sorted(self.cells.items()):
+            rows.append(Row(number, [cells.get(at, "") for at in range(max(cells) + 1)]))
         return Grid(place, rows, day_zero=self.day_zero)
 
 
-def formatted(number: float, number_format: str) -> Cell:
-    """A whole number under a format such as 0000 or "S"00-000 remembers how it is shown, in case it is an id."""
-    parts = _naming_parts(number_format)
-    if not parts or number % 1 or not 0 <= number < 1e15:
-        return number
-    digits = list(str(int(number)))
-    first = next(at for at, part in enumerate(parts) if part in "0#")
-    text = ""
-    for at, part in reversed(list(enumerate(parts))):
-        if part not in "0#":
-            text = (part[1:-1] if part.startswith('"') else part[-1]) + text
-        elif digits:
-            text = ("".join(digits) if at == first else digits.pop()) + text
-        else:
-            text = part.strip("#") + text
-    return Padded.showing(int(number), tidy(text))
+def as_time(days: float, day_zero: datetime) -> Cell:
+    """The date or the length of time that a number under a format of time stands for."""
+    if not 0 <= days < _LAST_DAY_NUMBER:
+        return days
+    since = timedelta(milliseconds=round(days * 86_400_000))
+    return since if days < _FIRST_DAY_NUMBER else day_zero + since
 
 
-@lru_cache(maxsize=256)
-def _naming_parts(number_format: str) -> list[str]:
-    number_format = number_format.partition(";")[0].replace("General", "0")
-    if number_format in ("0", "#") or not _NAMING_FORMAT.fullmatch(number_format):
-        return []
-    parts = re.findall(rf"{_LITERAL}|[0#]", number_format)
-    return parts if any(part in "0#" for part in parts) else []
+def _column_letters(column: int) -> str:
+    before, letter = divmod(column, len(ascii_uppercase))
+    return (_column_letters(before - 1) if before else "") + ascii_uppercase[letter]

@@ -1,18 +1,19 @@
 """The sheets of an Excel 97-2003 workbook."""
 
 import io
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from hotmill_worker.files.cells import DAY_ZERO, Cell
-from hotmill_worker.files.workbook.pages import Page, formatted
+from hotmill_worker.files.workbook.number_formats import formatted, is_elapsed_time
+from hotmill_worker.files.workbook.pages import Page, as_time
 
 _MAC_DAY_ZERO = datetime(1904, 1, 1)
-_FIRST_DATE = 367  # a lower day number is a length of time
 
 
 def read_pages(data: bytes) -> list[Page]:
-    import xlrd  # most commands never need it
+    # Most commands never need this library, so it is imported late.
+    import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     day_zero = _MAC_DAY_ZERO if book.datemode else DAY_ZERO
@@ -20,12 +21,10 @@ def read_pages(data: bytes) -> list[Page]:
     def value(cell: Any) -> Cell:
         match cell.ctype:
             case xlrd.XL_CELL_NUMBER:
-                number = int(cell.value) if cell.value.is_integer() else cell.value
                 style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-                return formatted(number, (style and style.format_str) or "")
-            case xlrd.XL_CELL_DATE if 0 <= cell.value < 1e6:
-                days = timedelta(milliseconds=round(cell.value * 86_400_000))
-                return days if cell.value < _FIRST_DATE else day_zero + days
+                return _number(cell.value, (style and style.format_str) or "General", day_zero)
+            case xlrd.XL_CELL_DATE:
+                return as_time(cell.value, day_zero)
             case xlrd.XL_CELL_BOOLEAN:
                 return bool(cell.value)
             case xlrd.XL_CELL_ERROR:
@@ -42,3 +41,10 @@ def read_pages(data: bytes) -> list[Page]:
             page.merge_down(range(first_row + 1, past_rows + 1), column)
         pages.append(page)
     return pages
+
+
+def _number(number: float, number_format: str, day_zero: datetime) -> Cell:
+    # xlrd passes over whatever stands in brackets, and so misses that [s] is a format of time.
+    if is_elapsed_time(number_format):
+        return as_time(number, day_zero)
+    return formatted(int(number) if number.is_integer() else number, number_format)

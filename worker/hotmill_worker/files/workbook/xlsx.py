@@ -7,7 +7,8 @@ from typing import Any
 from zipfile import ZipFile
 
 from hotmill_worker.files.cells import Cell
-from hotmill_worker.files.workbook.pages import UNCALCULATED, Page, formatted
+from hotmill_worker.files.workbook.number_formats import LOCAL_TIME_FORMATS, formatted, is_elapsed_time
+from hotmill_worker.files.workbook.pages import UNCALCULATED, Page, as_time
 
 # Strict Open XML differs in its namespaces, and in ISO dates, which openpyxl reads.
 _STRICT = b"http://purl.oclc.org/ooxml/"
@@ -22,12 +23,18 @@ def read_pages(archive: ZipFile, data: bytes) -> list[Page]:
     book = _open(data, results=False)
     computed = any(cell.data_type == "f" for sheet in book.worksheets for cell in _filled(sheet))
     results = _open(data, results=True) if computed else book
-    # openpyxl's own `calculation` says so for every workbook.
-    unsure = any(_CALCULATES_ON_LOAD.search(archive.read(n)) for n in archive.namelist() if n.endswith("workbook.xml"))
+    unsure = _calculates_on_load(archive)
     return [_page(sheet, results[sheet.title], unsure) for sheet in book.worksheets]
 
 
+def _calculates_on_load(archive: ZipFile) -> bool:
+    # openpyxl's own `calculation` says so for every workbook, so the file is asked.
+    parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+    return any(_CALCULATES_ON_LOAD.search(archive.read(name)) for name in parts)
+
+
 def _transitional(archive: ZipFile) -> bytes:
+    """A strict workbook in the usual namespaces."""
     out = io.BytesIO()
     with ZipFile(out, "w") as copy:
         for name in archive.namelist():
@@ -37,9 +44,11 @@ def _transitional(archive: ZipFile) -> bytes:
 
 
 def _open(data: bytes, results: bool) -> Any:
-    import openpyxl  # slow to import, and most commands never need it
+    # This library is slow to import, and most commands never need it.
+    import openpyxl
 
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
+    # Its warnings are about styles and extensions, which are not read.
+    with warnings.catch_warnings(action="ignore"):
         return openpyxl.load_workbook(io.BytesIO(data), data_only=results, keep_links=False)
 
 
@@ -49,7 +58,7 @@ def _filled(sheet: Any) -> list[Any]:
 
 
 def _page(sheet: Any, results: Any, unsure: bool) -> Page:
-    """`unsure`: the workbook asks to be calculated when it is opened, so a stored 0 may only stand in for a result."""
+    """An `unsure` workbook asks to be calculated when it is opened, so a stored 0 may only stand in for a result."""
     page = Page(sheet.title, sheet.sheet_state == "visible", sheet.parent.epoch)
     cells = [(results.cell(cell.row, cell.column), cell.data_type == "f") for cell in _filled(sheet)]
     calculated = {cell.column for cell, is_formula in cells if is_formula and not _is_stand_in(cell)}
@@ -63,7 +72,7 @@ def _page(sheet: Any, results: Any, unsure: bool) -> Page:
 
 
 def _is_stand_in(cell: Any) -> bool:
-    """No result, or 0, which a format of time turns into midnight or no time."""
+    """Whether a formula has no result, or the result 0, which a format of time turns into midnight or no time."""
     if cell.data_type == "d":
         return str(cell.value) in ("00:00:00", "0:00:00")
     return cell.data_type == "n" and not cell.value
@@ -74,4 +83,9 @@ def _value(cell: Any) -> Cell:
         return ""
     if isinstance(cell.value, str):
         return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), cell.value)
-    return formatted(cell.value, cell.number_format) if cell.data_type == "n" else cell.value
+    if cell.data_type != "n":
+        return cell.value
+    # openpyxl knows neither the local formats of time nor [S] in capitals.
+    if (cell.has_style and cell._style.numFmtId in LOCAL_TIME_FORMATS) or is_elapsed_time(cell.number_format):
+        return as_time(cell.value, cell.parent.parent.epoch)
+    return formatted(cell.value, cell.number_format)
