@@ -141,7 +141,8 @@ class Oracle:
         starts = dict(zip(plan.ids, plan.starts, strict=True))
 
         def row(name):
-            start, end = (datetime.fromtimestamp(starts[name] + s, UTC) for s in (0, self.slabs[name].process_s))
+            start = datetime.fromtimestamp(starts[name], UTC)
+            end = datetime.fromtimestamp(starts[name] + self.slabs[name].process_s, UTC)
             status = "rolled" if name in self.running.rolled else "frozen" if name in self.fixed else "planned"
             return ScheduledSlab(id=name, start=start, end=end, status=status)
 
@@ -337,7 +338,10 @@ class Oracle:
             setup = math.ceil(round(self.rules.reheat_s_per_c * abs(_up(a, b, "roughing_temp_c")), 3))
         else:
             listed = [t for t in self.problem.transitions if (t.before, t.after) == (a.id, b.id)]
-            costs, setup = ([listed[0].cost], listed[0].setup_s) if listed else ([None], 0)
+            if not listed:
+                return None
+            costs = [listed[0].cost]
+            setup = listed[0].setup_s
         for pair in self.rules.pairs:
             if a.id in self.members[pair.before] and b.id in self.members[pair.after]:
                 costs += [None if pair.forbidden else pair.cost, *_step_costs(a, b, dict(pair.steps))]
@@ -350,7 +354,8 @@ class Oracle:
 
 
 def _up(a, b, field):
-    old, new = getattr(a, field), getattr(b, field)
+    old = getattr(a, field)
+    new = getattr(b, field)
     return 0 if None in (old, new) else new - old
 
 

@@ -45,7 +45,7 @@ class Link(NamedTuple):
     setup_s: int
 
 
-class Jump(NamedTuple):
+class MeasureJump(NamedTuple):
     """A measure that differs between two neighbours, and the name of the table that prices it."""
 
     field: str
@@ -66,7 +66,7 @@ class Objection(NamedTuple):
 
     rule: str
     pair: Pair | None = None
-    jump: Jump | None = None
+    jump: MeasureJump | None = None
     most: float | None = None
     is_past_warm_up: bool = False
 
@@ -150,7 +150,7 @@ class Links:
             found += [Objection(rule, pair, jump, most) for jump, most in _too_large(jumps, self._pair_tables[number])]
         return found
 
-    def _objections_of_steps(self, jumps: list[Jump], in_warm_up: bool) -> Iterator[Objection]:
+    def _objections_of_steps(self, jumps: list[MeasureJump], in_warm_up: bool) -> Iterator[Objection]:
         for jump, most in _too_large(jumps, self._tables_at(in_warm_up)):
             has_own_warm_up_table = jump.table in self._warm_up_tables
             if has_own_warm_up_table and in_warm_up:
@@ -195,16 +195,16 @@ class Links:
                 yield number, pair
 
 
-def _jumps(before: Profile, after: Profile) -> list[Jump]:
+def _jumps(before: Profile, after: Profile) -> list[MeasureJump]:
     jumps = []
     for field, old, new in zip(MEASURES, before, after, strict=False):
         if old != new and old is not None and new is not None:
             rise, fall = _TABLES[field]
-            jumps.append(Jump(field, rise if new > old else fall, old, new))
+            jumps.append(MeasureJump(field, rise if new > old else fall, old, new))
     return jumps
 
 
-def _cost_of_jumps(jumps: list[Jump], tables: Mapping[str, StepTable]) -> float | None:
+def _cost_of_jumps(jumps: list[MeasureJump], tables: Mapping[str, StepTable]) -> float | None:
     total = 0.0
     for jump in jumps:
         cost = jump.cost(tables.get(jump.table))
@@ -214,7 +214,7 @@ def _cost_of_jumps(jumps: list[Jump], tables: Mapping[str, StepTable]) -> float 
     return total
 
 
-def _too_large(jumps: list[Jump], tables: Mapping[str, StepTable]) -> Iterator[tuple[Jump, float | None]]:
+def _too_large(jumps: list[MeasureJump], tables: Mapping[str, StepTable]) -> Iterator[tuple[MeasureJump, float | None]]:
     """Each forbidden jump, with the largest that its table allows, or None if the table is empty."""
     for jump in jumps:
         table = tables.get(jump.table)
