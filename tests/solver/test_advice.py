@@ -2,9 +2,9 @@
 
 import pytest
 
-from hotmill_schemas import Finding, Problem
+from hotmill_schemas import Downtime, Problem
 from hotmill_solver.reasons import SHORT_OF_WARM_UP, explain, outlook, rule_warnings
-from hotmill_worker.simulator import make_problem
+from hotmill_worker.simulator import Steelworks, make_problem
 from tests.manual import examples
 from tests.oracle import Oracle
 from tests.small_problems import at
@@ -55,8 +55,44 @@ def test_a_stand_between_two_turns_is_seen_too():
 
 def test_a_running_mill_is_warned_before_any_slab_waits_and_a_yard_that_is_planned_once_is_not():
     assert looking_ahead(yard("O1 P1 P2", **THREE_A_TURN), "O1 P1 P2") == (0, [])
-    reserve, [warning] = looking_ahead(yard("O1 P1 P2", running=in_furnace("O1", 1), **THREE_A_TURN), "O1 P1 P2")
+    running = yard("O1 P1 P2 O2 P3 P4", running=in_furnace("O1", 1), **THREE_A_TURN)
+    reserve, [warning] = looking_ahead(running, "O1 P1 P2 | O2 P3 P4")
     assert reserve == 0 and "no further turn can be opened: only opener may" in warning
+
+
+@pytest.mark.parametrize("head", ["O1 P1 P2 | O2 P3 P4", "O1 P1 P2 | O2"], ids=["imposed", "running out"])
+def test_a_running_mill_with_no_turn_left_to_open_lacks_no_opener(head):
+    problem = yard("O1 P1 P2 O2 P3 P4", running=in_furnace(head, 1), **THREE_A_TURN)
+    assert looking_ahead(problem, "O1 P1 P2 | O2 P3 P4") == (0, [])
+
+
+@pytest.mark.parametrize(("stopped", "second"), [(False, 200), (True, 9100)])
+def test_the_warning_gives_the_first_long_wait_even_within_a_turn_unless_the_mill_is_stopped_then(stopped, second):
+    changes = {"P2": {"earliest_start": at(9000)}, "O2": {"held": True}}
+    problem = yard("O1 O2 P1 P2 P3 P4 P5", changes, **THREE_A_TURN)
+    if stopped:
+        problem = problem.model_copy(update={"downtime": [Downtime.between(at(300), at(8900))]})
+    shortage, *_ = outlook(problem, laid_out(problem, "O1 P1 P2").turns).findings
+    assert (shortage.kind, shortage.rule, shortage.times) == ("warm_up_short", "zones[0]", {"stands_from": at(second)})
+
+
+def test_a_slab_that_may_not_follow_a_wait_is_told_the_rule():
+    zones = [{"after_stop_s": 600, "never": "thin"}]
+    problem = yard("P1 P2 T1", {"T1": {"earliest_start": at(5000), "width_mm": 1100}}, zones=zones, min_turn_m=2000)
+    why = reasons(problem, "P1 P2")["T1"]
+    assert why.reason == "no_allowed_place" and "after a stop of 10 min" in why.detail
+
+
+def test_a_slab_that_would_spare_another_the_price_of_a_wait_is_not_called_too_dear():
+    changes = {
+        "P1": {"width_mm": 1300, "heat": "A"},
+        "P2": {"process_s": 500, "heat": "B", "unscheduled_cost": 10},
+        "T1": {"width_mm": 1100, "earliest_start": at(700)},
+    }
+    rules = {"min_turn_m": 2000, "costs": {"heat_change": 50}}
+    zone = {"after_stop_s": 600, "never": "thin", "cost": 200}
+    assert reasons(yard("P1 P2 T1", changes, **rules), "P1 T1")["P2"].reason == "too_dear"
+    assert reasons(yard("P1 P2 T1", changes, zones=[zone], **rules), "P1 T1")["P2"].reason != "too_dear"
 
 
 def test_the_reserve_is_that_of_the_scarcest_kind_of_warm_up_slab():
@@ -121,6 +157,8 @@ def test_a_rule_that_can_never_hold_is_warned_of_without_any_slabs(rules, words)
         ("O1 T1", {}, "no slab is in the group exposed: none has `tags`"),
         ("P1 T1 E1", {"zones": [OPENER_FIRST]}, "none of these slabs may open a turn: only opener may"),
         ("O1 T1 E1", {"limits": [{"group": "thin", "max_m": 25}]}, "1 slab (T1) can have no place in any turn"),
+        ("O1 T1 E1", {"limits": [{"max_t": 3000}]}, "a limit on weight does nothing"),
+        ("O1 T1 E1", {"fuel": {"gj_per_t": [[0, 1]]}, "costs": {"fuel_per_gj": 3}}, "no slab has `weight_t`"),
         # Kilometres, given as metres.
         ("O1 T1 E1", {"zones": [OPENER_FIRST, {"after_m": 47, "never": "thin"}]}, "may not be rolled after 47 m"),
     ],
@@ -130,8 +168,8 @@ def test_a_rule_that_these_slabs_cannot_keep_is_warned_of_in_the_schedule(names,
 
 
 def test_the_simulated_plants_rules_get_no_warning():
-    problem = make_problem(1200, 1, rules="coffin")
-    assert rule_warnings(problem.rules, problem.slabs) == []
+    for problem in (make_problem(1200, 1, rules="coffin"), Steelworks(1).problem(3)):
+        assert rule_warnings(problem.rules, problem.slabs) == []
 
 
 def test_the_manuals_coffin_is_the_best_schedule_and_gets_the_messages_shown():
@@ -141,5 +179,6 @@ def test_the_manuals_coffin_is_the_best_schedule_and_gets_the_messages_shown():
     assert (oracle.best().ids, oracle.cost(oracle.best())) == (list("ABCDEF"), 114)
     assert judged(problem, "A B C D F E").faults == [fault]
     held = changed(problem, "A", held=True)
-    assert outlook(held, []) == (0, [Finding(kind="warm_up_short", text=warning)])
+    reserve, [shortage] = outlook(held, [])
+    assert (reserve, shortage.text) == (0, warning)
     assert [why.reason for why in reasons(held, "").values()] == ["held"] + ["no_warm_up"] * 5

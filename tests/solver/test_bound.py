@@ -21,6 +21,7 @@ def in_few_kinds(problem, seed):
     """Slabs that differ only in length, time and price, as most of a real yard's do."""
     dice = Random(seed)
     own = {"id", "length_m", "process_s", "earliest_start", "latest_start", "unscheduled_cost", "held"}
+    own |= {"heat", "order", "weight_t", "cut_at"}
     slabs = [dice.choice(problem.slabs[:2]).model_copy(update=slab.model_dump(include=own)) for slab in problem.slabs]
     return problem.model_copy(update={"slabs": slabs})
 
@@ -29,7 +30,7 @@ def assert_true_bounds(seeds):
     """Gives the share of problems in which the bound is the optimum."""
     reached = 0
     for seed in seeds:
-        problem = small_problem(seed, slabs=1 + seed % 7, practice=seed % 3 > 0)
+        problem = small_problem(seed, slabs=1 + seed % 7, practice=seed % 3 > 0, plant=seed % 5 > 2)
         if seed % 2 and not problem.running:
             problem = in_few_kinds(problem, seed)
         best = optimum(problem)
@@ -61,6 +62,7 @@ def yard(*slabs, **rules):
 
 
 THIN = {"groups": {"thin": {"thickness_mm": {"below": 3}}}}
+FUEL = {"fuel": {"gj_per_t": [[0, 1], [4, 2]]}, "costs": {"fuel_per_gj": 3}}
 WIDE_BUT_LATE = [{"width_mm": 1200, "earliest_start": at(9000)}, {"width_mm": 1100}, {"latest_start": at(600)}]
 
 
@@ -74,8 +76,16 @@ WIDE_BUT_LATE = [{"width_mm": 1200, "earliest_start": at(9000)}, {"width_mm": 11
         (yard(*[{"thickness_mm": 2}] * 25, zones=[{"first_slabs": 1, "never": "thin"}], **THIN), 25_000),
         (yard(*WIDE_BUT_LATE * 10), 600),
         (yard(*[{"latest_start": at(540)}] * 25), 15_300),
+        (yard(*[{}] * 25, limits=[{"max_slabs": 10}]), 900),
+        (yard(*[{"weight_t": 20}] * 25, limits=[{"max_t": 200}]), 900),
+        (yard(*[{"heat": f"H{n % 5}"} for n in range(25)], costs={"turn": 300, "heat_change": 7}), 328),
+        (yard(*[{"cut_at": at(0), "latest_start": at(599)}] * 2, heating_s=600), 2000),
+        (yard({"cut_at": at(-7200), "weight_t": 20}, **FUEL), 30),
     ],
-    ids=["length", "grooves", "a limit", "a tail zone", "no opener", "windows against widths", "too little time"],
+    ids=[
+        *("length", "grooves", "a limit", "a tail zone", "no opener", "windows against widths", "too little time"),
+        *("a limit on all slabs", "weight", "changes of heat", "heating", "fuel"),
+    ],
 )
 def test_the_bound_sees_what_forces_a_cost(problem, cost):
     assert lower_bound(problem, Effort(rounds=100)) == pytest.approx(cost, abs=0.01)
@@ -114,6 +124,17 @@ def cost_of(problem, turns):
 def test_a_proposal_for_listed_transitions_is_the_optimum_even_where_slabs_must_stay_out():
     for seed in range(12):
         problem = listed(7, seed, density=(0.2, 0.5, 0.9)[seed % 3])
+        proposal = propose(problem, Effort())
+        assert cost_of(problem, proposal.turns) == proposal.lower_bound == optimum(problem), f"seed {seed}"
+
+
+def test_a_proposal_prices_changes_of_heat():
+    for seed in range(4):
+        fields = listed(7, seed, density=0.9).model_dump()
+        fields["rules"]["costs"]["heat_change"] = 60
+        for number, slab in enumerate(fields["slabs"]):
+            slab["heat"] = ("H1", "H2", None)[number % 3]
+        problem = Problem.model_validate(fields)
         proposal = propose(problem, Effort())
         assert cost_of(problem, proposal.turns) == proposal.lower_bound == optimum(problem), f"seed {seed}"
 

@@ -13,6 +13,7 @@ from tests.oracle import Oracle, Plan
 from tests.small_problems import START, at, small_problem, sound_front
 
 PLAIN_SEEDS = 400
+FIRST_PLANT_SEED = 1000
 
 
 class Claim(NamedTuple):
@@ -38,11 +39,13 @@ class Claim(NamedTuple):
 
 
 @cache
-def claims(seeds=range(1100)):
+def claims(seeds=range(1500)):
     """Every reason given for the best plan and for random other plans of small problems."""
     found = defaultdict(list)
     for seed in seeds:
-        problem = small_problem(seed, slabs=2 + seed % 4, practice=seed >= PLAIN_SEEDS)
+        plant = seed >= FIRST_PLANT_SEED
+        practice = seed % 3 == 0 if plant else seed >= PLAIN_SEEDS
+        problem = small_problem(seed, slabs=2 + seed % 4, practice=practice, plant=plant)
         oracle = Oracle(problem, sound_front(problem))
         plans = sorted(oracle.plans(), key=oracle.cost)
         for plan, optimal in [(plans[0], True), *((plan, False) for plan in Random(seed).choices(plans, k=2))]:
@@ -179,6 +182,13 @@ def reasons(slabs, sequence, rules=(), **fields):
             "window_in_downtime",
             "first clear start is 2026-03-04T06:15:00Z",
         ),
+        (
+            {"cut_at": at(0), "latest_start": at(500)},
+            {"rules": {"heating_s": 600}},
+            "window_closed",
+            "cut and heated, which is at 2026-03-04T06:10:00Z",
+        ),
+        ({"weight_t": 31}, {"rules": {"limits": [{"max_t": 30}]}}, "no_allowed_place", "at most 30 t may be rolled"),
         ({"width_mm": 900}, {"rules": {"min_turn_m": 1000}}, "no_neighbour", "only 500 m long: min_turn_m is 1,000"),
         ({}, {"rules": {"max_turn_m": 1400, "max_turns": 1}}, "mill_full", "limit on turns"),
         ({"width_mm": 900, "unscheduled_cost": 40}, {"rules": {"costs": {"turn": 300}}}, "too_dear", "at least 300"),

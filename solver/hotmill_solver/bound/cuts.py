@@ -6,20 +6,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hotmill_solver.bound.network import Network
+from hotmill_solver.bound.network import Network, Region
 
+# A cut is worth adding if the flow lacks at least this many entries.
 _LEAST_SHORTFALL = 0.02
-_MOST_CUTS = 50  # in a round, and one more for each kind
+# One round adds at most this many cuts, and one more for each kind.
+_MOST_CUTS = 50
+# Up to this many kinds, a set is grown from every one of them.
 _FEW_KINDS = 80
+# A smaller flow is numerical noise.
+_LEAST_FLOW = 1e-6
+# A slab counts towards a set's load if the flow rolls more than this share of its lot in the region.
+_MOSTLY_ROLLED = 0.9
+# Each further kind in a set counts as this much less shortfall, so that the smallest of equal sets is taken.
+_PRICE_OF_SIZE = 1e-4
 
 
 class Cut(NamedTuple):
-    """These kinds are entered `entries` times within a span, less the `relief` of each slab that is not rolled there.
+    """These kinds are entered `entries` times within a region, less the `relief` of each slab not rolled there.
 
-    It also holds for a network with more edges.
+    It also holds for a network with more periods.
     """
 
-    span: tuple[float, float, int | None]
+    region: Region
     kinds: NDArray
     entries: float
     relief: NDArray
@@ -28,73 +37,107 @@ class Cut(NamedTuple):
 def covering(load: NDArray) -> tuple[float, NDArray]:
     """The turns that a load needs, and the most by which doing without each slab lowers that."""
     turns = np.ceil(load.sum())
-    return turns, np.minimum(1, load / (load.sum() - turns + 1))
+    load_of_last_turn = load.sum() - turns + 1
+    return turns, np.minimum(1, load / load_of_last_turn)
 
 
-def broken_cuts(network: Network, flow: NDArray, placed: NDArray) -> list[Cut]:
-    found = (each for span in network.spans() for each in _broken_within(network, span, flow, placed))
-    return [cut for _, cut in sorted(found, key=lambda each: -each[0])[: _MOST_CUTS + network.kinds.count]]
+def broken_cuts(network: Network, flow: NDArray, rolled: NDArray) -> list[Cut]:
+    """The cuts that the flow breaks, worst first. `rolled` says how many slabs it rolls of each stock."""
+    found: list[tuple[float, Cut]] = []
+    for region in network.regions():
+        found += _RegionFlow(network, region, flow, rolled).broken_cuts()
+    found.sort(key=lambda scored: -scored[0])
+    return [cut for _, cut in found[: _MOST_CUTS + network.kinds.count]]
 
 
-def _broken_within(network: Network, span: tuple, flow: NDArray, placed: NDArray) -> Iterator[tuple[float, Cut]]:
-    kind, used = network.kinds_within(*span), np.flatnonzero(flow > 1e-6)
-    count = network.kinds.count
-    between = np.zeros((count + 1, count + 1))
-    np.add.at(between, (kind[network.tail[used]], kind[network.head[used]]), flow[used])
-    np.fill_diagonal(between, 0)
-    share = np.bincount(network.place_lot, placed * (kind[network.place_node] < count)) / network.lot_size
-    most_share = np.zeros(count)
-    np.maximum.at(most_share, network.lot_kind, share)
-    live = np.flatnonzero(between.sum(0)[:-1] + most_share > 1e-6)
-    if not len(live):
-        return
-    order, entered = _grow(between, live)
-    # A set must be entered once for any lot that is rolled there, and once for each turn's worth of a load.
-    loads = [load * (share[network.lot] > 0.9) for load in network.yard.loads]
-    loads = [load for load in loads if load.sum() > 1]
-    needs = [np.maximum.accumulate(most_share[order], 1)]
-    needs += [np.ceil(np.bincount(network.kinds.of, load, count)[order].cumsum(1)) for load in loads]
-    seen = set()
-    for load, need in zip([None, *loads], needs, strict=True):
-        shortfall = need - entered - 1e-4 * np.arange(len(live))  # of equals, the smallest set
-        for seed in np.flatnonzero(shortfall.max(1) > _LEAST_SHORTFALL):
-            last = shortfall[seed].argmax()
-            kinds = np.zeros(count + 1, bool)
-            kinds[order[seed, : last + 1]] = True
-            if kinds.tobytes() in seen:
-                continue
-            seen.add(kinds.tobytes())
-            if load is None:
-                lot = (share * kinds[network.lot_kind]).argmax()
-                entries, relief = 1.0, (network.lot == lot) / network.lot_size[lot]
-            else:
-                entries, relief = covering(load * kinds[network.kinds.of])
-            short = entries - relief @ (1 - share[network.lot]) - entered[seed, last]
-            if short > _LEAST_SHORTFALL:
-                yield short / np.sqrt(last + 1), Cut(span, kinds, entries, relief)
+class _RegionFlow:
+    """The flow between the kinds of one region. All that lies outside the region counts as one further kind."""
+
+    def __init__(self, network: Network, region: Region, flow: NDArray, rolled: NDArray) -> None:
+        self._network = network
+        self._region = region
+        outside = network.kinds.count
+        kind_of_node = network.kinds_within(region)
+        used = np.flatnonzero(flow > _LEAST_FLOW)
+        self._between = np.zeros((outside + 1, outside + 1))
+        np.add.at(self._between, (kind_of_node[network.source[used]], kind_of_node[network.target[used]]), flow[used])
+        np.fill_diagonal(self._between, 0)
+
+        # These are the shares of each lot, and of each slab's lot, that the flow rolls within the region.
+        rolled_within = rolled * (kind_of_node[network.stock_node] < outside)
+        self._lot_share = np.bincount(network.stock_lot, rolled_within) / network.lot_size
+        self._slab_share = self._lot_share[network.lot_of_slab]
+
+    def broken_cuts(self) -> Iterator[tuple[float, Cut]]:
+        """Each cut comes with a score, which is higher for a large shortfall of a small set."""
+        count = self._network.kinds.count
+        largest_share = np.zeros(count)
+        np.maximum.at(largest_share, self._network.lot_kind, self._lot_share)
+        in_use = np.flatnonzero(self._between.sum(0)[:-1] + largest_share > _LEAST_FLOW)
+        if len(in_use) == 0:
+            return
+        sets, inflows = _grow_sets(self._between, in_use)
+        seen = set()
+        for load, needs in self._needs(sets, largest_share):
+            shortfalls = needs - inflows - _PRICE_OF_SIZE * np.arange(len(in_use))
+            for row in np.flatnonzero(shortfalls.max(1) > _LEAST_SHORTFALL):
+                size = shortfalls[row].argmax() + 1
+                kinds = np.zeros(count + 1, bool)
+                kinds[sets[row, :size]] = True
+                if kinds.tobytes() in seen:
+                    continue
+                seen.add(kinds.tobytes())
+                cut = self._cut(kinds, load)
+                shortfall = cut.entries - cut.relief @ (1 - self._slab_share) - inflows[row, size - 1]
+                if shortfall > _LEAST_SHORTFALL:
+                    yield shortfall / np.sqrt(size), cut
+
+    def _needs(self, sets: NDArray, largest_share: NDArray) -> Iterator[tuple[NDArray | None, NDArray]]:
+        """How often each set must be entered: once for any lot rolled there, and once for a turn's worth of a load."""
+        kinds = self._network.kinds
+        yield None, np.maximum.accumulate(largest_share[sets], 1)
+        for whole_load in self._network.problem.loads:
+            load = whole_load * (self._slab_share > _MOSTLY_ROLLED)
+            if load.sum() > 1:
+                load_of_kind = np.bincount(kinds.of_slab, load, kinds.count)
+                yield load, np.ceil(load_of_kind[sets].cumsum(1))
+
+    def _cut(self, kinds: NDArray, load: NDArray | None) -> Cut:
+        network = self._network
+        if load is not None:
+            return Cut(self._region, kinds, *covering(load * kinds[network.kinds.of_slab]))
+        lot = (self._lot_share * kinds[network.lot_kind]).argmax()
+        return Cut(self._region, kinds, 1.0, (network.lot_of_slab == lot) / network.lot_size[lot])
 
 
-def _grow(between: NDArray, live: NDArray) -> tuple[NDArray, NDArray]:
-    """From each live kind, a set that grows by the kind that adds least to its inflow: its kinds, and each inflow."""
-    newest = _seeds(between[np.ix_(live, live)])
-    seeds = np.arange(len(newest))
-    shared = (between + between.T)[np.ix_(live, live)]
+def _grow_sets(between: NDArray, in_use: NDArray) -> tuple[NDArray, NDArray]:
+    """Grow sets side by side, each by the kind that adds least to its inflow.
+
+    The first array has a row for each set, with its kinds in order. The second has its inflow after each kind.
+    """
+    newest = _first_kinds(between[np.ix_(in_use, in_use)])
+    rows = np.arange(len(newest))
+    shared = (between + between.T)[np.ix_(in_use, in_use)]
     np.fill_diagonal(shared, -np.inf)
-    extra, order, added = np.tile(between.sum(0)[live], (len(seeds), 1)), [], []
-    for _ in live:
-        order.append(live[newest])
-        added.append(extra[seeds, newest])
-        extra -= shared[newest]
-        newest = extra.argmin(1)
-    return np.transpose(order), np.cumsum(added, 0).T
+    would_add = np.tile(between.sum(0)[in_use], (len(rows), 1))
+    kinds = []
+    added = []
+    for _ in in_use:
+        kinds.append(in_use[newest])
+        added.append(would_add[rows, newest])
+        would_add -= shared[newest]
+        newest = would_add.argmin(1)
+    return np.transpose(kinds), np.cumsum(added, 0).T
 
 
-def _seeds(between: NDArray) -> NDArray:
-    """Among many kinds, only one of each chain or ring of whole links: the others would grow into the same set."""
+def _first_kinds(between: NDArray) -> NDArray:
+    """Among many kinds, take only one of each chain or ring of whole links. The others would grow into the same set."""
     lowest = np.arange(len(between))
     if len(between) <= _FEW_KINDS:
         return lowest
     ahead = np.where(np.isclose(between.max(1), 1), between.argmax(1), lowest)
+    # Each pass doubles the distance that `ahead` looks along a chain.
     for _ in range(len(between).bit_length()):
-        lowest, ahead = np.minimum(lowest, lowest[ahead]), ahead[ahead]
+        lowest = np.minimum(lowest, lowest[ahead])
+        ahead = ahead[ahead]
     return np.unique(lowest[ahead])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from time import perf_counter
 
 
-class Spent(Exception):
+class EffortSpent(Exception):
     """The effort ran out, or HiGHS gave no answer."""
 
 
@@ -19,8 +19,8 @@ class Effort:
     should_stop: Callable[[], bool] | None = None
 
     def check(self) -> float:
-        """The seconds that are left, if any effort is."""
+        """Return the seconds that are left, or raise EffortSpent."""
         left = self.end - perf_counter()
         if left <= 0 or self.rounds < 1 or (self.should_stop and self.should_stop()):
-            raise Spent
+            raise EffortSpent
         return left

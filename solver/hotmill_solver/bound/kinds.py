@@ -1,70 +1,102 @@
 """Kinds of slab, and the price of a link from each to each."""
 
-from collections.abc import Container, Hashable, Iterable
+from collections.abc import Container
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hotmill_schemas import Slab
 from hotmill_solver.bound.effort import Effort
-from hotmill_solver.bound.yard import Yard
+from hotmill_solver.bound.loosened import LoosenedProblem, numbered
 from hotmill_solver.checker.links import MEASURES, Profile
 
-_ALL = frozenset(range(len(MEASURES)))  # as positions in a profile; the width is first
+# A measure is named by its position in a profile.
+_ALL_MEASURES = frozenset(range(len(MEASURES)))
+_WIDTH = MEASURES.index("width_mm")
 
 
 class Kinds:
-    """Slabs of one kind have the same links and open a turn alike. `links` has a table for each stage of a turn.
+    """Slabs of one kind have the same links and open a turn alike.
 
-    More than `most` kinds are merged by ignoring measures, which can only make links cheaper.
+    More than `most` kinds are merged by ignoring measures, which can only make links cheaper. `links` has a table of
+    prices for the warm-up section and one for the rest of a turn, or a single table for both.
     """
 
-    def __init__(self, yard: Yard, most: float, effort: Effort) -> None:
-        self._yard, self._effort, mill, kept = yard, effort, yard.mill, _ALL
-        profiles = [mill.links.profile(slab) for slab in yard.slabs]
-        distinct = set(profiles)
-        while kept and len(distinct) > most:
-            # The width shapes a turn, so it goes last.
-            kept -= {min(kept - {0} or kept, key=lambda one: len({_only(kept - {one}, each) for each in distinct}))}
-            distinct = {_only(kept, profile) for profile in distinct}
-        blind = len(distinct) > most
-        alone = (mill.makeup([slab]) for slab in yard.slabs)
-        opening = [np.inf if any(turn.breaches()) else turn.zone_cost() for turn in alone]
-        self.of, kinds = numbered(zip((() if blind else _only(kept, each) for each in profiles), opening, strict=True))
-        self.count, self.opening = len(kinds), np.array([price for _, price in kinds])
-        stages = [True, False] if mill.links.warm_up_slabs > 1 else [False]  # whether it is the warm-up section
-        self.links = np.zeros((len(stages), self.count, self.count))
-        if not blind:
-            self.links[:] = [self._prices([profile for profile, _ in kinds], warm) for warm in stages]
-        if len(stages) * self.count > most:
+    def __init__(self, problem: LoosenedProblem, most: float, effort: Effort) -> None:
+        self._problem = problem
+        self._effort = effort
+        links = problem.rulebook.links
+        profiles = _merged([links.profile(slab) for slab in problem.slabs], most)
+        opening_prices = map(self._opening_price, problem.slabs)
+        keys = zip(profiles or [()] * len(problem.slabs), opening_prices, strict=True)
+        self.of_slab, kinds = numbered(keys)
+        self.count = len(kinds)
+        self.opening_price = np.array([price for _, price in kinds])
+
+        sections = [True, False] if links.warm_up_slabs > 1 else [False]
+        self.links = np.zeros((len(sections), self.count, self.count))
+        if profiles:
+            kind_profiles = [profile for profile, _ in kinds]
+            self.links[:] = [self._prices(kind_profiles, in_warm_up) for in_warm_up in sections]
+        if len(sections) * self.count > most:
             self.links = self.links.min(0, keepdims=True)
 
-    def _prices(self, profiles: list[Profile], warm: bool) -> NDArray:
+        # The links can include changes of heat, order and grade only if each slab is a kind of its own.
+        self.include_changes = self.count == len(problem.slabs)
+        if self.include_changes:
+            for field in problem.priced_fields():
+                differ = field.values[:, None] != field.values
+                self.links += field.price * differ * np.outer(field.is_given, field.is_given)
+
+    def _opening_price(self, slab: Slab) -> float:
+        alone = self._problem.rulebook.makeup([slab])
+        return np.inf if any(alone.breaches()) else alone.zone_cost()
+
+    def _prices(self, profiles: list[Profile], in_warm_up: bool) -> NDArray:
         """Step costs add up over the measures, and each of those has far fewer values than there are kinds."""
-        if self._yard.listed:
-            return self._table(profiles, warm)
-        total = self._table([_only((), profile) for profile in profiles], warm)
-        paired = [table for pair in self._yard.mill.rules.pairs for table in pair.steps.given()]
+        if self._problem.is_listed:
+            return self._table(profiles, in_warm_up)
+        total = self._table([_only((), profile) for profile in profiles], in_warm_up)
+        pair_tables = [table for pair in self._problem.rules.pairs for table in pair.steps.given()]
+        without_groups = [(*profile[: len(MEASURES)], 0) for profile in profiles]
         for measure, name in enumerate(MEASURES):
-            by_group = any(table.startswith(name.split("_")[0]) for table in paired)
-            some = profiles if by_group else [(*profile[: len(MEASURES)], 0) for profile in profiles]
-            with_it, without = (self._table([_only(kept, each) for each in some], warm) for kept in ({measure}, ()))
-            total += with_it - np.nan_to_num(without, posinf=0)
+            # A measure and its tables begin with the same word, as `width_mm` and `width_drop` do.
+            depends_on_groups = any(table.startswith(name.split("_")[0]) for table in pair_tables)
+            relevant = profiles if depends_on_groups else without_groups
+            with_measure = self._table([_only({measure}, profile) for profile in relevant], in_warm_up)
+            without_measure = self._table([_only((), profile) for profile in relevant], in_warm_up)
+            total += with_measure - np.nan_to_num(without_measure, posinf=0)
         return total
 
-    def _table(self, profiles: list[Profile], warm: bool) -> NDArray:
-        (number, distinct), rows = numbered(profiles), []
+    def _table(self, profiles: list[Profile], in_warm_up: bool) -> NDArray:
+        numbers, distinct = numbered(profiles)
+        price = self._problem.rulebook.links.price
+        rows = []
         for before in distinct:
             self._effort.check()
-            links = (self._yard.mill.links.price(before, after, warm) for after in distinct)
+            links = (price(before, after, in_warm_up) for after in distinct)
             rows.append([link.cost if link else np.inf for link in links])
-        return np.array(rows, float)[np.ix_(number, number)]
+        return np.array(rows, float)[np.ix_(numbers, numbers)]
+
+
+def _merged(profiles: list[Profile], most: float) -> list[Profile] | None:
+    """The profiles without so many measures that at most `most` differ. None if that cannot be done."""
+    kept = _ALL_MEASURES
+    distinct = set(profiles)
+    while kept and len(distinct) > most:
+        # The width shapes a turn, so it goes last.
+        candidates = kept - {_WIDTH} or kept
+        counts = {measure: len({_only(kept - {measure}, each) for each in distinct}) for measure in candidates}
+        kept -= {min(counts, key=counts.__getitem__)}
+        distinct = {_only(kept, profile) for profile in distinct}
+    if len(distinct) > most:
+        return None
+    return [_only(kept, profile) for profile in profiles]
 
 
 def _only(measures: Container[int], profile: Profile) -> Profile:
-    return tuple(None if one in _ALL and one not in measures else value for one, value in enumerate(profile))
-
-
-def numbered(keys: Iterable[Hashable]) -> tuple[NDArray, list]:
-    """A number for each key, the same for equal ones, and the distinct keys."""
-    numbers: dict[Hashable, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], int), list(numbers)
+    """The profile with all other measures absent."""
+    return tuple(
+        None if position in _ALL_MEASURES and position not in measures else value
+        for position, value in enumerate(profile)
+    )

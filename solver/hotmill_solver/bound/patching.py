@@ -1,4 +1,4 @@
-"""From a flow in which each slab is a node of its own, to turns."""
+"""Makes turns of a flow in which each slab is a node of its own."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,45 +7,74 @@ from hotmill_solver.bound.network import Network
 
 
 def turns_of(network: Network, flow: NDArray) -> list[list[int]]:
-    """Of a whole flow."""
-    arcs = list(zip(network.tail[flow > 0.5], network.head[flow > 0.5], strict=True))
-    after, turns = dict(arcs), [[head] for tail, head in arcs if tail == network.roll_change]
+    """The flow must be whole."""
+    is_used = flow > 0.5
+    arcs = list(zip(network.source[is_used], network.target[is_used], strict=True))
+    successor = dict(arcs)
+    turns = [[target] for source, target in arcs if source == network.roll_change]
     for turn in turns:
-        while after[turn[-1]] != network.roll_change:
-            turn.append(after[turn[-1]])
+        while successor[turn[-1]] != network.roll_change:
+            turn.append(successor[turn[-1]])
     return turns
 
 
 def patched(network: Network, flow: NDArray) -> list[int]:
     """One turn of all slabs, near an unfinished flow. It may keep a forbidden link, for the search to mend."""
-    nodes = np.arange(network.roll_change + 1)
+    count = network.roll_change + 1
     forbidden = 10 * (1 + network.price.max())
-    price = np.full((len(nodes), len(nodes)), forbidden)
-    price[network.tail, network.head] = network.price
-    # The fullest arcs, and then the cheapest, give each node a successor. That makes rings.
-    after, unentered = [-1] * len(nodes), dict.fromkeys(nodes.tolist(), True)
-    order = np.lexsort((network.price, -flow.round(3)))
-    for tail, head in zip(network.tail[order].tolist(), network.head[order].tolist(), strict=True):
-        if after[tail] < 0 and unentered.pop(head, False):
-            after[tail] = head
-    successor = np.array([unentered.popitem()[0] if head < 0 else head for head in after])
-    # Two rings become one when a node of each takes the other's successor.
-    while len(ring := _ring(successor, network.roll_change)) < len(nodes):
-        rest, paid = np.setdiff1d(nodes, ring), price[nodes, successor]
-        extra = price[np.ix_(ring, successor[rest])] + price[np.ix_(rest, successor[ring])].T
-        ours, theirs = divmod((extra - paid[ring, None] - paid[rest]).argmin(), len(rest))
-        successor[[ring[ours], rest[theirs]]] = successor[[rest[theirs], ring[ours]]]
-    # A forbidden link is undone by swapping the two stretches that follow it, at the best two places.
-    for node in np.flatnonzero(price[nodes, successor] == forbidden).tolist():
-        ring = _ring(successor, node)
-        heads = successor[ring]
-        paid = price[ring, heads]
-        extra = (price[node, heads] - paid)[:, None] + price[np.ix_(ring, heads)] + (price[ring, heads[0]] - paid)
-        extra[0] = np.inf
-        first, second = ring[list(divmod(np.triu(extra - paid[0], 1).argmin(), len(ring)))]
-        if first != second:
-            successor[[node, first, second]] = successor[[first, second, node]]
+    price = np.full((count, count), forbidden)
+    price[network.source, network.target] = network.price
+
+    successor = _greedy_successors(network, flow)
+    while len(ring := _ring(successor, network.roll_change)) < count:
+        _join_another_ring(successor, ring, price)
+    for node in np.flatnonzero(price[np.arange(count), successor] == forbidden).tolist():
+        _replace_link(successor, node, price)
     return _ring(successor, network.roll_change)[1:].tolist()
+
+
+def _greedy_successors(network: Network, flow: NDArray) -> NDArray:
+    """The fullest arcs, and then the cheapest, give each node a successor. That makes one ring or more."""
+    count = network.roll_change + 1
+    chosen: dict[int, int] = {}
+    entered = set()
+    order = np.lexsort((network.price, -flow.round(3)))
+    for source, target in zip(network.source[order].tolist(), network.target[order].tolist(), strict=True):
+        if source not in chosen and target not in entered:
+            chosen[source] = target
+            entered.add(target)
+    unentered = [node for node in range(count) if node not in entered]
+    return np.array([chosen[node] if node in chosen else unentered.pop() for node in range(count)])
+
+
+def _join_another_ring(successor: NDArray, ring: NDArray, price: NDArray) -> None:
+    """Two rings become one when a node of each takes the other's successor. The cheapest such pair does so."""
+    nodes = np.arange(len(successor))
+    rest = np.setdiff1d(nodes, ring)
+    paid = price[nodes, successor]
+    new_links = price[np.ix_(ring, successor[rest])] + price[np.ix_(rest, successor[ring])].T
+    extra = new_links - paid[ring, None] - paid[rest]
+    in_ring, in_rest = divmod(extra.argmin(), len(rest))
+    one = ring[in_ring]
+    other = rest[in_rest]
+    successor[[one, other]] = successor[[other, one]]
+
+
+def _replace_link(successor: NDArray, node: int, price: NDArray) -> None:
+    """Undo the link that leaves a node, by swapping the two stretches behind it where that costs least."""
+    ring = _ring(successor, node)
+    followers = successor[ring]
+    paid = price[ring, followers]
+    # The first stretch ends at the row's node, and the second at the column's.
+    into_second = price[node, followers] - paid
+    into_first = price[ring, followers[0]] - paid
+    extra = into_second[:, None] + price[np.ix_(ring, followers)] + into_first
+    extra[0] = np.inf
+    row, column = divmod(np.triu(extra - paid[0], 1).argmin(), len(ring))
+    if row != column:
+        first_end = ring[row]
+        second_end = ring[column]
+        successor[[node, first_end, second_end]] = successor[[first_end, second_end, node]]
 
 
 def _ring(successor: NDArray, start: int) -> NDArray:
