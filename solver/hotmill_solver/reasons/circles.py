@@ -36,17 +36,16 @@ class Circles:
         self._rulebook = rulebook
         self._front = front
         self._steps = StepAllowance(_MOST_PAIRS)
-        profile = rulebook.links.profile
-        self._last_fixed = profile(front.open_turn[-1]) if front.open_turn else None
+        self._last_fixed = self._profile(front.open_turn[-1]) if front.open_turn else None
         # A planned turn is long enough, so its slabs are in a circle that is not short.
         planned_turns = turns[front.begun_turns :]
         rows = planned_turns[0].slabs if planned_turns else []
-        self._in_a_planned_turn = list(dict.fromkeys(profile(rulebook.slabs[row.id]) for row in rows))
+        self._in_a_planned_turn = list(dict.fromkeys(self._profile(rulebook.slabs[row.id]) for row in rows))
         self._known: dict[Profile, ShortCircle | None] = dict.fromkeys(self._in_a_planned_turn)
 
     def short_circle(self, slab: Slab) -> ShortCircle | None:
         """The slab's circle, if that can neither fill a turn nor join the running one."""
-        profile = self._rulebook.links.profile(slab)
+        profile = self._profile(slab)
         if profile not in self._known:
             # The quick test spares most slabs a look at the whole yard.
             if any(self._are_linked(profile, other) for other in self._in_a_planned_turn):
@@ -54,6 +53,9 @@ class Circles:
             else:
                 self._gather(profile)
         return self._known[profile]
+
+    def _profile(self, slab: Slab) -> Profile:
+        return self._rulebook.cards.of(slab).profile
 
     def _gather(self, profile: Profile) -> None:
         members = []
@@ -91,5 +93,5 @@ class Circles:
         """The lengths of the available slabs of each profile."""
         lengths = defaultdict(list)
         for slab in self._front.available():
-            lengths[self._rulebook.links.profile(slab)].append(slab.length_m)
+            lengths[self._profile(slab)].append(slab.length_m)
         return lengths

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from hotmill_schemas import Slab, Turn, Zone
-from hotmill_solver.checker.rulebook import Rulebook, closes
+from hotmill_solver.checker.rulebook import Rulebook
 from hotmill_solver.checker.words import moment, slab_count
 from hotmill_solver.reasons.front import Front
 from hotmill_solver.reasons.zones import HardZones, hard_zones, in_words
@@ -60,7 +60,6 @@ class Reserve:
         opening_zones = [zone for zone in hard_zones(rulebook.rules) if zones.opening_places(zone)]
         self._opening_zones = sorted(opening_zones, key=zones.opening_places)
         self._any_time = self._gap_after(front.end)
-        self._windows: dict[str, tuple[float, float]] = {}
         self._supplies: dict[tuple[_Gap, int], Supply] = {}
         self._crowded: dict[_Gap, bool] = {}
         self._shortages: dict[tuple[tuple[_Gap, ...], int], str | None] = {}
@@ -74,7 +73,7 @@ class Reserve:
         """The scarcest kind of warm-up slab, whenever a turn might need it."""
         # This runs over the whole yard on every event, so slabs are counted by their sets of groups.
         slabs = list(self._movable(self._any_time))
-        memberships = list(map(self._rulebook.groups.of, slabs))
+        memberships = [card.membership for card in self._rulebook.cards.of_all(slabs)]
         samples = dict(zip(memberships, slabs, strict=True))
         counts = Counter(memberships)
 
@@ -170,10 +169,8 @@ class Reserve:
         return self._crowded[gap]
 
     def _suits(self, gap: _Gap, slab: Slab) -> bool:
-        if slab.id not in self._windows:
-            self._windows[slab.id] = (self._rulebook.opens(slab), closes(slab))
-        first, last = self._windows[slab.id]
-        return gap.since <= last and first <= gap.until and first <= last
+        card = self._rulebook.cards.of(slab)
+        return gap.since <= card.closes and card.opens <= gap.until and card.opens <= card.closes
 
     def _gap_after(self, end: float | None, next_start: float = math.inf) -> _Gap:
         """The time for a further turn between two slabs, less a roll change at either side."""

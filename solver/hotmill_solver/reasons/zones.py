@@ -60,7 +60,7 @@ class HardZones:
     def barring(self, slab: Slab) -> list[Zone]:
         """The hard zones in which the slab may not stand."""
         groups = self._rulebook.groups
-        membership = groups.of(slab)
+        membership = self._rulebook.cards.of(slab).membership
         if membership not in self._barring:
             self._barring[membership] = [
                 zone for zone in self._zones if groups.has(zone.group, slab) == bool(zone.never)
@@ -73,7 +73,7 @@ class HardZones:
 
     def first_place(self, slab: Slab) -> int:
         """The slab cannot stand at an earlier place than this, counted from 1."""
-        membership = self._rulebook.groups.of(slab)
+        membership = self._rulebook.cards.of(slab).membership
         if membership not in self._first_place:
             self._first_place[membership] = 1 + max(map(self.opening_places, self.barring(slab)), default=0)
         return self._first_place[membership]
@@ -89,7 +89,7 @@ class HardZones:
         for limit in self._rulebook.rules.limits:
             if _passes_alone(slab, limit) and groups.has(limit.group, slab):
                 return limit_rule(limit)
-        membership = groups.of(slab)
+        membership = self._rulebook.cards.of(slab).membership
         if membership not in self._admits_longest:
             self._admits_longest[membership] = not self._covering(slab, self._longest_m)
         if self._admits_longest[membership]:
