@@ -43,17 +43,20 @@ LEADING = (
     FigureLabel("fuel_gj", "fuel", "GJ"),
     FigureLabel("co2_t", "CO2", "t", 1),
 )
-FURTHER = (
-    FigureLabel("unscheduled", "unscheduled slabs"),
-    FigureLabel("late_over_an_hour", "slabs over an hour late"),
-    FigureLabel("most_late_h", "longest delay", "h", 1),
-    FigureLabel("hours", "time to the last slab", "h", 1),
+BETWEEN_NEIGHBOURS = (
     FigureLabel("width_jumps_mm", "width jumps", "mm"),
     FigureLabel("thickness_jumps_mm", "thickness jumps", "mm", 1),
     FigureLabel("hardness_jumps", "hardness jumps"),
     FigureLabel("heat_changes", "changes of heat"),
     FigureLabel("order_changes", "changes of order"),
     FigureLabel("grade_changes", "changes of grade"),
+)
+FURTHER = (
+    FigureLabel("unscheduled", "unscheduled slabs"),
+    FigureLabel("late_over_an_hour", "slabs over an hour late"),
+    FigureLabel("most_late_h", "longest delay", "h", 1),
+    FigureLabel("hours", "time to the last slab", "h", 1),
+    *BETWEEN_NEIGHBOURS,
 )
 LABELS = {label.field: label for label in (*LEADING, *FURTHER)}
 

@@ -41,8 +41,10 @@ def test_a_given_time_stands_and_the_untimed_slabs_follow_it(check):
 def test_a_slab_that_is_not_mentioned_is_priced_as_unscheduled(check):
     result = check([["A", "B"]])
     assert result.exit_code == 0
-    assert result.stdout.splitlines()[-3:] == [
+    assert result.stdout.splitlines()[-5:] == [
         "2 slabs in 1 turn, 1 unscheduled",
+        "Scorecard: 0 roll changes",
+        "  width jumps 50 mm",
         "Cost 1,107.00 = transitions 7.00 + turns 100.00 + unscheduled 1,000.00",
         "No rule is broken",
     ]
@@ -102,3 +104,20 @@ def test_an_id_cannot_drive_the_terminal(check):
 )
 def test_a_bad_sequence_is_refused_with_its_file_field_and_cause(check, sequence, words):
     assert_refused(check(sequence), "mine.json", words)
+
+
+@pytest.mark.parametrize("sequence", [[], [[]], {"turns": []}, {"turns": [{"slabs": []}]}])
+def test_an_empty_sequence_is_refused(check, sequence):
+    assert_refused(check(sequence), "mine.json: it puts no slab in a turn")
+
+
+def test_a_list_with_no_row_is_refused_but_a_schedule_may_leave_every_slab_out(check, tmp_path):
+    assert_refused(run("check", write(tmp_path, "p.json", PROBLEM), write(tmp_path, "l.csv", "turn,id\n")), "no slab")
+    assert check({"turns": [], "cost": {"total": 3000}}).exit_code == 0
+
+
+def test_many_ids_that_the_problem_lacks_are_one_line(check):
+    sequence = [["A", *(f"X{number}" for number in range(40))]]
+    faults = [line for line in check(sequence).stdout.splitlines() if line.startswith("Fault")]
+    assert faults == ["Fault: 40 ids are not slabs of this problem, and are not priced: X0, X1, X2 and 37 more"]
+    assert len(json.loads(check(sequence, "--json").stdout)["faults"]) == 40

@@ -53,6 +53,8 @@ def test_people_get_a_table_in_their_own_time_zone_with_the_reasons_and_the_cost
         "  H  held  It is on hold. Clear `held` to have it planned.",
         "",
         "3 slabs in 1 turn, 1 unscheduled",
+        "Scorecard: 0 roll changes",
+        "  width jumps 100 mm",
         "Cost 114.00 = transitions 14.00 + turns 100.00",
     ]
     assert lines[-1].startswith("Solved in ")

@@ -5,7 +5,7 @@ from hotmill_worker.service.store.address import Address
 from hotmill_worker.service.work.live import load_mill, take_backlog, wall_time
 from tests.worker.cli.file_commands import TABLE, assert_refused, run, write
 from tests.worker.cli.live_commands import lines
-from tests.worker.service.plant import slab_ids
+from tests.worker.service.plant import rows, slab_ids
 
 
 def test_the_difference_is_printed_and_nothing_is_published(mill):
@@ -69,3 +69,29 @@ def test_an_exported_mill_is_solved_off_line_around_what_is_rolled_and_frozen(mi
     assert {row["status"] for row in solved["turns"][0]["slabs"]} == {"rolled", "frozen"}
     assert run("check", path, write(tmp_path, "live.json", live)).exit_code == 0
     assert mill.run("export").stdout == path.read_text()
+
+
+def test_a_sequence_can_be_tried_alone_or_after_a_table(mill, tmp_path):
+    before = mill.contents()
+    order = [row["id"] for row in rows(mill.newest())]
+    backwards = write(tmp_path, "mine.json", order[::-1])
+    assert_refused(mill.run("what-if", "--sequence", backwards), "mine.json: rejected")
+    after = json.loads(mill.run("what-if", "--sequence", backwards, "--override", "--json").stdout)
+    assert [row["id"] for row in rows(after)] == order[::-1]
+
+    slabs = write(tmp_path, "rush.csv", TABLE)
+    mine = write(tmp_path, "mine.csv", "id\nA\nB\nC")
+    after = json.loads(mill.run("what-if", slabs, "--sequence", mine, "--override", "--json").stdout)
+    assert [row["id"] for row in rows(after)][:3] == ["A", "B", "C"]
+    assert_refused(mill.run("what-if", "--sequence", write(tmp_path, "none.json", [])), "no slab in a turn")
+    assert_refused(mill.run("what-if", "--override"), "go with --sequence")
+    assert mill.contents() == before
+
+
+def test_the_scorecard_comes_before_the_cost_and_many_slabs_left_out_are_one_line(mill, tmp_path):
+    table = "id,width_mm,length_m,process_s,weight_t,held\nA,1300,400,100,25.8,no\n"
+    table += "".join(f"H{number},1300,400,100,20,yes\n" for number in range(9))
+    text = mill.run("what-if", write(tmp_path, "yard.csv", table)).stdout
+    words = [line.split() for line in text.splitlines()]
+    assert words.index(["tonnes", "-", "26", "t"]) < words.index(["cost", "before", "after", "change"])
+    assert text.count("held: ") == 1 and "H0, H1, H2 and 6 more" in text

@@ -7,7 +7,7 @@ import pytest
 
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import read_slabs, write_rolling_list
-from tests.worker.board.scenes import scene
+from tests.worker.board.scenes import at, scene
 
 AWKWARD = ["=1+1", "+A1", "-2", "@SUM(A1)", "'=1", "007", "تختال", 'a,"b"', "bell\x07", "A_x0041_B"]
 
@@ -60,3 +60,21 @@ def test_a_list_that_cannot_be_written_says_why(written, name, cause):
 def test_text_that_looks_like_an_escape_is_escaped_for_excel(written):
     with zipfile.ZipFile(written("list.xlsx", ["A_x0041_B"])) as book:
         assert any(b">A_x005F_x0041_B<" in book.read(name) for name in book.namelist())
+
+
+def test_the_workbook_prints_a_page_wide_with_a_page_for_each_turn_and_the_version_on_each(written):
+    sheet = openpyxl.load_workbook(written("list.xlsx", timezone="Europe/Berlin")).active
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 0)
+    assert sheet.print_title_rows == "$1:$1"
+    assert [sheet.cell(each.id + 1, 3).value for each in sheet.row_breaks.brk] == ["S0006", "S0012"]
+    assert sheet.oddHeader.right.text == "Mill north, version 1, as of 2026-03-04 07:03:50 Europe/Berlin"
+
+
+def test_a_reported_charge_stands_and_a_rolled_slab_has_none(tmp_path):
+    problem, schedule = scene()
+    problem = problem.model_copy(update={"rules": problem.rules.model_copy(update={"heating_s": 3600})})
+    schedule.turns[0].slabs[2].charged_at = at(-9000)
+    write_rolling_list(tmp_path / "list.csv", problem, schedule)
+    charges = [row["charge_at"][11:16] for row in csv_rows(tmp_path / "list.csv")]
+    assert (charges[:4], charges[-1]) == (["", "", "03:30", "05:06"], "")

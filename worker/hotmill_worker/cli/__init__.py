@@ -34,7 +34,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     # a live mill
     "send": ("send", "Send events, or a table of slabs, to a mill."),
     "show": ("show", "Print a mill's current schedule."),
-    "what-if": ("what_if", "Print what events would change."),
+    "what-if": ("what_if", "Print what events or a sequence would change."),
     "rejected": ("rejected", "List rejected events, or send one again."),
     "acknowledge": ("history", "Take entries off a mill's attention list."),
     "history": ("history", "Write what a mill has rolled, or its shifts or decisions."),

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from hotmill_schemas import Problem
 from hotmill_schemas.events import MillConfigured
@@ -26,6 +27,11 @@ def event_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Pass `path`, `as_table` and `table`."""
     slabs = click.option("--slabs", "as_table", is_flag=True, help="Read a table of slabs, whatever the file's name.")
     return click.argument("path", metavar="[FILE]", default="-")(slabs(table_options(command)))
+
+
+def is_file_given() -> bool:
+    """Whether the command line names a FILE, or "-", and does not leave it to the default."""
+    return click.get_current_context().get_parameter_source("path") is not ParameterSource.DEFAULT
 
 
 def read_events(

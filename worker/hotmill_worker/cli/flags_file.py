@@ -30,7 +30,8 @@ def _load(context: click.Context, _flag: click.Parameter, path: str | None) -> N
         if name.startswith("--") and option.expose_value
     }
     shared, own = _flags_for(context, path)
-    if command == "send":  # there it would replace a live mill's rules each time
+    if command == "send":
+        # The shared rules would replace a live mill's each time that anything is sent.
         shared.pop("rules", None)
     _refuse_unknown(f"{path}: [{command}]", own, list(options))
     flags = {name: value for name, value in shared.items() if name in options} | own
@@ -91,8 +92,7 @@ def _refuse_unknown(place: str, flags: dict[str, Any], known: list[str], more: s
 def _as_typed(context: click.Context, option: click.Parameter, name: str, value: Any, path: str) -> object:
     """The value as it would be typed. A file's name counts from the folder of the flags."""
     if isinstance(value, dict) and name in _OF_PAIRS:
-        lists = {left: right if isinstance(right, list) else [right] for left, right in value.items()}
-        value = [f"{left}={each}" for left, right in lists.items() for each in right]
+        value = _as_pairs(value)
     values = value if isinstance(value, list) and option.multiple else [value]
     if any(each is None or isinstance(each, dict | list) for each in values):
         raise BadInput(f"{path}: {name}: expected text, a number, true or false")
@@ -105,6 +105,12 @@ def _as_typed(context: click.Context, option: click.Parameter, name: str, value:
     except click.BadParameter as error:
         raise BadInput(f"{path}: {name}: {error.message}") from None
     return words if option.multiple else words[0]
+
+
+def _as_pairs(entries: dict[str, Any]) -> list[str]:
+    """A table such as { ignore = ["A", "B"] } is typed as ignore=A and ignore=B."""
+    lists = {left: right if isinstance(right, list) else [right] for left, right in entries.items()}
+    return [f"{left}={each}" for left, right in lists.items() for each in right]
 
 
 def _names_a_file(option: click.Parameter, name: str, word: str) -> bool:

@@ -1,6 +1,9 @@
 """The argument and flags by which a command is given a problem."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import tzinfo
+from functools import wraps
 from typing import Any, TypeVar
 
 import click
@@ -12,46 +15,67 @@ from hotmill_worker.cli.table_flags import table_options
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions, is_table, read_json, read_rules, read_slabs, read_time
 from hotmill_worker.files.decoding import name_of
+from hotmill_worker.files.options import find_zone
 
-Model = TypeVar("Model", bound=BaseModel)
+Validated = TypeVar("Validated", bound=BaseModel)
 
 _FLAGS = (
     click.argument("problem_file", metavar="PROBLEM"),
-    click.option("--rules", "rules_file", metavar="FILE", help="The rules as JSON: a table needs them."),
-    click.option("--start", metavar="TIME", help="When the mill may begin: a table needs it."),
+    click.option("--rules", "rules_file", metavar="FILE", help="The rules, as JSON or a table: slabs alone need them."),
+    click.option("--start", metavar="TIME", help="When the mill may begin: slabs alone need it."),
     table_options,
 )
+_NEEDED_BY_SLABS = {"rules": "--rules RULES.json", "start": "--start TIME"}
+
+
+@dataclass(frozen=True)
+class ProblemFlags:
+    problem_file: str
+    rules_file: str | None
+    start: str | None
+    table: TableOptions
+
+    def zone(self) -> tzinfo:
+        return find_zone(self.table.timezone or "UTC")
+
+    def files(self) -> list[str | None]:
+        return [self.problem_file, self.rules_file, *self.table.lookup]
+
+    def read(self) -> Problem:
+        """The flags complete a table or a JSON list of slabs, and replace a whole problem's `rules` and `start`."""
+        path = self.problem_file
+        given: dict[str, Any] = {}
+        if self.rules_file is not None:
+            given["rules"] = Rules.model_validate(read_rules(self.rules_file, self.table))
+        if self.start is not None:
+            given["start"] = read_time(self.start, self.table)
+        content = None if is_table(path) else read_json(path, self.table.encoding)
+        if isinstance(content, dict):
+            return validated(Problem, content | given, path)
+        if not isinstance(content, list) and not is_table(path):
+            raise BadInput(f"{name_of(path)}: a problem is a JSON object with `start`, `rules` and `slabs`")
+        if missing := [flag for field, flag in _NEEDED_BY_SLABS.items() if field not in given]:
+            raise BadInput(f"{name_of(path)}: slabs alone are not a problem: add {' and '.join(missing)}")
+        slabs = read_slabs(path, self.table, rules=given["rules"]) if content is None else content
+        return validated(Problem, given | {"slabs": slabs}, path)
 
 
 def problem_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a command the arguments of `read_problem`."""
+    """Add the argument and the flags to a command, which receives them as one argument, `source`."""
+
+    @wraps(command)
+    def gathered(
+        problem_file: str, rules_file: str | None, start: str | None, table: TableOptions, **flags: Any
+    ) -> Any:
+        return command(source=ProblemFlags(problem_file, rules_file, start, table), **flags)
+
+    flagged: Callable[..., Any] = gathered
     for flag in reversed(_FLAGS):
-        command = flag(command)
-    return command
+        flagged = flag(flagged)
+    return flagged
 
 
-def read_problem(problem_file: str, rules_file: str | None, start: str | None, table: TableOptions) -> Problem:
-    """The flags complete a table or a JSON list of slabs, and replace the `rules` and `start` of a whole problem."""
-    name = name_of(problem_file)
-    given: dict[str, object] = {}
-    rules = None
-    if rules_file is not None:
-        given["rules"] = rules = validated(Rules, read_rules(rules_file, table), rules_file)
-    if start is not None:
-        given["start"] = read_time(start, table)
-    content = None if is_table(problem_file) else read_json(problem_file, table.encoding)
-    if isinstance(content, dict):
-        return validated(Problem, content | given, problem_file)
-    if not isinstance(content, list) and not is_table(problem_file):
-        raise BadInput(f"{name}: a problem is a JSON object with `start`, `rules` and `slabs`")
-    needed = {"rules": "--rules RULES.json", "start": "--start TIME"}
-    if missing := [flag for field, flag in needed.items() if field not in given]:
-        raise BadInput(f"{name}: slabs alone are not a problem: add {' and '.join(missing)}")
-    slabs = read_slabs(problem_file, table, rules=rules) if content is None else content
-    return validated(Problem, given | {"slabs": slabs}, problem_file)
-
-
-def validated(model: type[Model], content: object, path: str) -> Model:
+def validated(model: type[Validated], content: object, path: str) -> Validated:
     try:
         return model.model_validate(content)
     except ValidationError as error:

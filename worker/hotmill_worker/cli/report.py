@@ -1,21 +1,37 @@
-"""A schedule as text for people. Plain columns: nothing is cut to fit, and nothing is read as markup."""
+"""A schedule as text for people. The columns are plain: nothing is cut to fit, and nothing is read as markup."""
 
 import json
 import sys
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, tzinfo
+from typing import NamedTuple
 
 import click
 
-from hotmill_schemas import Cost, Problem, Schedule, Slab, Turn
-from hotmill_worker.files.remarks import minutes_late, remarks
+from hotmill_schemas import Cost, Figures, Problem, Schedule, Slab, Turn, UnscheduledSlab
+from hotmill_solver import scorecard
+from hotmill_worker.files.remarks import charge_times, charged_hot, minutes_late, remarks
+from hotmill_worker.scorecard_text import BETWEEN_NEIGHBOURS, summary
 from hotmill_worker.text import counted, printable
 
-_MEASURES = ("width_mm", "thickness_mm", "hardness", "length_m")
+_MEASURES = ("width_mm", "thickness_mm", "hardness", "length_m", "weight_t")
 _LABELS = ("grade", "order", "heat")
 _NOTE_WORDS = {"section": "{}", "zone_cost": "zone cost {:g}", "minutes_late": "{:,} min late"}
-_LATE_NAMED = 3
+
+# Up to this many slabs that have one reason get a line each. More of them share one line.
+MOST_LISTED_ALIKE = 5
+
+# A line about many slabs names this many of them.
+_NAMED = 3
+
+
+class _SlabFacts(NamedTuple):
+    """What the problem adds to a schedule's rows, by slab id."""
+
+    slabs: Mapping[str, Slab] = {}
+    charge_times: Mapping[str, datetime] = {}
+    notes: Mapping[str, list[str]] = {}
 
 
 def print_lines(lines: Iterable[str]) -> None:
@@ -33,23 +49,47 @@ def print_json(content: object) -> None:
 
 def schedule_lines(schedule: Schedule, problem: Problem | None = None, zone: tzinfo = UTC) -> Iterator[str]:
     """The turns, the unscheduled slabs and the warnings, and last the totals, where a terminal leaves them in sight."""
-    slabs = {slab.id: slab for slab in problem.slabs} if problem else {}
-    notes = _notes(schedule, problem) if problem else {}
+    facts = _slab_facts(schedule, problem) if problem else _SlabFacts()
     for turn in schedule.turns:
-        yield from (turn_line(turn, slabs, zone), *_slab_lines(turn, slabs, notes, zone), "")
+        yield turn_line(turn, facts.slabs, zone)
+        yield from _slab_lines(turn, facts, zone)
+        yield ""
     if schedule.unscheduled:
         yield "Unscheduled"
-        yield from columns([(left.id, left.reason, left.detail) for left in schedule.unscheduled])
+        yield from columns(list(unscheduled_rows(schedule.unscheduled)))
         yield ""
-    yield from (f"Warning: {warning}" for warning in schedule.warnings)
-    yield from late_lines(schedule, problem) if problem else ()
+    for warning in schedule.warnings:
+        yield f"Warning: {warning}"
+    yield from total_lines(schedule, problem)
+
+
+def total_lines(schedule: Schedule, problem: Problem | None) -> Iterator[str]:
+    """The scorecard comes first, and the cost in points after it."""
+    figures = schedule.figures
+    if problem:
+        yield from _late_lines(schedule, problem)
+        # A schedule that an earlier release published has no figures.
+        figures = figures or scorecard(problem, schedule)
     yield count_line(schedule)
+    if figures:
+        yield from scorecard_lines(figures)
     yield cost_line(schedule.cost)
 
 
-def turn_line(turn: Turn, slabs: dict[str, Slab], zone: tzinfo) -> str:
+def scorecard_lines(figures: Figures) -> Iterator[str]:
+    if not figures.turns:
+        return
+    yield f"Scorecard: {summary(figures)}"
+    values = [(label, getattr(figures, label.field)) for label in BETWEEN_NEIGHBOURS]
+    yield "  " + ", ".join(f"{label.words} {label.text(value)}" for label, value in values if value is not None)
+
+
+def turn_line(turn: Turn, slabs: Mapping[str, Slab], zone: tzinfo) -> str:
     facts = [counted(len(turn.slabs), "slab")]
-    if known := [slabs[row.id] for row in turn.slabs if row.id in slabs]:
+    known = [slabs[row.id] for row in turn.slabs if row.id in slabs]
+    if tonnes := sum(slab.weight_t or 0 for slab in known):
+        facts.append(f"{tonnes:,.0f} t")
+    if known:
         facts.append(f"{sum(slab.length_m for slab in known) / 1000:,.1f} km")
         facts.append(f"{known[0].width_mm:g} to {known[-1].width_mm:g} mm")
     if turn.slabs:
@@ -57,11 +97,23 @@ def turn_line(turn: Turn, slabs: dict[str, Slab], zone: tzinfo) -> str:
     return f"Turn {turn.id}: {', '.join(facts)}"
 
 
-def late_lines(schedule: Schedule, problem: Problem) -> Iterator[str]:
-    if late := sorted(minutes_late(problem, schedule).items(), key=lambda entry: -entry[1]):
-        worst = ", ".join(f"{name} by {minutes:,} min" for name, minutes in late[:_LATE_NAMED])
-        more = f" and {len(late) - _LATE_NAMED:,} more" if len(late) > _LATE_NAMED else ""
-        yield f"{counted(len(late), 'slab')} planned past due: {worst}{more}"
+def unscheduled_rows(unscheduled: Iterable[UnscheduledSlab]) -> Iterator[tuple[str, str, str]]:
+    """Rows of the slab, the reason and the detail. The first of many slabs with one reason stands for them all."""
+    by_reason = defaultdict(list)
+    for left in unscheduled:
+        by_reason[left.reason].append(left)
+    for reason, alike in by_reason.items():
+        if len(alike) <= MOST_LISTED_ALIKE:
+            yield from ((left.id, reason, left.detail) for left in alike)
+        else:
+            names = first_few([left.id for left in alike])
+            yield counted(len(alike), "slab"), reason, f"{names}. For example: {alike[0].detail}"
+
+
+def first_few(names: Sequence[str]) -> str:
+    """As in "A, B, C and 635 more"."""
+    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more
 
 
 def count_line(schedule: Schedule) -> str:
@@ -75,41 +127,56 @@ def cost_line(cost: Cost) -> str:
 
 
 def columns(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> Iterator[str]:
-    """Indented and aligned; `right` holds the numbers of the columns that are aligned to the right."""
-    from rich.cells import cell_len  # slow to import
+    """The rows indented and aligned. `right` holds the numbers of the columns that are aligned to the right."""
+    # This library is slow to import.
+    from rich.cells import cell_len
 
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def padded(number: int, cell: str) -> str:
+        gap = " " * (widths[number] - cell_len(cell))
+        return gap + cell if number in right else cell + gap
+
     for row in cells:
-        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-        padded = (gap + cell if n in right else cell + gap for n, (cell, gap) in enumerate(zip(row, gaps, strict=True)))
-        yield "  " + "  ".join(padded).rstrip()
+        yield "  " + "  ".join(padded(number, cell) for number, cell in enumerate(row)).rstrip()
 
 
-def _notes(schedule: Schedule, problem: Problem) -> dict[str, list[str]]:
+def local_time(time: datetime, zone: tzinfo) -> str:
+    return f"{time.astimezone(zone):%Y-%m-%d %H:%M:%S}"
+
+
+def _late_lines(schedule: Schedule, problem: Problem) -> Iterator[str]:
+    late = minutes_late(problem, schedule)
+    if late:
+        worst_first = [f"{name} by {late[name]:,} min" for name in sorted(late, key=late.__getitem__, reverse=True)]
+        yield f"{counted(len(late), 'slab')} planned past due: {first_few(worst_first)}"
+
+
+def _slab_facts(schedule: Schedule, problem: Problem) -> _SlabFacts:
     notes = defaultdict(list)
+    for name, is_hot in charged_hot(problem, schedule).items():
+        if is_hot:
+            notes[name].append("hot")
     for column, values in remarks(problem, schedule).items():
         for name, value in values.items():
             notes[name].append(_NOTE_WORDS[column].format(value))
-    return notes
+    return _SlabFacts({slab.id: slab for slab in problem.slabs}, charge_times(problem, schedule), notes)
 
 
-def _slab_lines(turn: Turn, slabs: dict[str, Slab], notes: dict[str, list[str]], zone: tzinfo) -> Iterator[str]:
+def _slab_lines(turn: Turn, facts: _SlabFacts, zone: tzinfo) -> Iterator[str]:
     table = {
         "#": [str(place) for place in range(1, len(turn.slabs) + 1)],
         "slab": [row.id for row in turn.slabs],
         "start": [local_time(row.start, zone) for row in turn.slabs],
         "status": [row.status for row in turn.slabs],
     }
+    charged = [facts.charge_times.get(row.id) for row in turn.slabs]
+    optional = {"charge": [f"{time.astimezone(zone):%H:%M}" if time else "" for time in charged]}
     for field in (*_MEASURES, *_LABELS):
-        values = [getattr(slabs.get(row.id), field, None) for row in turn.slabs]
-        if any(value is not None for value in values):
-            table[field] = [f"{value:g}" if isinstance(value, float) else value or "" for value in values]
-    if any(row.id in notes for row in turn.slabs):
-        table["note"] = [", ".join(notes.get(row.id, ())) for row in turn.slabs]
-    right = {n for n, title in enumerate(table) if title == "#" or title in _MEASURES}
+        values = [getattr(facts.slabs.get(row.id), field, None) for row in turn.slabs]
+        optional[field] = [f"{value:g}" if isinstance(value, float) else value or "" for value in values]
+    optional["note"] = [", ".join(facts.notes.get(row.id, ())) for row in turn.slabs]
+    table |= {title: texts for title, texts in optional.items() if any(texts)}
+    right = {number for number, title in enumerate(table) if title == "#" or title in _MEASURES}
     return columns([list(table), *zip(*table.values(), strict=True)], right)
-
-
-def local_time(time: datetime, zone: tzinfo) -> str:
-    return f"{time.astimezone(zone):%Y-%m-%d %H:%M:%S}"

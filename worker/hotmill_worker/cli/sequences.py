@@ -17,18 +17,26 @@ from hotmill_worker.files.sequence_table import read_turns
 class _Row(Input):
     id: Id
     start: Time | None = None
-    # Both follow from the rest, so they are worked out afresh.
+    # The end and the status follow from the rest, so they are worked out afresh.
     end: Any = None
     status: Any = None
 
 
+def _id_as_row(row: object) -> object:
+    return row if isinstance(row, dict) else {"id": row}
+
+
+def _ids_as_turn(turn: object) -> object:
+    return turn if isinstance(turn, dict) else {"slabs": turn}
+
+
 class _Turn(BaseModel):
     id: Id | None = None
-    slabs: list[Annotated[_Row, BeforeValidator(lambda row: row if isinstance(row, dict) else {"id": row})]]
+    slabs: list[Annotated[_Row, BeforeValidator(_id_as_row)]]
 
 
 class GivenSequence(BaseModel):
-    turns: list[Annotated[_Turn, BeforeValidator(lambda turn: turn if isinstance(turn, dict) else {"slabs": turn})]]
+    turns: list[Annotated[_Turn, BeforeValidator(_ids_as_turn)]]
     cost: Cost | None = None
 
     def ids(self) -> list[list[str]]:
@@ -48,7 +56,7 @@ class GivenSequence(BaseModel):
 
 
 def read_sequence(path: str, table: TableOptions, timed: bool = False) -> GivenSequence:
-    """`timed`: the starts in a rolling list are wanted."""
+    """The starts in a rolling list are kept only if it is to be `timed`."""
     content = {"turns": read_turns(path, table, timed)} if is_table(path) else read_json(path, table.encoding)
     if isinstance(content, list):
         one_turn = content and all(isinstance(name, str) for name in content)
@@ -59,3 +67,8 @@ def read_sequence(path: str, table: TableOptions, timed: bool = False) -> GivenS
             'as in [["S1", "S2"], ["S3"]]. Or it is a rolling list, in a file named .csv or .xlsx'
         )
     return validated(GivenSequence, content, path)
+
+
+def refuse_if_empty(sequence: GivenSequence, path: str) -> None:
+    if not any(sequence.ids()):
+        raise BadInput(f"{name_of(path)}: it puts no slab in a turn")

@@ -14,7 +14,7 @@ from redis.exceptions import AuthenticationError, NoPermissionError, RedisError
 from hotmill_schemas import Problem, PublishedSchedule
 from hotmill_worker.cli.changes import change_line, headline
 from hotmill_worker.cli.redis_flags import choose_mill, mill_option, store_options
-from hotmill_worker.cli.report import local_time, print_json, print_lines, schedule_lines, tell
+from hotmill_worker.cli.report import local_time, print_lines, schedule_lines, tell
 from hotmill_worker.errors import BadInput, Unavailable
 from hotmill_worker.files import write_rolling_list
 from hotmill_worker.files.options import find_zone
@@ -38,21 +38,23 @@ def show(
     """Print a mill's current schedule, or an earlier one."""
     if follow and version:
         raise BadInput("give either --follow or --version")
-    name, zone = choose_mill(store, mill, must_exist=not follow), find_zone(timezone)
+    name = choose_mill(store, mill, must_exist=not follow)
+    zone = find_zone(timezone)
+    texts = _each_version(store, name) if follow else [_one(store, name, version)]
     with suppress(KeyboardInterrupt):
-        for number, text in enumerate(_each_version(store, name) if follow else [_one(store, name, version)]):
+        for number, text in enumerate(texts):
             schedule = PublishedSchedule.model_validate_json(text)
-            problem = _problem(store, name, schedule) if out or not (as_json or number) else None
+            is_shown_whole = number == 0 and not as_json
+            problem = _problem(store, name, schedule) if out or is_shown_whole else None
             if out:
                 write_rolling_list(out, problem, schedule, timezone)
-            if as_json and follow:
-                click.echo(json.dumps(json.loads(text)))  # encoded again, to escape all but ASCII
-            elif as_json:
-                print_json(json.loads(text))
-            elif number:
-                print_lines(_news(schedule, zone))
-            else:
+            if as_json:
+                # The text is encoded again, to escape all but ASCII.
+                click.echo(json.dumps(json.loads(text), indent=None if follow else 1))
+            elif is_shown_whole:
                 print_lines([*schedule_lines(schedule, problem, zone), headline(schedule, zone)])
+            else:
+                print_lines(_news(schedule, zone))
 
 
 def _one(store: Store, name: str, version: int | None) -> bytes:
@@ -63,11 +65,8 @@ def _one(store: Store, name: str, version: int | None) -> bytes:
     stream = Keys.of(name).schedules
     if found := find_version(store, stream, version):
         return found
-    kept = [
-        version_of(fields)
-        for read in (store.redis.xrange, store.redis.xrevrange)
-        for _, fields in read(stream, count=1)
-    ]
+    ends = [*store.redis.xrange(stream, count=1), *store.redis.xrevrange(stream, count=1)]
+    kept = [version_of(fields) for _, fields in ends]
     span = f"versions {kept[0]} to {kept[-1]}" if kept else "no earlier version"
     raise BadInput(f"--version: the mill {name!r} keeps {span}, not {version}")
 
@@ -78,28 +77,34 @@ def _each_version(store: Store, name: str) -> Iterator[bytes]:
     news = store.redis.xrevrange(stream, count=1)
     if not news:
         tell(f"waiting for the first schedule of {name!r}")
-    last, away = START, False
+    last = START
+    is_away = False
     while True:
         for entry, fields in news:
             last = entry.decode()
             yield fields[SCHEDULE_FIELD]
         try:
-            if away:  # after a failover, the stream may end before the place that was reached
+            if is_away:
+                # After a failover, the stream may end before the place that was reached.
                 last = min(last, last_id(store, stream), key=position)
-            news, away = read_on(store, stream, last), False
+            news = read_on(store, stream, last)
+            is_away = False
         except (AuthenticationError, NoPermissionError):
             raise
-        except RedisError as error:  # a demoted primary ends a blocking read too
-            if not away:
+        except RedisError as error:
+            # A primary that is demoted ends a blocking read too.
+            if not is_away:
                 tell(f"waiting for Redis at {store.address}: {error}")
-            news, away = [], True
+            news = []
+            is_away = True
             time.sleep(RETRY_S)
 
 
 def _problem(store: Store, name: str, schedule: PublishedSchedule) -> Problem | None:
-    """For the slabs' sizes. The schedule is shown without them where the mill's state cannot be read."""
+    """The problem gives the slabs' sizes. A schedule is shown without them if the mill's state cannot be read."""
+    # These are slow to import, and --json does without them.
     from hotmill_worker.service.store.lookback import Lookback
-    from hotmill_worker.service.work.live import load_mill  # slow to import, and --json does without
+    from hotmill_worker.service.work.live import load_mill
 
     with suppress(RedisError, Unavailable, BadInput):
         problem = load_mill(store, name).problem()

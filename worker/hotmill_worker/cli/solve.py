@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 from rich.console import Console
@@ -15,15 +16,16 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 import hotmill_solver
 from hotmill_schemas import Problem, Schedule
 from hotmill_worker.board import standalone_html
-from hotmill_worker.cli.problem_flags import problem_options, read_problem
-from hotmill_worker.cli.report import counted, print_json, print_lines, schedule_lines, tell
+from hotmill_worker.cli.problem_flags import ProblemFlags, problem_options
+from hotmill_worker.cli.report import print_json, print_lines, schedule_lines, tell
 from hotmill_worker.cli.sequences import read_sequence
 from hotmill_worker.cli.targets import check_targets
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions, write_rolling_list
-from hotmill_worker.files.options import find_zone
 from hotmill_worker.files.rolling_list import FORMATS
+from hotmill_worker.files.writing import write_bytes
 from hotmill_worker.loading import load_solver
+from hotmill_worker.text import counted
 
 DEFAULT_TIME_LIMIT_S = 10.0
 MAX_THREADS = 256
@@ -63,71 +65,60 @@ def finite(context: click.Context, flag: click.Parameter, value: float | None) -
 @click.option("--out", type=Path, metavar="FILE", help="Also write the rolling list, as .csv or .xlsx.")
 @problem_options
 def solve(
-    problem_file: str,
-    rules_file: str | None,
-    start: str | None,
-    table: TableOptions,
-    time_limit: float | None,
-    iterations: int | None,
-    seed: int,
-    threads: int,
-    bound: bool,
-    from_file: str | None,
-    as_json: bool,
-    html: Path | None,
-    out: Path | None,
+    source: ProblemFlags, from_file: str | None, as_json: bool, html: Path | None, out: Path | None, **search: Any
 ) -> None:
     """Schedule the slabs of a file.
 
     PROBLEM is a JSON problem ("-" for standard input), or a CSV file or workbook of slabs with --rules and --start.
     Ctrl-C ends the search early and gives the best schedule so far.
     """
-    zone = find_zone(table.timezone or "UTC")
-    problem = read_problem(problem_file, rules_file, start, table)
-    previous = _warm_start(from_file, problem, table) if from_file else None
+    zone = source.zone()
+    problem = source.read()
+    previous = _warm_start(from_file, problem, source.table) if from_file else None
     if out and out.suffix.lower().lstrip(".") not in FORMATS:
         raise BadInput(f"--out {out}: a rolling list is written as .csv or .xlsx")
-    check_targets({"--out": out, "--html": html}, [problem_file, rules_file, from_file, *table.lookup])
-    if time_limit is None and iterations is None:
-        time_limit = DEFAULT_TIME_LIMIT_S
+    check_targets({"--out": out, "--html": html}, [*source.files(), from_file])
 
-    load_kernels()
-    with _interruption() as interrupted, _progress_bar() as on_progress:
-        schedule = hotmill_solver.solve(
-            problem,
-            time_limit=time_limit,
-            iterations=iterations,
-            seed=seed,
-            previous=previous,
-            threads=threads,
-            bound=bound,
-            on_progress=on_progress,
-            should_stop=interrupted.is_set,
-        )
-    if interrupted.is_set():
-        tell("interrupted: this is the best schedule so far")
+    schedule = _searched(problem, previous, search)
     try:
         if out:
-            write_rolling_list(out, problem, schedule, table.timezone)
+            write_rolling_list(out, problem, schedule, source.table.timezone)
         if html:
-            _write(html, standalone_html(problem, schedule))
-    finally:  # a full disk must not lose the schedule
+            write_bytes(html, standalone_html(problem, schedule).encode())
+    finally:
+        # A full disk must not lose the schedule.
         if as_json:
             print_json(schedule.model_dump(mode="json"))
         else:
             print_lines([*schedule_lines(schedule, problem, zone), _outcome(schedule)])
 
 
+def _searched(problem: Problem, previous: list[list[str]] | None, search: dict[str, Any]) -> Schedule:
+    """`search` holds the flags that are named after the solver's own arguments."""
+    if search["time_limit"] is None and search["iterations"] is None:
+        search = search | {"time_limit": DEFAULT_TIME_LIMIT_S}
+    load_solver(tell)
+    with _interruption() as interrupted, _progress_bar() as on_progress:
+        schedule = hotmill_solver.solve(
+            problem, previous=previous, on_progress=on_progress, should_stop=interrupted.is_set, **search
+        )
+    if interrupted.is_set():
+        tell("interrupted: this is the best schedule so far")
+    return schedule
+
+
 def _outcome(schedule: Schedule) -> str:
-    solved, bound = f"Solved in {schedule.solve.seconds:.2f} s", schedule.solve.lower_bound
+    solved = f"Solved in {schedule.solve.seconds:.2f} s"
+    bound = schedule.solve.lower_bound
     if schedule.solve.optimal:
         return f"{solved}, and proved optimal"
     if bound is None:
         return solved
     if bound < 0.01:
         return f"{solved}; no lower bound above 0 was proved"
-    # Each is rounded the way that keeps it true.
-    gap, least = math.ceil(1000 * (schedule.cost.total / bound - 1)) / 10, math.floor(100 * bound) / 100
+    # The gap is rounded up and the bound down, so that both stay true.
+    gap = math.ceil(1000 * (schedule.cost.total / bound - 1)) / 10
+    least = math.floor(100 * bound) / 100
     return f"{solved}, at most {gap:,.1f}% above the best possible: no schedule costs less than {least:,.2f}"
 
 
@@ -136,18 +127,8 @@ def _warm_start(path: str, problem: Problem, table: TableOptions) -> list[list[s
     sequence = given.ids()
     if strangers := given.drop_strangers(problem):
         tell(f"{path}: passing over {counted(len(strangers), 'id')} that the problem lacks, such as {strangers[0]!r}")
-    return sequence  # with its strangers: the slabs on either side of one were not neighbours
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise BadInput(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def load_kernels() -> None:
-    load_solver(tell)
+    # The strangers stay in the sequence, since the slabs on either side of one were not neighbours.
+    return sequence
 
 
 @contextmanager
@@ -165,7 +146,7 @@ def _progress_bar() -> Iterator[Callable[[float, float], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    parts = TextColumn("Solving"), BarColumn(), TaskProgressColumn(), TextColumn("{task.description}")
+    parts = [TextColumn("Solving"), BarColumn(), TaskProgressColumn(), TextColumn("{task.description}")]
     with Progress(*parts, console=Console(stderr=True), transient=True, refresh_per_second=5) as bar:
         task = bar.add_task("", total=1)
         yield lambda done, cost: bar.update(task, completed=done, description=f"best cost {cost:,.1f}")

@@ -100,7 +100,7 @@ def tidy(text: str) -> str:
 
 
 def western(text: str) -> str:
-    """Persian, Arabic and full-width digits and signs as ASCII."""
+    """The text with its Persian, Arabic and full-width digits and signs in ASCII."""
     if text.isascii():
         return text
     return "".join(str(unicodedata.decimal(letter, letter)) for letter in text.translate(_SIGNS))

@@ -13,7 +13,7 @@ from hotmill_worker.files.fields import REQUIRED_MEASURES, Record
 from hotmill_worker.files.new_file import print_utf8
 from hotmill_worker.files.options import TableOptions, find_zone
 from hotmill_worker.files.rolled_rows import read_rolled_rows
-from hotmill_worker.files.writing import RENDERERS, Sheet, format_of, slab_columns, write_bytes
+from hotmill_worker.files.writing import Printing, Sheet, format_of, render, slab_columns, write_bytes
 
 QUICK_ROLL_CHANGE_S = 720
 _FIRST_FIELDS = ("grade", "width_mm", "thickness_mm", "hardness", "length_m", "process_s")
@@ -81,7 +81,7 @@ def render_history(turns: Iterable[RolledTurn], form: str, zone: tzinfo = UTC) -
     }
     fields = [field for field in dict.fromkeys((*_FIRST_FIELDS, *Slab.model_fields)) if field != "id"]
     sheet |= slab_columns(slabs, fields, always=REQUIRED_MEASURES)
-    return RENDERERS[form]("History", sheet, zone)
+    return render(form, sheet, zone, Printing("History"))
 
 
 def _begins_turn(before: Record, row: Record, gap_s: int | None) -> bool:

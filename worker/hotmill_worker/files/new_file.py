@@ -17,7 +17,7 @@ def print_utf8(text: str) -> None:
 
 
 def write_new(path: str, text: str, force: bool) -> None:
-    """To standard output for "-". A write that fails leaves an earlier file as it was."""
+    """The path "-" is standard output. A write that fails leaves an earlier file as it was."""
     if path == "-":
         print_utf8(text + "\n")
         return

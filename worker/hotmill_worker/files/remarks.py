@@ -1,20 +1,49 @@
 """What a planner should notice about a slab's place in a schedule."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
 
-from hotmill_schemas import Problem, Schedule
+from hotmill_schemas import Problem, Schedule, ScheduledSlab, Slab
 from hotmill_solver.checker import Rulebook
 
+# Each column has its values by slab id. One that would be empty is left out.
+ColumnsById = dict[str, Mapping[str, object]]
 
-def remarks(problem: Problem, schedule: Schedule) -> dict[str, Mapping[str, object]]:
-    """Columns of values by slab id. One that would be empty is left out."""
-    columns: dict[str, Mapping[str, object]] = {
+
+def remarks(problem: Problem, schedule: Schedule) -> ColumnsById:
+    columns: ColumnsById = {
         "section": dict.fromkeys(warm_up_slabs(problem, schedule), "warm-up"),
         "zone_cost": zone_costs(problem, schedule),
         "minutes_late": minutes_late(problem, schedule),
     }
     return {name: values for name, values in columns.items() if values}
+
+
+def furnace_columns(problem: Problem, schedule: Schedule) -> ColumnsById:
+    """When each slab is to be charged, and whether it will be hot."""
+    columns: ColumnsById = {
+        "charge_at": charge_times(problem, schedule),
+        "hot": {name: "yes" if is_hot else "no" for name, is_hot in charged_hot(problem, schedule).items()},
+    }
+    return {name: values for name, values in columns.items() if values}
+
+
+def charge_times(problem: Problem, schedule: Schedule) -> dict[str, datetime]:
+    """A reported time stands. Without `heating_s`, a running mill's `freeze_s` is its time in the furnace."""
+    heating_s = problem.rules.heating_s or (problem.running.freeze_s if problem.running else 0)
+    return {
+        row.id: row.charged_at or row.start - timedelta(seconds=heating_s)
+        for _, row in _unrolled(problem, schedule)
+        if row.charged_at or heating_s
+    }
+
+
+def charged_hot(problem: Problem, schedule: Schedule) -> dict[str, bool]:
+    """This is empty if no slab has a cutting time, since nothing is known then."""
+    if not any(slab.cut_at for slab in problem.slabs):
+        return {}
+    return {row.id: slab.is_charged_hot(row.start, problem.rules) for slab, row in _unrolled(problem, schedule)}
 
 
 def warm_up_slabs(problem: Problem, schedule: Schedule) -> list[str]:
@@ -39,6 +68,16 @@ def zone_costs(problem: Problem, schedule: Schedule) -> dict[str, float]:
 
 def minutes_late(problem: Problem, schedule: Schedule) -> dict[str, int]:
     """The slabs that are planned to end after their `due`, whether or not that has a price."""
-    due = {slab.id: slab.due for slab in problem.slabs if slab.due}
-    planned = (row for turn in schedule.turns for row in turn.slabs if row.id in due and row.status != "rolled")
-    return {row.id: math.ceil((row.end - due[row.id]).total_seconds() / 60) for row in planned if row.end > due[row.id]}
+    return {
+        row.id: math.ceil((row.end - slab.due).total_seconds() / 60)
+        for slab, row in _unrolled(problem, schedule)
+        if slab.due and row.end > slab.due
+    }
+
+
+def _unrolled(problem: Problem, schedule: Schedule) -> Iterator[tuple[Slab, ScheduledSlab]]:
+    slabs = {slab.id: slab for slab in problem.slabs}
+    for turn in schedule.turns:
+        for row in turn.slabs:
+            if row.status != "rolled" and row.id in slabs:
+                yield slabs[row.id], row

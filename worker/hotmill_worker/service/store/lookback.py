@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from hotmill_schemas import Slab
+from hotmill_schemas import Rules, Slab
 from hotmill_schemas.errors import describe
 from hotmill_schemas.events import Settings
 from hotmill_worker.errors import Unavailable
@@ -93,6 +93,12 @@ class Lookback:
         spans = [running, *(span for span in earlier if span[1] > max(began, since or began))]
         figures = shifts.figures(self._rows(mill, spans[-1][0], None), spans, time.settings, time.now)
         return [shift.as_json() for shift in figures]
+
+    def rules(self, mill: str) -> Rules | None:
+        """The rules that are in force now."""
+        with self._reading(mill):
+            time = self._time(mill)
+        return time.settings.rules if time else None
 
     def slabs(self, mill: str, names: Sequence[str]) -> list[Slab]:
         """Those of these slabs that have been rolled."""
