@@ -55,11 +55,11 @@ def test_the_rolling_list_says_when_to_charge_each_slab_and_whether_it_is_hot(pr
 
 
 def test_many_slabs_left_out_for_one_reason_are_one_line(tmp_path):
-    held = [SLABS[0] | {"id": f"H{number}", "held": True} for number in range(638)]
+    held = [SLABS[0] | {"id": f"H{number:03}", "held": True} for number in range(638)]
     slabs = [*SLABS, *held, SLABS[0] | {"id": "long", "length_m": 9000}]
     text = run("solve", write(tmp_path, "p.json", PROBLEM | {"slabs": slabs}), "--iterations", 100).stdout
     many, one = text.partition("Unscheduled\n")[2].partition("\n\n")[0].splitlines()
-    assert many.split()[:3] == ["638", "slabs", "held"] and "H0, H1, H2 and 635 more" in many
+    assert many.split()[:3] == ["638", "slabs", "held"] and "H000, H001, H002 and 635 more" in many
     assert one.split()[:2] == ["long", "too_long"]
 
 

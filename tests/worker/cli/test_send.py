@@ -161,8 +161,8 @@ def test_an_event_that_was_passed_over_is_not_counted_as_applied(mill):
 
 def test_fields_that_the_mill_ignores_are_no_reason_to_refuse_a_file(mill):
     release = mill.released(1, "X")
-    release["data"]["slabs"][0]["weight_t"] = 22
-    assert_refused(mill.run("send", input=lines(release)), "weight_t", "ignore_fields")
-    ignore = release | {"id": "ignore", "type": "mill.configured", "data": {"ignore_fields": ["weight_t"]}}
+    release["data"]["slabs"][0]["customer"] = 22
+    assert_refused(mill.run("send", input=lines(release)), "customer", "ignore_fields")
+    ignore = release | {"id": "ignore", "type": "mill.configured", "data": {"ignore_fields": ["customer"]}}
     assert "2 applied" in mill.run("send", "--wait", input=lines(ignore, release)).stdout
     assert "1 applied" in mill.run("send", "--wait", input=lines(release | {"id": "again"})).stdout
