@@ -17,6 +17,39 @@ class WarningKind(StrEnum):
     WARM_UP_SHORT = auto()
     DOUBTFUL_RULE = auto()
 
+    # Only a running mill gives the rest. With the first few, an event did less than it asked for.
+    PASSED_OVER = auto()
+    ALREADY_FINISHED = auto()
+    ID_REUSED = auto()
+    FIELDS_KEPT = auto()
+
+    # The plant's word is odd, or the mill has drawn a conclusion from it.
+    TIME_IN_FUTURE = auto()
+    REPORTED_AGAIN = auto()
+    OUT_OF_PLACE = auto()
+    SKIPPED = auto()
+    SET_ASIDE = auto()
+    TAKEN_AS_ROLLED = auto()
+    BACK_IN_YARD = auto()
+    LEFT_SCHEDULE = auto()
+    STOPS_OVERLAP = auto()
+    NO_STOP_KNOWN = auto()
+
+    # Something that was frozen or decided no longer stands as it did.
+    FIELDS_OVERWRITTEN = auto()
+    PIN_LIFTED = auto()
+    ROLL_CHANGE_MOVED = auto()
+    STAND_IN = auto()
+    LOCK_ENDED = auto()
+
+    # The plan or the settings call for a look.
+    LATE = auto()
+    HEATED_BEFORE_FROZEN = auto()
+    NOT_CONFIGURED = auto()
+    SEARCH_TOO_SHORT = auto()
+    SEARCH_FAILED = auto()
+    TOO_MANY_WARNINGS = auto()
+
 
 class Finding(BaseModel):
     """A fault or a warning. Later releases may add kinds and reword `text`."""

@@ -7,7 +7,8 @@ import pytest
 import hotmill_solver
 from hotmill_schemas import Cost, Problem, Schedule, ScheduledSlab, Turn
 from hotmill_solver.checker import InvalidSchedule
-from hotmill_worker.mill import changes, planning, what_if
+from hotmill_worker.mill import what_if
+from hotmill_worker.mill.planning import changes, solving
 from tests.worker.mill.desk import START, A, B, at, slab
 
 
@@ -32,7 +33,7 @@ def test_a_search_that_overruns_is_broken_off(desk, monkeypatch):
             pass
 
     monkeypatch.setattr(hotmill_solver, "solve", endless)
-    monkeypatch.setattr(planning, "OVERRUN_GRACE_S", 0)
+    monkeypatch.setattr(solving, "OVERRUN_GRACE_S", 0)
     desk.post("clock.ticked")
     assert desk.publish(time_limit=0.001, fallback="overrun").sequence() == [A, B]
     assert desk.warned("overran")

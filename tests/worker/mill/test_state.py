@@ -37,7 +37,7 @@ def test_a_mill_from_format_1_is_stored_anew_and_takes_the_newer_rules_and_event
     desk.post("mill.configured", {"rules": RULES | zones, "progress": "reported", "furnace": "reported"})
     desk.post("caster.released", {"slabs": [slab("N1", 1500), slab("N2", 1500, grade="M")]})
     desk.charge("B3", 100)
-    assert (desk.stored[b"format"], desk.sequence(), desk.start("B2")) == (b"2", [B, ["N2", "N1"]], 116)
+    assert (desk.stored[b"format"], desk.sequence(), desk.start("B2")) == (b"3", [B, ["N2", "N1"]], 116)
     assert desk.start("B3") == 140, "the stop still holds"
 
 

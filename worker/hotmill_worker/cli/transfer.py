@@ -11,7 +11,7 @@ from hotmill_worker.files import read_json
 from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.new_file import write_new
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
-from hotmill_worker.mill.format_1 import as_format_1
+from hotmill_worker.mill.storing.format_1 import as_format_1
 from hotmill_worker.service.store import Store, backup_file
 from hotmill_worker.service.store.backup import Snapshot, erase, put, take
 from hotmill_worker.service.store.keys import MILLS, Keys, position

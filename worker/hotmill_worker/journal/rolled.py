@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from hotmill_schemas import PublishedSchedule, Rules, Slab
 from hotmill_worker.journal.step import Step
-from hotmill_worker.mill.retention import CORRECTABLE
+from hotmill_worker.mill.floor.floor import CORRECTABLE
 from hotmill_worker.mill.words import stamp
 
 # For each slab that has been frozen and has not rolled: the slab before it when it first froze, and when last frozen.

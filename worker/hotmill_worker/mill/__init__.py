@@ -3,7 +3,7 @@
 from hotmill_worker.mill.intake import arrival
 from hotmill_worker.mill.mill import Mill, Outcome, Replanned
 from hotmill_worker.mill.news import News, Notice, Rolled
-from hotmill_worker.mill.state import FORMAT, DamagedState, NewerFormat
+from hotmill_worker.mill.storing.fields import FORMAT, DamagedState, NewerFormat
 from hotmill_worker.mill.trial import WhatIf, what_if
 
 __all__ = [

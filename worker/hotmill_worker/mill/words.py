@@ -7,8 +7,9 @@ MOST_NAMED = 50
 
 
 def listed(slabs: Sequence[str]) -> str:
+    noun = "slabs" if len(slabs) > 1 else "slab"
     more = f" and {len(slabs) - MOST_NAMED} more" if len(slabs) > MOST_NAMED else ""
-    return f"slab{'s' * (len(slabs) > 1)} {', '.join(slabs[:MOST_NAMED])}{more}"
+    return f"{noun} {', '.join(slabs[:MOST_NAMED])}{more}"
 
 
 def stamp(time: datetime) -> str:

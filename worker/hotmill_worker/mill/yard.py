@@ -1,223 +1,179 @@
-"""What the caster, the order book and the yard say of slabs."""
+"""The slabs that are still to be rolled, charged ones included, and those that left without being rolled."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from hotmill_schemas import Slab, events, limits
-from hotmill_worker.mill import furnace
-from hotmill_worker.mill.intake import Refusal
-from hotmill_worker.mill.records import Cancelled
-from hotmill_worker.mill.state import State
-from hotmill_worker.mill.words import listed, stamp
+from hotmill_schemas import Slab, limits
+from hotmill_worker.mill.common.context import Context
+from hotmill_worker.mill.common.part import EPOCH, Part
+from hotmill_worker.mill.common.refusal import Refusal
+from hotmill_worker.mill.common.table import Table
+from hotmill_worker.mill.plan import PublishedPlan
 
-Effect = Callable[[], None]
 Fields = dict[str, Any]
 
 REQUIRED = ("width_mm", "length_m", "process_s")
 TEMPERATURES = ("roughing_temp_c", "finishing_temp_c", "coiling_temp_c")
 PHYSICAL = (*REQUIRED, *TEMPERATURES, "thickness_mm", "hardness", "grade", "tags")
-BLANK = Slab(id="?", width_mm=1, length_m=1, process_s=0)  # filling in a copy saves validating the fields twice
-WHOLE = "*"  # in `State.told`, stands for every field
-WAY_BACK = {
-    "rolled": "If that report was wrong, send slab.returned",
-    "cancelled": "To bring a slab back, send slab.returned",
-}
+
+# Filling in a copy of this slab saves validating the fields a second time.
+BLANK = Slab(id="?", width_mm=1, length_m=1, process_s=0)
+
+# In `Inventory.told`, these stand for the event that gave every field, and for the slab's last return to the yard.
+WHOLE = "*"
+RETURNED = "returned"
 
 
-def given(data: BaseModel) -> Fields:
+class Cancelled(NamedTuple):
+    """A slab that left is kept whole, since mill tracking may yet report it rolled."""
+
+    at: int
+    slab: Slab
+    version: int = 0  # This is the first version without it.
+    unlisted: bool = False  # It was only missing from a list of the yard, so it may be released again.
+    told_at: int | None = None  # This is the `time` of the event that cancelled it.
+
+
+@dataclass(frozen=True)
+class InventoryRecord:
+    # This is the time of the newest list of the yard.
+    listed_at: datetime = EPOCH
+
+
+def given_fields(data: BaseModel) -> Fields:
+    """The fields that an event gave, as opposed to those that have their defaults."""
     return {name: data.__dict__[name] for name in data.model_fields_set}
 
 
-def must_know(state: State, slabs: Iterable[str], advice: str = "") -> None:
-    if unknown := [repr(slab) for slab in slabs if not state.knows(slab)]:
-        raise Refusal(f"unknown {listed(unknown)}{advice}")
+class Inventory(Part[InventoryRecord]):
+    def __init__(self, context: Context, plan: PublishedPlan) -> None:
+        self._context = context
+        self._plan = plan
+        self._slabs = Table("slabs", dict[str, Slab], 32, lambda slab: slab.order)
+        self._cancelled = Table("cancelled", dict[str, Cancelled], 32, lambda row: row.slab.order)
+        self._told = Table("told", dict[str, dict[str, int]], 128)
+        self._kept = Table("kept", dict[str, dict[str, str]], 128)
+        super().__init__(InventoryRecord(), self._slabs, self._cancelled, self._told, self._kept)
+        self.slabs: Mapping[str, Slab] = self._slabs.rows
+        self.cancelled: Mapping[str, Cancelled] = self._cancelled.rows
+        # For each slab, this has the second in which an event last set each field.
+        self.told: Mapping[str, Mapping[str, int]] = self._told.rows
+        # For each slab, this has the fields that were set with `keep`. Each field has the last other value that the
+        # plant gave for it, as text, so that a list which repeats that value is warned of only once.
+        self.kept: Mapping[str, Mapping[str, str]] = self._kept.rows
 
+    def oldest_first(self) -> list[Slab]:
+        return list(self._slabs.oldest_first())
 
-def make_room(state: State, arrivals: int) -> None:
-    if arrivals > 0 and (count := len(state.slabs) + arrivals) > limits.MAX_SLABS_PER_MILL:
-        raise Refusal(f"the mill would have {count} slabs, over the limit of {limits.MAX_SLABS_PER_MILL} slabs")
+    def of_order(self, order: str) -> list[str]:
+        """The slabs of a customer's order, cancelled ones included."""
+        return self._slabs.of_order(order) + self._cancelled.of_order(order)
 
+    def is_unlisted(self, slab: str) -> bool:
+        return slab in self.cancelled and self.cancelled[slab].unlisted
 
-def prepare_release(state: State, release: events.Release, time: datetime) -> Effect:
-    changes, new = {}, []
-    for row, slab in enumerate(release.slabs):
-        if slab.id in state.cancelled and state.cancelled[slab.id].unlisted:
-            new.append(state.cancelled[slab.id].slab.model_copy(update=given(slab)))
-        elif state.knows(slab.id):
-            changes[slab.id] = given(slab)
-        else:
-            new.append(_whole(slab, time, f"data.slabs[{row}]: unknown slab {slab.id!r}; a new one needs"))
-    make_room(state, len(new))
+    def told_after(self, slab: str, time: datetime) -> set[str]:
+        """The fields that an event with a later time than this has set."""
+        second = time.timestamp()
+        return {field for field, told_at in self.told.get(slab, {}).items() if told_at > second}
 
-    def take_in() -> None:
-        change(state, changes, time)
-        for slab in new:
-            admit(state, slab, time)
-        state.core.burst.causes[-1].passed_over &= not new
+    def check_room(self, arrivals: int) -> None:
+        count = len(self.slabs) + arrivals
+        if arrivals > 0 and count > limits.MAX_SLABS_PER_MILL:
+            raise Refusal(f"the mill would have {count} slabs, over the limit of {limits.MAX_SLABS_PER_MILL} slabs")
 
-    return take_in
+    def admit(self, slab: Slab, time: datetime) -> None:
+        self._cancelled.discard(slab.id)
+        self._slabs.put(slab.id, slab)
+        self._told.put(slab.id, {WHOLE: int(time.timestamp())})
 
+    def replace(self, slabs: Iterable[Slab]) -> list[str]:
+        """Give slabs new fields, and return the ids of those that differ from before."""
+        changed = []
+        upset = []
+        for new in slabs:
+            old = self.slabs[new.id]
+            # An unchanged slab stays the same object, which the solver's pool sees at once.
+            if new.__dict__ == old.__dict__:
+                continue
+            self._slabs.put(new.id, new)
+            changed.append(new.id)
+            if self._upsets(old, new):
+                upset.append(new.id)
+        self._plan.upset(upset)
+        return changed
 
-def prepare_order(state: State, selection: events.Selection, time: datetime) -> Effect:
-    slabs, unknown = _selected(state, selection)
-    if unknown and not selection.if_known:
-        raise Refusal(f"unknown {unknown}. To have unknown ids passed over, add `if_known`")
+    def note_told(self, slab: str, fields: Iterable[str], time: datetime) -> None:
+        self._told.put(slab, {**self.told.get(slab, {}), **dict.fromkeys(fields, int(time.timestamp()))})
 
-    def take_in() -> None:
-        if unknown:
-            pass_over(state, f"unknown {unknown}", wholly=not slabs)
-        if isinstance(selection, events.OrderChange):
-            change(state, dict.fromkeys(slabs, given(selection.set)), time)
-            return
-        unlisted = {name for name in slabs if name in state.cancelled and state.cancelled[name].unlisted}
-        for name in unlisted:
-            state.cancelled[name] = state.cancelled[name]._replace(unlisted=False)
-        for name in _still_open(state, [name for name in slabs if name not in unlisted]):
-            _remove(state, name)
+    def forget_told(self, slab: str, field: str) -> None:
+        self._told.put(slab, {name: second for name, second in self.told[slab].items() if name != field})
 
-    return take_in
+    def note_list(self, time: datetime) -> None:
+        self._update(listed_at=time)
 
+    def keep(self, slab: str, fields: Iterable[str]) -> None:
+        self._set_kept(slab, {**dict.fromkeys(sorted(fields), ""), **self.kept.get(slab, {})})
 
-def prepare_listing(state: State, listing: events.Listing, time: datetime) -> Effect:
-    if time < state.core.listed_at:
-        return lambda: pass_over(state, f"its list: there is a newer one, of {stamp(state.core.listed_at)}")
-    slabs = {
-        slab.id: _whole(slab, time, f"data.slabs[{row}]: {slab.id!r} is listed without")
-        for row, slab in enumerate(listing.slabs)
-    }
-    yard = [name for name in state.slabs if name not in state.charges]
-    leaving = [name for name in yard if name not in slabs and not _told_after(state, name, time)]
-    if 2 * len(leaving) > len(yard) and not listing.force:
-        raise Refusal(
-            f"the list lacks {len(leaving)} of the yard's {len(yard)} slabs, which is over half. "
-            "If it is complete, send it with `force`"
-        )
-    new = [
-        name for name in slabs if not state.knows(name) or (name in state.cancelled and state.cancelled[name].unlisted)
-    ]
-    make_room(state, len(new) - len(leaving))
-    undated = {slab.id for slab in listing.slabs if "earliest_start" not in slab.model_fields_set}
+    def stop_keeping(self, slab: str, fields: Iterable[str]) -> None:
+        ended = set(fields)
+        self._set_kept(slab, {field: value for field, value in self.kept.get(slab, {}).items() if field not in ended})
 
-    def take_in() -> None:
-        core = state.core
-        core.listed_at = time
-        for name in new:
-            admit(state, slabs.pop(name), time)
-        for name in _still_open(state, slabs):
-            if name in core.floor.dropped and core.floor.dropped[name].at < time:
-                del core.floor.dropped[name]  # it was skipped, and is now known to be in the yard
-            old, later = state.slabs[name], _told_after(state, name, time)
-            if name in undated and (old.earliest_start or time) <= time:
-                later.add("earliest_start")  # it is there, as it was before
-            if WHOLE not in later:
-                _replace(
-                    state,
-                    slabs[name].model_copy(update={key: getattr(old, key) for key in later & old.__dict__.keys()}),
-                )
-        core.burst.causes[-1].passed_over = False
-        if gone := [name for name in leaving if name in state.slabs]:
-            core.burst.warn(f"{listed(gone)} left the schedule: not in the list of the yard")
-        if frozen := [name for name in gone if furnace.is_due(state, name, core.now)]:
-            core.burst.warn(f"frozen {listed(frozen)} taken out: not in the list of the yard", "taken_out", frozen)
-        for name in gone:
-            _remove(state, name, unlisted=True)
+    def note_overruled(self, slab: str, field: str, value: object) -> bool:
+        """The plant gave another value for a kept field. Return whether that value is news."""
+        is_news = self.kept[slab][field] != str(value)
+        self._set_kept(slab, {**self.kept[slab], field: str(value)})
+        return is_news
 
-    return take_in
+    def take(self, slab: str) -> Slab:
+        """A slab leaves. What was kept of it is remembered until `forget`, since it may yet come back."""
+        self._told.discard(slab)
+        return self._slabs.pop(slab)
 
+    def put_back(self, slab: Slab) -> None:
+        self._cancelled.discard(slab.id)
+        self._slabs.put(slab.id, slab)
 
-def admit(state: State, slab: Slab, time: datetime) -> None:
-    state.cancelled.discard(slab.id)
-    state.slabs[slab.id] = slab
-    state.told[slab.id] = {WHOLE: int(time.timestamp())}
+    def cancel(self, slabs: list[str], time: datetime, unlisted: bool = False) -> None:
+        """Slabs that had only been missing from a list can be cancelled too, which makes their leaving final."""
+        now_s = int(self._context.now.timestamp())
+        told_at = int(time.timestamp())
+        self._plan.upset(name for name in slabs if name in self.slabs)
+        for name in slabs:
+            if name in self.slabs:
+                row = Cancelled(now_s, self.take(name), self._plan.next_version, unlisted, told_at)
+            else:
+                row = self.cancelled[name]._replace(unlisted=unlisted, told_at=told_at)
+            self._cancelled.put(name, row)
 
+    def forget(self, slab: str) -> None:
+        self._kept.discard(slab)
 
-def change(state: State, changes: dict[str, Fields], time: datetime) -> None:
-    for name in _still_open(state, changes):
-        _replace(state, state.slabs[name].model_copy(update=changes[name]))
-        note_told(state, name, changes[name], time)
+    def forget_cancelled(self, before: datetime) -> None:
+        second = before.timestamp()
+        for name in self._cancelled.drop_oldest(lambda row: row.at < second):
+            self.forget(name)
 
+    def _set_kept(self, slab: str, fields: dict[str, str]) -> None:
+        if not fields:
+            self._kept.discard(slab)
+        elif fields != self.kept.get(slab):
+            self._kept.put(slab, fields)
 
-def note_told(state: State, slab: str, fields: Iterable[str], time: datetime) -> None:
-    state.told[slab] = (state.told.get(slab) or {}) | dict.fromkeys(fields, int(time.timestamp()))
-
-
-def pass_over(state: State, what: str, wholly: bool = True) -> None:
-    """Say what the event that is taking effect could not do."""
-    cause = state.core.burst.causes[-1]
-    cause.passed_over = wholly
-    state.core.burst.warn(f"event {cause.id} passed over {what}")
-
-
-def _whole(slab: events.ReleasedSlab, time: datetime, refusal: str) -> Slab:
-    fields = given(slab)
-    if missing := [name for name in REQUIRED if name not in fields]:
-        raise Refusal(f"{refusal} {', '.join(missing)}")
-    return BLANK.model_copy(update={"earliest_start": time} | fields)
-
-
-def _told_after(state: State, slab: str, time: datetime) -> set[str]:
-    second = time.timestamp()
-    return {field for field, told_at in (state.told.get(slab) or {}).items() if told_at > second}
-
-
-def _selected(state: State, selection: events.Selection) -> tuple[list[str], str | None]:
-    """The known slabs, and in words what is not known."""
-    if selection.order is not None:
-        tables = (state.slabs, state.rolled, state.finished, state.cancelled)
-        slabs = [slab for table in tables for slab in table.in_order(selection.order)]
-        return slabs, None if slabs else f"order {selection.order!r}"
-    if (heat := selection.heat) is not None:
-        slabs = [slab.id for slab in state.slabs.rows() if slab.heat == heat]
-        slabs += [row.slab.id for row in state.rolled.rows() if row.slab.heat == heat]
-        slabs += [row.slab.id for row in state.cancelled.rows() if row.slab.heat == heat]
-        slabs += [name for name, row in zip(state.finished, state.finished.rows(), strict=True) if row.heat == heat]
-        return slabs, None if slabs else f"heat {heat!r}"
-    named = dict.fromkeys(selection.slab_ids or ())
-    unknown = [repr(slab) for slab in named if not state.knows(slab)]
-    return list(filter(state.knows, named)), listed(unknown) if unknown else None
-
-
-def _still_open(state: State, slabs: Iterable[str]) -> list[str]:
-    """Pass over the slabs that are rolled or cancelled, with a warning."""
-    waiting: list[str] = []
-    passed: dict[str, list[str]] = {"rolled": [], "cancelled": []}
-    for slab in slabs:
-        if slab in state.slabs:
-            waiting.append(slab)
-        else:
-            passed["cancelled" if slab in state.cancelled else "rolled"].append(slab)
-    for fate, names in passed.items():
-        if names:
-            pass_over(state, f"{listed(names)}: already {fate}. {WAY_BACK[fate]}", wholly=not waiting)
-    return waiting
-
-
-def _replace(state: State, new: Slab) -> None:
-    old = state.slabs[new.id]
-    if new.__dict__ == old.__dict__:  # an unchanged slab stays the same object, which the pool sees at once
-        return
-    state.slabs[new.id] = new
-    state.core.burst.new_facts |= new.id in state.charges
-    if (start := state.published_start(new.id)) and _upsets(old, new, start):
-        state.core.burst.upset.add(new.id)
-        state.core.floor.overridden.discard(new.id)  # the planner overrode the rules for the slab as it was
-
-
-def _upsets(old: Slab, new: Slab, start: datetime) -> bool:
-    return (
-        bool(new.held)
-        or any(getattr(old, name) != getattr(new, name) for name in PHYSICAL)
-        or not (new.earliest_start or start) <= start <= (new.latest_start or start)
-    )
-
-
-def _remove(state: State, name: str, unlisted: bool = False) -> None:
-    core = state.core
-    state.cancelled[name] = Cancelled(int(core.now.timestamp()), state.take_from_yard(name), core.version + 1, unlisted)
-    core.burst.new_facts |= name in state.charges
-    state.charges.discard(name)
-    if name in state.published:
-        core.burst.upset.add(name)
+    def _upsets(self, old: Slab, new: Slab) -> bool:
+        """Only a change upsets a slab. One that was imposed while held, or outside its window, is so on purpose."""
+        if new.held and not old.held:
+            return True
+        if any(getattr(old, name) != getattr(new, name) for name in PHYSICAL):
+            return True
+        start = self._plan.start_of(new.id)
+        if start is None:
+            return False
+        opens = new.window_opens(self._context.rules)
+        if opens and start < opens and opens != old.window_opens(self._context.rules):
+            return True
+        return new.latest_start is not None and start > new.latest_start and new.latest_start != old.latest_start

@@ -1,0 +1,1 @@
+"""What every part of a mill is built from."""

@@ -1,0 +1,1 @@
+"""From the mill as it stands to its next published schedule."""
