@@ -69,9 +69,12 @@ groups:
         annotations:
           summary: "No worker is alive, or Redis or HTTP does not answer."
 
-      # The gauge is absent for a mill whose rules ask for no warm-up slabs.
+      # The gauge is absent for a mill whose rules ask for no warm-up slabs. It is also 0 for a yard that is simply
+      # running out, which the attention list tells apart.
       - alert: HotmillWarmUpSlabsShort
-        expr: max by (mill) (hotmill_turns_in_reserve) == 0
+        expr: >
+          max by (mill) (hotmill_turns_in_reserve) == 0
+          and max by (mill) (hotmill_attention_entries{kind="warm_up_short"}) > 0
         for: 5m
         labels:
           severity: warning

@@ -100,11 +100,15 @@ tests:
       - { alertname: HotmillNoWorkers, eval_time: 5m, exp_alerts: [] }
       - { alertname: HotmillNoWorkers, eval_time: 7m, exp_alerts: *no_workers }
 
-  - name: a mill that can open no further turn alerts until slabs arrive; a short dip does not
+  - name: a mill that can open no further turn alerts until slabs arrive; a short dip or a yard that runs out does not
     interval: 1m
     input_series:
       - { series: 'hotmill_turns_in_reserve{mill="bare"}', values: 1 0x8 2 }
       - { series: 'hotmill_turns_in_reserve{mill="dipping"}', values: 3 0 0 1x7 }
+      - { series: 'hotmill_turns_in_reserve{mill="emptying"}', values: 0x10 }
+      - { series: 'hotmill_attention_entries{mill="bare", kind="warm_up_short"}', values: 0 1x8 0 }
+      - { series: 'hotmill_attention_entries{mill="dipping", kind="warm_up_short"}', values: 0 1 1 0x7 }
+      - { series: 'hotmill_attention_entries{mill="emptying", kind="warm_up_short"}', values: 0x10 }
     alert_rule_test:
       - { alertname: HotmillWarmUpSlabsShort, eval_time: 3m, exp_alerts: [] }
       - alertname: HotmillWarmUpSlabsShort

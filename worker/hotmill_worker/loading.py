@@ -20,7 +20,8 @@ def load_solver(tell: Callable[[str], None]) -> None:
             tell(f"compiling the solver: {percent}%")
 
     try:
-        from hotmill_solver.kernels.progress import compile_progress  # slow to import
+        # This is imported here because it is slow to import.
+        from hotmill_solver.kernels.progress import compile_progress
 
         if not hotmill_solver.is_compiled():
             tell("compiling the solver, which takes about a minute; later starts use the cache")
@@ -29,4 +30,5 @@ def load_solver(tell: Callable[[str], None]) -> None:
     except Exception as error:
         raise Unavailable(f"the solver does not work on this machine: {type(error).__name__}: {error}") from error
     gc.collect()
-    gc.freeze()  # a sweep of all that Numba has loaded would overrun a short time limit, and copy a fork's pages
+    # A sweep of all that Numba has loaded would overrun a short time limit, and would copy a fork's pages.
+    gc.freeze()

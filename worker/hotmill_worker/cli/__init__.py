@@ -13,7 +13,7 @@ import click
 from hotmill_worker.errors import BadInput, Unavailable
 from hotmill_worker.text import printable
 
-# Each command's module in this package, where its function has its name, and its line in `hotmill --help`.
+# For each command, this gives the module that has a function of its name, and its line in `hotmill --help`.
 # A module is imported only when its command runs.
 COMMANDS: dict[str, tuple[str, str]] = {
     # files
@@ -30,7 +30,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "worker": ("serve", "Run a Celery worker, which turns events into schedules."),
     "http": ("serve", "Serve the board, /metrics and /healthz."),
     "status": ("status", "Show the workers, and each mill's backlog and attention list."),
-    "planner": ("planner", "Say who may act from the board, or POST events."),
+    "planner": ("planner", "Say who may do what on the board and over HTTP."),
     # a live mill
     "send": ("send", "Send events, or a table of slabs, to a mill."),
     "show": ("show", "Print a mill's current schedule."),
@@ -43,7 +43,8 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "restore": ("transfer", "Put a mill from `backup` on a server."),
     "remove": ("transfer", "Delete a mill, after asking."),
 }
-SERVICE_MODULES = ("demo", "serve")  # their processes fork, which Windows cannot
+# The commands of these modules fork, which Windows cannot.
+SERVICE_MODULES = ("demo", "serve")
 
 
 def _import(name: str) -> ModuleType:
@@ -75,7 +76,8 @@ class Commands(click.Group):
             formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows a pipe takes only the local code page
+        # On Windows a pipe takes only the local code page.
+        if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)

@@ -16,7 +16,8 @@ def refuse_empty_mill(store: Store, name: str, events: list[Document]) -> None:
 
     It must be done before they are sent. A producer registers its name only once, so no worker may take one away.
     """
-    with suppress(NoPermissionError):  # a producer's ACL hides the mills, and itself stops a mistyped name
+    # A producer's ACL hides the mills, and itself stops a mistyped name.
+    with suppress(NoPermissionError):
         mills, refused = store.roster()
         if name in mills or name in refused or any(map(_brings_rules, events)):
             return
@@ -29,7 +30,8 @@ def refuse_empty_mill(store: Store, name: str, events: list[Document]) -> None:
 
 def _brings_rules(event: Document) -> bool:
     document = intake.decode(event.raw)
-    with suppress(intake.ForeignField):  # a new mill ignores none
+    # A new mill has no `ignore_fields`, so it would reject an event with a foreign field.
+    with suppress(intake.ForeignField):
         parsed = intake.validate(document) if document.get("type") == "mill.configured" else None
         return isinstance(parsed, MillConfigured) and parsed.data.rules is not None
     return False

@@ -117,6 +117,7 @@ def _start(flags: dict[str, Any]) -> Settings:
         # Anyone can read a command line, and forked children inherit it: start again with the flags as variables.
         os.execve(HOTMILL[0], [*HOTMILL, str(click.get_current_context().command.name)], settings.environment())
     if "planners_file" in flags and settings.planners_file:
-        accounts.read(settings.planners_file)  # a mistake is reported now, and not at the first sign-in
+        # The file is read now, so that a mistake is reported at the start and not at the first sign-in.
+        accounts.read(settings.planners_file)
     logs.configure(settings)
     return settings

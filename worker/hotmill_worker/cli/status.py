@@ -10,13 +10,14 @@ from redis.exceptions import NoPermissionError
 
 from hotmill_worker.cli.redis_flags import choose_mill, store_options
 from hotmill_worker.cli.report import columns, print_lines
-from hotmill_worker.service.monitoring.health import MillStatus, health, survey, unsafe_settings
+from hotmill_worker.service.monitoring.health import Health, MillStatus, health, survey, unsafe_settings
 from hotmill_worker.service.store import Store, strays
 from hotmill_worker.service.store.lookback import Json, Lookback
 from hotmill_worker.text import printable
 
 SHOWN_NAME_CHARS = 80
-SHOWN_DETAILS = 3  # of an entry; --json has them all
+# The text shows this many details of an entry, and --json has them all.
+SHOWN_DETAILS = 3
 
 
 @click.command()
@@ -26,35 +27,44 @@ SHOWN_DETAILS = 3  # of an entry; --json has them all
 @click.option("--check", is_flag=True, help="End with status 1 unless the service is healthy.")
 def status(store: Store, mill: str | None, as_json: bool, check: bool) -> None:
     """Show the workers, and each mill's backlog, last solve and attention list."""
-    service, (names, refused) = health(store), store.roster()
-    mills = survey(store, [choose_mill(store, mill)] if mill else names)
+    service = health(store)
+    roster = store.roster()
+    mills = survey(store, [choose_mill(store, mill)] if mill else roster.served)
     lookback = Lookback(store)
     attention = {each.name: lookback.attention(each.name) for each in mills}
-    warnings = [
-        *(f"mill {each.name}: {each.trouble}" for each in mills if each.trouble),
-        *(f"mill {name[:SHOWN_NAME_CHARS]!r} is refused: {reason}" for name, reason in refused.items()),
-        *(f"mill {name[:SHOWN_NAME_CHARS]!r} is not served: {strays.ADVICE}" for name in _strays(store)),
-        *unsafe_settings(store),
-    ]
+    warnings = list(_warnings(store, mills, roster.refused))
     if as_json:
         about = {"redis": str(store.address), "healthy": not service.faults, **vars(service), "warnings": warnings}
         click.echo(json.dumps(about | {"mills": [_as_json(each, attention[each.name]) for each in mills]}, indent=2))
     else:
-        workers = ", ".join(f"{processes} at {name}" for name, processes in service.workers.items())
-        lines = [
-            f"Redis:     {store.address}",
-            f"Health:    {'; '.join(service.faults) or 'healthy'}",
-            f"Workers:   {sum(service.workers.values())}" + (f" ({workers})" if workers else ""),
-            f"Listeners: {len(service.listeners)}",
-            *(f"Warning:   {warning}" for warning in warnings),
-        ]
-        click.echo("\n".join(map(printable, lines)))
+        click.echo("\n".join(map(printable, _service_lines(store, service, warnings))))
         print_lines(["", *_table(mills, store.now_ms()), ""] if mills else ["Mills:     none"])
         for name, entries in attention.items():
             if entries:
                 print_lines(_attention_lines(name, entries))
     if check and service.faults:
         raise SystemExit(1)
+
+
+def _service_lines(store: Store, service: Health, warnings: list[str]) -> Iterator[str]:
+    workers = ", ".join(f"{processes} at {name}" for name, processes in service.workers.items())
+    yield f"Redis:     {store.address}"
+    yield f"Health:    {'; '.join(service.faults) or 'healthy'}"
+    yield f"Workers:   {sum(service.workers.values())}" + (f" ({workers})" if workers else "")
+    yield f"Listeners: {len(service.listeners)}"
+    for warning in warnings:
+        yield f"Warning:   {warning}"
+
+
+def _warnings(store: Store, mills: list[MillStatus], refused: dict[str, str]) -> Iterator[str]:
+    for mill in mills:
+        if mill.trouble:
+            yield f"mill {mill.name}: {mill.trouble}"
+    for name, reason in refused.items():
+        yield f"mill {name[:SHOWN_NAME_CHARS]!r} is refused: {reason}"
+    for name in _strays(store):
+        yield f"mill {name[:SHOWN_NAME_CHARS]!r} is not served: {strays.ADVICE}"
+    yield from unsafe_settings(store)
 
 
 def _strays(store: Store) -> list[str]:
@@ -88,9 +98,10 @@ def _attention_lines(mill: str, entries: list[Json]) -> Iterator[str]:
 def _table(mills: list[MillStatus], now_ms: int) -> Iterator[str]:
     rows = [["mill", "version", "backlog", "overdue", "published", "last solve", "cost", "unscheduled"]]
     for mill in mills:
-        head, last = mill.head, [""] * 4
+        head = mill.head
+        cells = [""] * 4
         if head.published_ms:
             age = f"{(now_ms - head.published_ms) / 1000:,.0f} s ago"
-            last = [age, f"{head.solve_s * 1000:.0f} ms", f"{head.cost:,.1f}", str(head.unscheduled)]
-        rows.append([mill.name, str(head.version), str(mill.backlog), f"{mill.overdue_s:.1f} s", *last])
+            cells = [age, f"{head.solve_s * 1000:.0f} ms", f"{head.cost:,.1f}", str(head.unscheduled)]
+        rows.append([mill.name, str(head.version), str(mill.backlog), f"{mill.overdue_s:.1f} s", *cells])
     return columns(rows, right=range(1, len(rows[0])))

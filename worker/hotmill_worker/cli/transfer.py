@@ -102,8 +102,12 @@ def remove(store: Store, mill: str, yes: bool) -> None:
     # A name that is refused, or no longer listed, can be removed too.
     if not store.redis.sismember(MILLS, mill) and not store.redis.exists(*keys):
         choose_mill(store, mill)
-    pipe = store.redis.pipeline().xlen(keys.events).xlen(keys.schedules).zcard(keys.rolled_at)
-    sizes = ", ".join(map(counted, pipe.execute(), ("event", "schedule", "rolled slab")))
+    pipe = store.redis.pipeline()
+    pipe.xlen(keys.events)
+    pipe.xlen(keys.schedules)
+    pipe.zcard(keys.rolled_at)
+    events, schedules, rolled = pipe.execute()
+    sizes = f"{counted(events, 'event')}, {counted(schedules, 'schedule')}, {counted(rolled, 'rolled slab')}"
     if not yes and not _confirmed(f"Delete the mill {printable(mill)} on {store.address} for good, with {sizes}?"):
         raise Unavailable("nothing was removed; in a script, add --yes")
     erase(store, mill)
@@ -113,7 +117,8 @@ def remove(store: Store, mill: str, yes: bool) -> None:
 def _confirmed(question: str) -> bool:
     try:
         return click.confirm(question, err=True)
-    except click.Abort:  # Ctrl-C, or nobody to ask
+    # This comes from Ctrl-C, or from having nobody to ask.
+    except click.Abort:
         click.echo(err=True)
         return False
 

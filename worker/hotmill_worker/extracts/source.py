@@ -23,7 +23,7 @@ class Extract(Output):
     now: datetime = Field(description="The mill's time.")
 
 
-class Heading(TypedDict):
+class _Heading(TypedDict):
     mill: str
     version: int
     now: datetime
@@ -48,5 +48,5 @@ class MillView(NamedTuple):
             now = max(now, wall.replace(microsecond=0))
         return cls(mill.settings, mill.problem(), mill.schedule, mill.stops, now)
 
-    def heading(self) -> Heading:
+    def heading(self) -> _Heading:
         return {"mill": self.schedule.mill, "version": self.schedule.version, "now": self.now}

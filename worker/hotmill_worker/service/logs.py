@@ -22,7 +22,8 @@ class Formatter(logging.Formatter):
 
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
-        level, message = record.levelname.lower(), record.getMessage()
+        level = record.levelname.lower()
+        message = record.getMessage()
         fields = {name: value for name, value in vars(record).items() if name not in _BUILT_IN and value is not None}
         if record.exc_info:
             fields["traceback"] = self.formatException(record.exc_info)
@@ -37,6 +38,7 @@ def configure(settings: Settings) -> None:
     on_terminal = settings.log_format == "auto" and sys.stderr.isatty()
     handler.setFormatter(Formatter(as_json=settings.log_format != "text" and not on_terminal))
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
-    logging.basicConfig(handlers=[handler], level=max(level, logging.WARNING), force=True)  # the libraries' level
+    # The libraries log only warnings and worse, whatever hotmill's own level is.
+    logging.basicConfig(handlers=[handler], level=max(level, logging.WARNING), force=True)
     logging.captureWarnings(True)
     log.setLevel(level)

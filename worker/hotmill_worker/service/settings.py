@@ -23,83 +23,121 @@ PREFIX = "HOTMILL_"
 
 Role = Literal["viewer", "system", "planner", "engineer"]
 
-# Connections
-SOCKET_TIMEOUT_S = 2.0  # a silent connection counts as broken after this long
-SLOWEST_BYTES_PER_S = 32_000  # a write gets this much longer for its size: a link of 256 kbit/s
-RETRY_S = 0.25  # between attempts to reach Redis
-SWEEP_S = 0.25  # the listener looks for new mills, due schedules and lost tasks this often
+# A silent connection to Redis counts as broken after this long.
+SOCKET_TIMEOUT_S = 2.0
+# A write gets more time for its size, as though the link carried only this much, which is 256 kbit/s.
+SLOWEST_BYTES_PER_S = 32_000
+# This is the pause between two attempts to reach Redis.
+RETRY_S = 0.25
+
+# The listener looks for new mills, due schedules and lost tasks this often.
+SWEEP_S = 0.25
+# The listener rests this long between two searches for mills that have events and were never added.
 STRAY_SEARCH_S = 5.0
 HEARTBEAT_S = 1.0
-ALIVE_S = 4.0  # a worker or listener counts as gone after this long without a heartbeat
+# A worker or listener counts as gone after this long without a heartbeat.
+ALIVE_S = 4.0
 
-# Batches
-READ_EVENTS = 100  # entries per read
-BATCH_EVENTS = 2_000  # most entries behind one schedule
-BATCH_BYTES = 16 * 1024 * 1024  # no further read once a batch is this large
-BATCH_S = 0.5  # most time spent applying a batch
-TASK_S = 2.0  # a task begins no further batch after this long, so that a worker can be stopped
-LEAST_SOLVE_SHARE = 0.5  # of `solve_ms`; time that an event has already waited comes off the rest
-DUE_GAP_S = 0.5  # least time before a schedule that no event caused
+# One read from a stream brings at most this many entries.
+READ_EVENTS = 100
+# A burst is the entries that one schedule takes in. It ends at this many entries, at this size, or once applying them
+# has taken this long.
+BURST_EVENTS = 2_000
+BURST_BYTES = 16 * 1024 * 1024
+BURST_S = 0.5
+# A task begins no further burst after this long, so that a worker can be stopped.
+TASK_S = 2.0
+# The time that an event has already waited comes off its search, which still gets this share of `solve_ms`.
+LEAST_SOLVE_SHARE = 0.5
+# A schedule that no event caused comes at least this long after the one before.
+DUE_GAP_S = 0.5
 
-# Faults
-DEATHS_BEFORE_REHEARSAL = 2  # workers lost on one batch before it is tried in a throwaway process
-DEATHS_BEFORE_FALLBACK = 6  # and before the search is left out, whatever the rehearsal shows
-TROUBLE_S = 30.0  # how long a mill's trouble stays on record unless it recurs
+# Once this many workers have died on one burst, it is tried in a throwaway process first.
+DEATHS_BEFORE_REHEARSAL = 2
+# Once this many have died on it, the search is left out, whatever the rehearsal shows.
+DEATHS_BEFORE_FALLBACK = 6
+# A mill's trouble stays on record this long unless it recurs.
+TROUBLE_S = 30.0
 
-# Caches
-MILLS_IN_MEMORY = 64  # per pool child
-POOL_SAVE_VERSIONS = 20  # the stored pool lags by at most this many schedules
+# Each worker process and each HTTP process keeps this many mills in memory.
+MILLS_IN_MEMORY = 64
+# The stored copy of a mill's pool lags by at most this many schedules.
+POOL_SAVE_VERSIONS = 20
 
-# Quiet time
+# Quiet time begins this long after a schedule.
 QUIET_AFTER_S = 0.5
+# One search in quiet time lasts this long.
 QUIET_ROUND_S = 2.0
-QUIET_REST_S = 60.0  # the rest between fruitless rounds doubles up to this
+# The rest between fruitless searches doubles until it is this long.
+QUIET_REST_S = 60.0
+# A search in quiet time looks this often for an event that should end it.
 QUIET_POLL_S = 0.003
 
-# Streams
-MIN_SCHEDULES = 10  # kept however short `retain_s` is
-KEEP_EVENTS = 10_000  # most entries kept once the cursor has reached the end
+# This many schedules are kept, however short `retain_s` is.
+MIN_SCHEDULES = 10
+# At most this many entries are kept once all of them have been read.
+KEEP_EVENTS = 10_000
 KEEP_REJECTED = 10_000
+# Only the answer to a POST needs the record of skipped entries, so it lapses this long after its last one.
 KEEP_SKIPPED_S = 600
-OVERSIZE_EVENT_BYTES = 64 * 1024  # how much of an event past the size limit is kept with its rejection
-
-# Reading over HTTP
-VERSION_WAIT_S = 30  # how long a request waits for the next version; nginx gives up on an answer after 60 s
-VERSION_POLL_S = 0.05
-COMPLETE_ORDERS_S = 24 * 3600  # how long an order stays in the list of orders after its last slab has rolled
-REJECTED_ANSWER_BYTES = 16 * 1024 * 1024  # a list of rejected events ends once they add up to this
-
-# Writing over HTTP
-SESSION_S = 12 * 3600  # a long shift
-VIEWER_SESSION_S = 365 * 24 * 3600
-MOST_SESSIONS = 1_000
-GUESSES_OF_ONE_CLIENT = "5/minute"  # wrong secrets for one name from one address
-GUESSES_FROM_AN_ADDRESS = "20/minute"
-GUESSES_AT_A_NAME = "60/hour"
-OUTCOME_WAIT_S = 5  # how long a POST waits to say what became of its events, unless it asks otherwise
-LONGEST_WAIT_S = 60
-OUTCOME_POLL_S = 0.025
-
-# Previews
-PREVIEWS_OF_A_PLANNER = "60/minute"
-PREVIEWS_IN_LINE = 4  # the one being made included
-PREVIEW_NICENESS = 10  # on a core that a worker wants too, a tenth of the time
-PREVIEW_PATIENCE_S = 20.0
-
-# The journal, whatever `retain_s` is
-KEEP_ROLLED = 100_000  # slabs: about five months of a real line
+# This much of an event that is over the size limit is kept with its rejection.
+OVERSIZE_EVENT_BYTES = 64 * 1024
+# The journal keeps at most this many rolled slabs, which is about five months of a real line.
+KEEP_ROLLED = 100_000
 KEEP_DECISIONS = 10_000
 
-# Processes
-STOP_S = 4.0  # from SIGTERM to SIGKILL
-FALSE_STARTS = 3  # `serve` gives up on a part that has only ever failed, this often
-SETTLED_S = 30.0  # a part that has once run this long is restarted for ever
-RESTART_S = 1.0  # least time between two starts of one part
+# By default a request waits this long for the next version, which is less than proxies usually allow.
+VERSION_WAIT_S = 30
+VERSION_POLL_S = 0.05
+# By default a POST waits this long to say what became of its events.
+OUTCOME_WAIT_S = 5
+OUTCOME_POLL_S = 0.025
+# No request may ask for a longer wait than this.
+LONGEST_WAIT_S = 60
+# An order stays in the list of orders this long after its last slab has rolled.
+COMPLETE_ORDERS_S = 24 * 3600
+# A list of rejected events ends once their sizes add up to this.
+REJECTED_ANSWER_BYTES = 16 * 1024 * 1024
+
+# A session lasts for a long shift.
+SESSION_S = 12 * 3600
+# A viewer's session lasts for a year, since nobody signs a wall screen in each morning.
+VIEWER_SESSION_S = 365 * 24 * 3600
+MOST_SESSIONS = 1_000
+# These limit wrong secrets: for one name from one address, for all names from one address, and for one name from all.
+GUESSES_OF_ONE_CLIENT = "5/minute"
+GUESSES_FROM_AN_ADDRESS = "20/minute"
+GUESSES_AT_A_NAME = "60/hour"
+
+PREVIEWS_OF_A_PLANNER = "60/minute"
+# This many previews may wait, counting the one that is being made.
+PREVIEWS_IN_LINE = 4
+# At this niceness, previews get a tenth of a core that a worker wants too.
+PREVIEW_NICENESS = 10
+# A preview that takes longer than this is given up.
+PREVIEW_PATIENCE_S = 20.0
+
+# A part of the service has this long from SIGTERM to SIGKILL.
+STOP_S = 4.0
+# `serve` gives up on a part that has failed this often and has never settled.
+FALSE_STARTS = 3
+# A part that has once run this long has settled, and is restarted for ever.
+SETTLED_S = 30.0
+# Two starts of one part are at least this far apart.
+RESTART_S = 1.0
 
 
 def listed(text: str | None) -> list[str]:
-    """The items of a setting that holds several, with commas between them."""
+    """Splits a setting that holds several items, with commas between them."""
     return (text or "").replace(",", " ").split()
+
+
+def _variable(name: str) -> str:
+    return PREFIX + name.upper()
+
+
+def _without_default_port(origin: str) -> str:
+    return origin.removesuffix(":443" if origin.startswith("https:") else ":80")
 
 
 class Settings(BaseModel):
@@ -131,7 +169,7 @@ class Settings(BaseModel):
     def _with_variables(cls, given: dict[str, Any]) -> dict[str, Any]:
         """pydantic-settings would do this too, but importing it delays every command."""
         variables = {name.upper(): value for name, value in os.environ.items() if value}
-        found = {name: variables[key] for name in cls.model_fields if (key := PREFIX + name.upper()) in variables}
+        found = {name: variables[_variable(name)] for name in cls.model_fields if _variable(name) in variables}
         return found | given
 
     @property
@@ -144,7 +182,7 @@ class Settings(BaseModel):
         origins = [origin.lower().removesuffix("/") for origin in listed(text)]
         if not all(re.fullmatch(r"https?://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d+)?", origin) for origin in origins):
             raise ValueError("each is a scheme and a host with no path, such as https://board.plant.example")
-        return ",".join(re.sub(r"^(http:.*):80$|^(https:.*):443$", r"\1\2", origin) for origin in origins) or None
+        return ",".join(map(_without_default_port, origins)) or None
 
     @field_validator("trusted_proxies")
     @classmethod
@@ -183,13 +221,13 @@ class Settings(BaseModel):
         except ValidationError as error:
             fault = error.errors()[0]
             name = str(fault["loc"][0])
-            place = "--" + name.replace("_", "-") if name in given else PREFIX + name.upper()
+            place = "--" + name.replace("_", "-") if name in given else _variable(name)
             raise BadInput(f"{place}: {fault['msg'].removeprefix('Value error, ')}") from None
 
     def environment(self) -> dict[str, str]:
         """These settings for a child process: unlike its command line, only its owner can read its environment."""
         values = {
-            PREFIX + name.upper(): value.get_secret_value() if isinstance(value, SecretStr) else str(value)
+            _variable(name): value.get_secret_value() if isinstance(value, SecretStr) else str(value)
             for name, value in self
             if value is not None
         }

@@ -16,9 +16,11 @@ from hotmill_worker.service.store.wire import WritesRefused
 
 @dataclass(frozen=True)
 class Health:
-    workers: dict[str, int]  # pool children by `host:pid` of their parent
+    # This is the number of solving processes of each worker, by the worker's `host:pid`.
+    workers: dict[str, int]
     listeners: dict[str, int]
-    faults: list[str]  # why no schedule can be made; empty when healthy
+    # These say why no schedule can be made. A healthy service has none.
+    faults: list[str]
 
 
 @dataclass(frozen=True)
@@ -27,18 +29,26 @@ class MillStatus:
     head: Head
     counts: dict[str, str]
     backlog: int = 0
-    overdue_s: float = 0  # how long an event, or the wall clock, has been waiting for a schedule
+    # This is how long an event, or the wall clock, has been waiting for a schedule.
+    overdue_s: float = 0
     trouble: str = ""
 
 
 def health(store: Store, heard_within_s: float = ALIVE_S) -> Health:
-    refusal = _refusal(store)  # first, since it takes us off a former primary
+    # The write is tried first, because it takes the connection off a former primary.
+    refusal = _refusal(store)
     since_ms = store.now_ms() - min(heard_within_s, ALIVE_S) * 1000
-    workers, listeners = alive(store, keys.WORKERS, since_ms), alive(store, keys.LISTENERS, since_ms)
-    if refusal:  # heartbeats are writes too, so their silence says nothing
+    workers = alive(store, keys.WORKERS, since_ms)
+    listeners = alive(store, keys.LISTENERS, since_ms)
+    # Heartbeats are writes too, so their silence says nothing while Redis refuses writes.
+    if refusal:
         return Health(workers, listeners, [refusal])
-    faults = {"no worker is alive": not workers, "no listener is alive": not listeners}
-    return Health(workers, listeners, [fault for fault, found in faults.items() if found])
+    faults = []
+    if not workers:
+        faults.append("no worker is alive")
+    if not listeners:
+        faults.append("no listener is alive")
+    return Health(workers, listeners, faults)
 
 
 def survey(store: Store, mills: list[str]) -> list[MillStatus]:
@@ -64,14 +74,17 @@ def _refusal(store: Store) -> str | None:
     """Why Redis takes no writes."""
     try:
         store.try_writing()
-    except NoPermissionError:  # a user that only watches cannot tell
+    # A user that may only watch cannot tell whether Redis takes writes.
+    except NoPermissionError:
         pass
     except WritesRefused as error:
         return str(error)
-    except ResponseError as error:  # such as a full disk
+    # A full disk is one cause of this.
+    except ResponseError as error:
         return f"Redis refuses writes: {error}"
     memory = _info(store, "memory")
-    return "Redis is out of memory" if 0 < memory.get("maxmemory", 0) <= memory.get("used_memory", 0) else None
+    is_full = 0 < memory.get("maxmemory", 0) <= memory.get("used_memory", 0)
+    return "Redis is out of memory" if is_full else None
 
 
 def _status(mill: str, reply: Any, now_ms: int) -> MillStatus:
@@ -79,13 +92,19 @@ def _status(mill: str, reply: Any, now_ms: int) -> MillStatus:
         return MillStatus(mill, Head(), {}, trouble=str(reply))
     fields, counts, length, unread, trouble = reply
     head = Head.parse(fields)
-    since_ms = min(now_ms, head.due_ms or now_ms, position(unread.decode())[0] if unread else now_ms)
-    backlog = max(1, length - head.passed) if unread else 0
-    return MillStatus(mill, head, pairs(counts), backlog, (now_ms - since_ms) / 1000, trouble.decode(errors="replace"))
+    waiting_since_ms = min(now_ms, head.due_ms or now_ms)
+    backlog = 0
+    if unread:
+        arrived_ms, _ = position(unread.decode())
+        waiting_since_ms = min(waiting_since_ms, arrived_ms)
+        backlog = max(1, length - head.passed)
+    overdue_s = (now_ms - waiting_since_ms) / 1000
+    return MillStatus(mill, head, pairs(counts), backlog, overdue_s, trouble.decode(errors="replace"))
 
 
 def _info(store: Store, section: str) -> dict[str, Any]:
     try:
         return store.redis.info(section)
-    except ResponseError:  # an ACL may withhold INFO
+    # An ACL may withhold INFO.
+    except ResponseError:
         return {}

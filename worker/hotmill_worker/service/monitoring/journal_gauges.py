@@ -17,9 +17,10 @@ from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.lookback import Json, Lookback
 
 SHIFTS = ("current", "previous")
-CACHE_S = 60  # between commits only the idle time moves
+# The figures of one commit are kept this long, since only the idle time moves between commits.
+CACHE_S = 60
 
-# The metric's name, the figure's, the factor between them, and the help.
+# Each row has a metric's name, the name of the shift's figure, the factor from figure to metric, and the help.
 GAUGES = (
     ("slabs", "slabs", 1, "Slabs rolled in the shift."),
     ("rolled_meters", "km", 1000, "Their rolled length."),
@@ -38,7 +39,8 @@ class JournalGauges:
     def collect(self, mills: list[MillStatus]) -> Iterator[Metric]:
         found = {}
         for mill in mills:
-            with suppress(Unavailable):  # one mill's damaged journal must not hide the others
+            # One mill's damaged journal must not hide the figures of the others.
+            with suppress(Unavailable):
                 found[mill.name] = self._cached(mill.name, mill.head.commit, time.monotonic() // CACHE_S)
 
         gauge = GaugeMetricFamily("hotmill_attention_entries", "On the attention list.", labels=["mill", "kind"])

@@ -58,16 +58,17 @@ class StoreCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         try:
-            service, (names, refused) = health(self.store), self.store.roster()
-            mills = survey(self.store, names)
+            service = health(self.store)
+            roster = self.store.roster()
+            mills = survey(self.store, roster.served)
         except RedisError:
             service = None
         yield GaugeMetricFamily("hotmill_redis_up", "1 if Redis answered this scrape.", service is not None)
         if service is None:
             return
-        yield GaugeMetricFamily("hotmill_workers", "Pool children that can take tasks.", sum(service.workers.values()))
+        yield GaugeMetricFamily("hotmill_workers", "Processes that can solve.", sum(service.workers.values()))
         yield GaugeMetricFamily("hotmill_listeners", "Listeners that are alive.", len(service.listeners))
-        yield GaugeMetricFamily("hotmill_refused_mills", "Names in hotmill:mills that break a limit.", len(refused))
+        yield GaugeMetricFamily("hotmill_refused_mills", "Names in hotmill:mills that break a limit.", len(roster.refused))
         for name, (text, read) in MILL_GAUGES.items():
             gauge = GaugeMetricFamily(f"hotmill_{name}", text, labels=["mill"])
             for mill in mills:

@@ -22,9 +22,12 @@ def create_app(address: Address) -> Celery:
     connection["broker_transport_options"] |= {
         "global_keyprefix": keys.PREFIX,
         "priority_steps": [0],
-        "ack_emulation": False,  # the listener replaces a lost task; Celery would wait an hour
-        "health_check_interval": SOCKET_TIMEOUT_S,  # finds a half-open connection
-        "max_retries": 0,  # of a send; the listener's next sweep makes up for it
+        # The listener replaces a lost task at once, where Celery would wait for an hour.
+        "ack_emulation": False,
+        # The health check finds a connection that is half open.
+        "health_check_interval": SOCKET_TIMEOUT_S,
+        # A send that fails is not tried again, because the listener's next sweep makes up for it.
+        "max_retries": 0,
     }
     app.conf.update(
         connection,
@@ -34,12 +37,15 @@ def create_app(address: Address) -> Celery:
         task_ignore_result=True,
         task_publish_retry=False,
         broker_connection_retry_on_startup=True,
-        broker_channel_error_retry=True,  # a demoted primary, or a full one
+        # This lets a worker outlast a primary that is demoted or full.
+        broker_channel_error_retry=True,
         worker_prefetch_multiplier=1,
         worker_enable_prefetch_count_reduction=False,
-        worker_enable_remote_control=False,  # or whoever can publish on Redis could stop the workers
+        # With remote control, whoever can publish on Redis could stop the workers.
+        worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=True,
-        worker_pool_start_method="fork",  # children inherit the compiled kernels
+        # Forked children inherit the compiled kernels.
+        worker_pool_start_method="fork",
     )
     return app
 
@@ -50,5 +56,6 @@ def send_tasks(app: Celery, count: int) -> None:
             try:
                 app.send_task(TASK, ignore_result=True, producer=producer)
             except AWAY:
-                producer.connection.collect()  # or Celery would go on writing to a former primary
+                # Unless the connection is dropped, Celery goes on writing to a former primary.
+                producer.connection.collect()
                 raise

@@ -27,8 +27,12 @@ TEND_S = 0.05
 
 class Part:
     def __init__(self, name: str, command: list[str], settings: Settings, files: Sequence[int] = ()) -> None:
-        self.name, self.command, self.settings, self.files = name, command, settings, files
-        self.settled, self.false_starts = False, 0
+        self.name = name
+        self.command = command
+        self.settings = settings
+        self.files = files
+        self.settled = False
+        self.false_starts = 0
         self.start()
 
     def start(self) -> None:
@@ -37,16 +41,21 @@ class Part:
             self.command,
             env=self.settings.environment(),
             stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,  # logs go to standard error; this would get only Celery's farewell
+            # Logs go to standard error, so standard output would get only Celery's farewell.
+            stdout=subprocess.DEVNULL,
             pass_fds=self.files,
             preexec_fn=_follow_parent,
         )
 
     def tend(self) -> None:
-        status, age_s = self.process.poll(), time.monotonic() - self.started
-        self.settled |= status is None and age_s > SETTLED_S
+        status = self.process.poll()
+        age_s = time.monotonic() - self.started
+        if status is None and age_s > SETTLED_S:
+            self.settled = True
         if status is not None and age_s > RESTART_S:
-            self.false_starts += status > 0 and not self.settled  # a signal is not the part's own failure
+            # A negative status comes from a signal, which is not the part's own failure.
+            if status > 0 and not self.settled:
+                self.false_starts += 1
             if self.false_starts == FALSE_STARTS:
                 raise Unavailable(f"the {self.name} part cannot start: its log says why")
             log.warning("restarting a part that ended", extra={"part": self.name, "status": status})
@@ -57,7 +66,8 @@ class Supervisor:
     """Use it from the main thread, and call `tend` often."""
 
     def __init__(self, settings: Settings, http: socket.socket) -> None:
-        self.settings, self.http = settings, http
+        self.settings = settings
+        self.http = http
         self.stopping = False
         self.parts: list[Part] = []
 
@@ -65,8 +75,10 @@ class Supervisor:
     def running(self) -> Iterator[Store]:
         with ExitStack() as stack:
             for number in STOP_SIGNALS:
-                if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # honour nohup
-                    stack.callback(signal.signal, number, signal.signal(number, self._ask_to_stop))
+                # Under nohup, SIGHUP stays ignored.
+                if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+                    earlier_handler = signal.signal(number, self._ask_to_stop)
+                    stack.callback(signal.signal, number, earlier_handler)
             if not self.settings.redis_url:
                 self._start_server(stack)
             store = Store.open(self.settings)
@@ -81,7 +93,7 @@ class Supervisor:
             yield store
 
     def tend(self, wait_s: float = TEND_S) -> bool:
-        """Wait, then restart what has died. False once asked to stop."""
+        """Wait, then restart what has died. Returns False once it has been asked to stop."""
         time.sleep(wait_s)
         if not self.stopping:
             for part in self.parts:
@@ -120,7 +132,8 @@ def _check_login(store: Store) -> None:
 def _follow_parent() -> None:
     # Ctrl-C reaches the whole process group, but the parts must stop in order, the server last.
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
-    set_pdeathsig("SIGKILL")  # on Linux
+    # This has an effect only on Linux.
+    set_pdeathsig("SIGKILL")
 
 
 def _stop(parts: list[Part]) -> None:
@@ -130,6 +143,7 @@ def _stop(parts: list[Part]) -> None:
     for part in parts:
         try:
             part.process.wait(max(0, deadline - time.monotonic()))
-        except subprocess.TimeoutExpired:  # safe at any moment: a commit is all or nothing
+        # A part may be killed at any moment, because a commit is all or nothing.
+        except subprocess.TimeoutExpired:
             part.process.kill()
             part.process.wait()

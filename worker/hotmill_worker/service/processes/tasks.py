@@ -30,12 +30,13 @@ from hotmill_worker.service.work.visit import Visit
 
 
 def create_app(settings: Settings) -> Celery:
-    store, memory = Store.open(settings), Memory()
+    store = Store.open(settings)
+    memory = Memory()
     app = broker.create_app(store.address)
     app.conf.update(
         worker_concurrency=settings.workers,
         worker_consumer=f"{__name__}:PatientConsumer",
-        # For a child so frozen that its own watchdog is too; long enough to rehearse a batch that hangs.
+        # This ends a child whose own watchdog is frozen too. It is long enough to rehearse a batch that hangs.
         task_time_limit=MOST_TRIALS * (settings.stuck_s + MAX_SOLVE_MS / 1000),
     )
     app.steps["consumer"].add(_heartbeat_step(store))
@@ -44,25 +45,28 @@ def create_app(settings: Settings) -> Celery:
     def serve_next_mill() -> None:
         lease = None
         try:
-            # A mill that goes back in line is owed a task. Being that task here keeps a backlog where its mill is.
+            # A mill that goes back in line is owed a task. This one goes on, since it has the mill in memory.
             deadline = time.monotonic() + TASK_S
             while (lease := Lease.next_in_line(store, settings)) and _visit(lease, memory):
                 if time.monotonic() > deadline:
                     return broker.send_tasks(app, 1)
             if not lease:
-                store.try_writing()  # the line also looks empty on a former primary that has fallen behind
-        except AWAY as error:  # the lease lapses, and the listener puts the mill in line again
+                # The line also looks empty on a former primary that has fallen behind, and only a write shows that.
+                store.try_writing()
+        # The lease will lapse, and the listener will then put the mill in line again.
+        except AWAY as error:
             about = {"mill": lease and lease.mill, "redis": store.address, "error": error}
             log.warning("a task lost Redis", extra=about)
 
     signals.setup_logging.connect(lambda **_: logs.configure(settings), weak=False)
     signals.worker_init.connect(lambda **_: _warm_up(settings), weak=False)
-    warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle as root, and none is accepted
+    # Celery warns of pickle when it runs as root, but no pickle is accepted.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     return app
 
 
 def _visit(lease: Lease, memory: Memory) -> bool:
-    """True if the mill is in line again."""
+    """Returns whether the mill is in line again."""
     try:
         with lease.renewed():
             held = memory.take(lease)
@@ -80,14 +84,16 @@ def _visit(lease: Lease, memory: Memory) -> bool:
 
 
 def _warm_up(settings: Settings) -> None:
-    """In the parent, before the fork: Celery gives a child only four seconds to start."""
+    """This runs in the parent before the fork, because Celery gives a child only four seconds to start."""
     logs.configure(settings)
-    get_logger().propagate = True  # or the pool reports a child's death in plain text
+    # Otherwise Celery reports a child's death in plain text.
+    get_logger().propagate = True
     try:
         load_solver(log.warning)
     except Unavailable as error:
         log.exception("this worker cannot solve, and takes no mill", extra={"error": error})
-        raise SystemExit(1) from None  # Celery would swallow any Exception, and go on to take tasks
+        # Celery would swallow any Exception, and go on to take tasks.
+        raise SystemExit(1) from None
 
 
 class PatientConsumer(Consumer):
@@ -124,7 +130,8 @@ def _heartbeat_step(store: Store) -> type:
             log.info("ready for tasks", extra={"processes": consumer.pool.num_processes})
 
         def beat(self, pool: Any) -> None:
-            pool.maintain_pool()  # Celery can miss a child's death, and then looks again only every five seconds
+            # Celery can miss a child's death, and then looks again only every five seconds.
+            pool.maintain_pool()
             with suppress(*AWAY):
                 self.heartbeat.beat()
 

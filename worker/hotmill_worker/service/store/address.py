@@ -15,6 +15,8 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.service.settings import SOCKET_TIMEOUT_S
 from hotmill_worker.service.store.wire import hardened
 
+REDIS_PORT = 6379
+SENTINEL_PORT = 26379
 SENTINEL_SCHEMES = ("sentinel", "redis+sentinel", "rediss+sentinel")
 TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
 TLS_CHECKS = {"ssl_cert_reqs": ("required", "cert_required"), "ssl_check_hostname": ("true", "1", "yes")}
@@ -28,8 +30,10 @@ class Address:
 
     hosts: tuple[tuple[str, int], ...]
     db: int
-    master: str | None  # with Sentinel, `hosts` are the sentinels
-    tls: dict[str, Any]  # empty without TLS
+    # With Sentinel this names the primary, and `hosts` are the sentinels.
+    master: str | None
+    # This is empty without TLS.
+    tls: dict[str, Any]
     login: dict[str, str] = field(repr=False)
     sentinel_login: dict[str, str] = field(repr=False)
 
@@ -42,21 +46,19 @@ class Address:
         rest, _, query = rest.partition("?")
         # Celery spells several sentinels as whole URLs joined by semicolons.
         places, _, path = rest.replace(f";{scheme}://", ",").partition("/")
-        words = [unquote(word) for word in path.split("/") if word]
         options = dict(parse_qsl(query))
         try:
             servers = [urlsplit(f"//{place}") for place in (places.split(",") if sentinel else [places])]
-            hosts = tuple((s.hostname or "localhost", s.port or (26379 if sentinel else 6379)) for s in servers)
-            master = options.get("master_name") or (words.pop(0) if sentinel and words else None)
-            (db,) = map(int, words or [options.get("db", "0")])
+            default_port = SENTINEL_PORT if sentinel else REDIS_PORT
+            hosts = tuple((server.hostname or "localhost", server.port or default_port) for server in servers)
+            master, db = _master_and_db(path, options, sentinel)
         except ValueError:
             raise _bad("its host, port or database number is malformed (percent-encode a password)") from None
         if not options.keys() <= set(OPTIONS):
             raise _bad(f"its only options are {', '.join(OPTIONS)} (percent-encode a password)")
         if sentinel != bool(master):
             raise _bad("Sentinel is written redis+sentinel://HOST:PORT,HOST:PORT/MASTER_NAME")
-        sentinel_login = {k: options[f"sentinel_{k}"] for k in ("username", "password") if f"sentinel_{k}" in options}
-        return cls(hosts, db, master, _tls(scheme, options), _login(servers[0]), sentinel_login)
+        return cls(hosts, db, master, _tls(scheme, options), _login(servers[0]), _sentinel_login(options))
 
     def __str__(self) -> str:
         scheme = ("rediss" if self.tls else "redis") + ("+sentinel" if self.master else "")
@@ -97,6 +99,20 @@ class Address:
     def _connection(self, login: dict[str, str]) -> dict[str, Any]:
         tls = {"ssl": True, **self.tls} if self.tls else {}
         return {"protocol": 2, "retry": Retry(NoBackoff(), 0), **TIMEOUTS, **login, **tls}
+
+
+def _master_and_db(path: str, options: dict[str, str], sentinel: bool) -> tuple[str | None, int]:
+    """Each stands in the path or in an option. Raises ValueError if the rest of the path is not one number."""
+    words = [unquote(word) for word in path.split("/") if word]
+    master = options.get("master_name") or None
+    if master is None and sentinel and words:
+        master = words.pop(0)
+    [db] = words or [options.get("db", "0")]
+    return master, int(db)
+
+
+def _sentinel_login(options: dict[str, str]) -> dict[str, str]:
+    return {part: options[f"sentinel_{part}"] for part in ("username", "password") if f"sentinel_{part}" in options}
 
 
 def _login(server: SplitResult) -> dict[str, str]:

@@ -14,8 +14,10 @@ from hotmill_worker.service.store.connection import Store
 from hotmill_worker.service.store.keys import MILLS, SCHEDULE_FIELD, START, WAITING, Keys, position
 from hotmill_worker.service.store.streams import PAGE, StreamEntry, read_back
 
-DRAFT_S = 3600  # the keys of a restore that was killed last this long
-BULK = 50  # small rows to a command
+# The half-written keys of a restore that was killed last this long.
+DRAFT_S = 3600
+# One command writes this many small rows.
+BULK = 50
 
 
 class Snapshot(NamedTuple):
@@ -52,29 +54,41 @@ class Snapshot(NamedTuple):
 
 
 def take(store: Store, mill: str) -> Snapshot:
-    """The mill at one instant, however busy it is."""
+    """Reads the mill at one instant, however busy it is."""
     keys = Keys.of(mill)
-    pipe = store.redis.pipeline().xrange(keys.events).xrevrange(keys.schedules, count=1).xrange(keys.rejected)
-    pipe.get(keys.schedule).hgetall(keys.state).hgetall(keys.head).hgetall(keys.counts).lrange(keys.history, 0, -1)
-    pipe.hgetall(keys.journal).hgetall(keys.rolled).zrange(keys.rolled_at, 0, -1, withscores=True)
+    pipe = store.redis.pipeline()
+    # The replies come in the order of Snapshot's fields.
+    pipe.xrange(keys.events)
+    pipe.xrevrange(keys.schedules, count=1)
+    pipe.xrange(keys.rejected)
+    pipe.get(keys.schedule)
+    pipe.hgetall(keys.state)
+    pipe.hgetall(keys.head)
+    pipe.hgetall(keys.counts)
+    pipe.lrange(keys.history, 0, -1)
+    pipe.hgetall(keys.journal)
+    pipe.hgetall(keys.rolled)
+    pipe.zrange(keys.rolled_at, 0, -1, withscores=True)
     pipe.lrange(keys.decisions, 0, -1)
     snapshot = Snapshot(*pipe.execute())
     if not snapshot.schedules:
         return snapshot
     # The earlier schedules are most of the bytes and never change, so Redis need not stand still for them.
-    earlier = list(read_back(store, keys.schedules, f"({snapshot.schedules[0][0].decode()}"))
+    [(newest_id, _)] = snapshot.schedules
+    earlier = list(read_back(store, keys.schedules, f"({newest_id.decode()}"))
     return snapshot._replace(schedules=earlier[::-1] + snapshot.schedules)
 
 
 def put(store: Store, mill: str, snapshot: Snapshot, replace: bool, keep_events: bool = False) -> None:
-    """Written under other names and then renamed at one stroke: a failure leaves the server as it was.
+    """The keys are written under other names and then renamed at one stroke, so a failure changes nothing.
 
     With `keep_events` the server's events stream stays, and what it holds past the snapshot's cursor is unread again.
     """
     keys = Keys.of(mill)
     name = uuid.uuid4().hex
     drafts = Keys(*(f"{key}:restoring:{name}" for key in keys))
-    if snapshot.head:  # a new name for the commit, so that no worker goes on from what it has in memory
+    # The commit gets a new name, so that no worker goes on from what it has in memory.
+    if snapshot.head:
         snapshot = snapshot._replace(head=snapshot.head | {b"commit": name.encode()})
     try:
         _refuse_to_overwrite(store, mill, replace)
@@ -85,12 +99,15 @@ def put(store: Store, mill: str, snapshot: Snapshot, replace: bool, keep_events:
             pipe.watch(*drafts, *(() if replace else keys))
             _refuse_to_overwrite(store, mill, replace)
             if keep_events:
-                pipe.watch(keys.history)  # it changes with each commit, and only a commit trims the events
+                # This key changes with each commit, and only a commit trims the events.
+                pipe.watch(keys.history)
                 _refuse_a_gap(store, mill, snapshot.cursor)
             pipe.multi()
-            pipe.sadd(MILLS, mill).unlink(*(getattr(keys, part) for part in parts))
+            pipe.sadd(MILLS, mill)
+            pipe.unlink(*(getattr(keys, part) for part in parts))
             for part in written:
-                pipe.rename(getattr(drafts, part), getattr(keys, part)).persist(getattr(keys, part))
+                pipe.rename(getattr(drafts, part), getattr(keys, part))
+                pipe.persist(getattr(keys, part))
             pipe.execute()
     except WatchError:
         raise Unavailable(f"the mill {mill!r} or the connection changed during the restore: run it again") from None
@@ -100,8 +117,12 @@ def put(store: Store, mill: str, snapshot: Snapshot, replace: bool, keep_events:
 
 
 def erase(store: Store, mill: str) -> None:
-    """At one stroke. A worker that is busy with the mill then has its commit refused."""
-    store.redis.pipeline().srem(MILLS, mill).zrem(WAITING, mill).unlink(*Keys.of(mill)).execute()
+    """Deletes the mill at one stroke. A worker that is busy with the mill then has its commit refused."""
+    pipe = store.redis.pipeline()
+    pipe.srem(MILLS, mill)
+    pipe.zrem(WAITING, mill)
+    pipe.unlink(*Keys.of(mill))
+    pipe.execute()
 
 
 def _refuse_to_overwrite(store: Store, mill: str, replace: bool) -> None:
@@ -125,7 +146,8 @@ def _commands(snapshot: Snapshot) -> Iterator[tuple[str, list[tuple[Any, ...]]]]
     for part in ("events", "schedules", "rejected"):
         entries = getattr(snapshot, part)
         commands = [("XADD", entry, *chain.from_iterable(fields.items())) for entry, fields in entries]
-        if part == "events" and position(entries[-1][0].decode() if entries else START) < position(snapshot.cursor):
+        last_id = entries[-1][0].decode() if entries else START
+        if part == "events" and position(last_id) < position(snapshot.cursor):
             # The stream must remember this id, or on a slower clock new entries would fall behind the cursor.
             commands += [("XADD", snapshot.cursor, "", ""), ("XDEL", snapshot.cursor)]
         yield part, commands
@@ -145,7 +167,8 @@ def _in_bulk(command: str, rows: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]
 def _write(store: Store, key: str, commands: list[tuple[Any, ...]]) -> bool:
     for first in range(0, len(commands), PAGE):
         with store.redis.pipeline() as pipe:
-            pipe.watch(key)  # a watched transaction is never sent a second time
+            # The key is watched, because a watched transaction is never sent a second time.
+            pipe.watch(key)
             pipe.multi()
             for command, *arguments in commands[first : first + PAGE]:
                 pipe.execute_command(command, key, *arguments)

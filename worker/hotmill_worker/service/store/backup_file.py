@@ -10,7 +10,8 @@ from hotmill_worker.service.store.backup import Snapshot
 
 KIND = "hotmill-backup"
 FORMAT = 2
-ADDED_IN_2: dict[str, Any] = {"journal": {}, "rolled": {}, "rolled_at": [], "decisions": []}  # empty in format 1
+# A backup of format 1 lacks these keys, which are then empty.
+ADDED_IN_2: dict[str, Any] = {"journal": {}, "rolled": {}, "rolled_at": [], "decisions": []}
 
 
 def encode(mill: str, snapshot: Snapshot, taken: datetime, file_format: int = FORMAT) -> str:

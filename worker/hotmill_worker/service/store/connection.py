@@ -20,12 +20,14 @@ from hotmill_worker.service.store import embedded
 from hotmill_worker.service.store.address import Address
 from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, PREFIX, START, WAITING, Keys, name_fault
 
-QUIET = 10**14  # added to the place in line of a mill that only wants quiet time, so that every event goes first
+# This is added to the place in line of a mill that only wants quiet time, so that every event goes first.
+QUIET = 10**14
 
 
 class Entry(NamedTuple):
     id: str
-    raw: bytes | None  # None without an `event` field
+    # This is None for an entry that has no `event` field.
+    raw: bytes | None
 
 
 class Roster(NamedTuple):
@@ -49,11 +51,15 @@ class Head(BaseModel):
     commit: str = ""
     version: int = 0
     cursor: str = START
+    # This counts the entries at or behind the cursor.
     passed: int = 0
     published_ms: int | None = None
-    due_ms: int | None = None  # when a schedule is due with no event
-    quiet_ms: int | None = None  # when the next round of quiet time may begin
-    quiet_rounds: int = 0  # fruitless ones in a row
+    # This is when a schedule is due even with no event.
+    due_ms: int | None = None
+    # This is when the next search in quiet time may begin.
+    quiet_ms: int | None = None
+    # This counts the fruitless searches in a row.
+    quiet_rounds: int = 0
     cost: float = 0
     unscheduled: int = 0
     pool_turns: int = 0
@@ -104,11 +110,13 @@ class Store:
         names = sorted(name.decode(errors="replace") for name in self.redis.smembers(MILLS))
         refused = {name: fault for name in names if (fault := name_fault(name))}
         names = [name for name in names if name not in refused]
-        if len(names) > MAX_MILLS:  # a newcomer never displaces a running mill
+        # The mills that have a commit go first, so that a newcomer never displaces a running mill.
+        if len(names) > MAX_MILLS:
             pipe = self.redis.pipeline(transaction=False)
             for name in names:
                 pipe.exists(Keys.of(name).head)
-            names = [name for _, name in sorted(zip((not known for known in pipe.execute()), names, strict=True))]
+            is_running = dict(zip(names, pipe.execute(), strict=True))
+            names.sort(key=lambda name: not is_running[name])
             refused |= dict.fromkeys(names[MAX_MILLS:], f"one Redis serves at most {MAX_MILLS} mills")
         return Roster(sorted(names[:MAX_MILLS]), refused)
 
@@ -117,24 +125,26 @@ class Store:
         return int(version) if version else None
 
     def state(self, mill: str) -> dict[bytes, bytes]:
-        """What `Mill.load` takes; empty for a mill with no schedule yet."""
+        """Returns what `Mill.load` takes, which is empty for a mill with no schedule yet."""
         return self.redis.hgetall(Keys.of(mill).state)
 
     def batch(self, mill: str, cursor: str) -> list[Entry]:
         """The next entries past the cursor, as many as one schedule may take in."""
         entries: list[Entry] = []
-        while len(entries) < BATCH_EVENTS and sum(len(entry.raw or b"") for entry in entries) < BATCH_BYTES:
-            reply = self.redis.xrange(
-                Keys.of(mill).events, f"({entries[-1].id if entries else cursor}", "+", READ_EVENTS
-            )
-            entries += [Entry(entry_id.decode(), fields.get(EVENT_FIELD)) for entry_id, fields in reply]
-            if len(reply) < READ_EVENTS:
+        size = 0
+        while len(entries) < BATCH_EVENTS and size < BATCH_BYTES:
+            reply = self.redis.xrange(Keys.of(mill).events, f"({cursor}", "+", READ_EVENTS)
+            page = [Entry(entry_id.decode(), fields.get(EVENT_FIELD)) for entry_id, fields in reply]
+            entries += page
+            if len(page) < READ_EVENTS:
                 break
+            size += sum(len(entry.raw or b"") for entry in page)
+            cursor = page[-1].id
         return entries
 
 
 def pairs(reply: list[bytes]) -> dict[str, str]:
-    """A hash as a script returns it."""
+    """Reads a hash as a script returns it, which is a flat list of names and values."""
     words = [word.decode(errors="replace") for word in reply]
     return dict(zip(words[::2], words[1::2], strict=True))
 

@@ -4,7 +4,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from typing import Literal, NamedTuple
 
-Cause = Literal["events", "clock", "quiet"]  # why a schedule was made
+# This says why a schedule was made.
+Cause = Literal["events", "clock", "quiet"]
 
 BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.12, 0.15, 0.2, 0.3, 0.5, 1, 2, 5, 10, 20, 60, 300)
 BUCKETS = (*map(str, map(float, BUCKETS_S)), "+Inf")

@@ -7,36 +7,60 @@ from hotmill_schemas.limits import MAX_MILL_NAME_CHARS
 
 PREFIX = "hotmill:"
 MILLS = PREFIX + "mills"
-WAITING = PREFIX + "waiting"  # sorted set: the mills that need a worker, by when they began to wait
-WORKERS = PREFIX + "workers"  # sorted set: heartbeats
+# This sorted set holds the mills that need a worker, by when they began to wait.
+WAITING = PREFIX + "waiting"
+# These sorted sets hold the processes, by their last heartbeats.
+WORKERS = PREFIX + "workers"
 LISTENERS = PREFIX + "listeners"
-SESSIONS = PREFIX + "sessions"  # hash: who is signed in at the board
-QUEUE = "tasks"  # Celery's queue; the broker adds the prefix
+# This hash holds who is signed in at the board.
+SESSIONS = PREFIX + "sessions"
+# This is Celery's queue. The broker adds the prefix to it.
+QUEUE = "tasks"
 
 EVENT_FIELD = b"event"
 SCHEDULE_FIELD = b"schedule"
-START = "0-0"  # the cursor of a mill that has read nothing
+# This is the cursor of a mill that has read nothing.
+START = "0-0"
 
 
 class Keys(NamedTuple):
-    """One mill's keys, in the order in which lua/prelude.lua names them."""
+    """One mill's keys, in the order in which lua/prelude.lua names them. Each field's name is the end of its key.
+
+    events:     a stream of what the plant has sent.
+    schedules:  a stream of the published schedules.
+    schedule:   the newest schedule.
+    rejected:   a stream of the rejected entries, each with its reason.
+    state:      a hash of the Mill's own fields.
+    head:       a hash of the last commit in brief, which is read as a LastCommit.
+    history:    a list of where each kept schedule stands in the first two streams, by which they are trimmed.
+    counts:     a hash of the counters and histograms of /metrics.
+    pool:       a hash with a copy of the solver's pool, which is only a cache.
+    lease:      the token of the worker that has the mill.
+    attempts:   how often workers have taken the mill without giving it back.
+    trouble:    why no worker can serve the mill.
+    journal:    a hash of the attention list, and of what else a commit reads in order to write the next three keys.
+    rolled:     a hash with a row for each rolled slab, by its id.
+    rolled_at:  a sorted set of the same ids, by their starts.
+    decisions:  a list of the decisions, oldest first.
+    skipped:    a short-lived stream of the entries that were skipped as repeats, each with its reason.
+    """
 
     events: str
     schedules: str
     schedule: str
     rejected: str
-    state: str  # hash: the Mill's own fields
-    head: str  # hash: version, cursor and figures of the last commit
-    history: str  # list: where each kept schedule stands in the two streams, for trimming
-    counts: str  # hash: the counters and histograms of /metrics
-    pool: str  # hash: a cache
+    state: str
+    head: str
+    history: str
+    counts: str
+    pool: str
     lease: str
-    attempts: str  # how often workers have taken the mill without giving it back
-    trouble: str  # why no worker can serve the mill
-    journal: str  # hash: the attention list, and what else each commit reads to write the next three
-    rolled: str  # hash: a row for each rolled slab, by its id
-    rolled_at: str  # sorted set: the same ids, by their starts
-    decisions: str  # list, oldest first
+    attempts: str
+    trouble: str
+    journal: str
+    rolled: str
+    rolled_at: str
+    decisions: str
     skipped: str
 
     @classmethod

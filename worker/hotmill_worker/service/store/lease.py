@@ -44,18 +44,23 @@ class Commit(NamedTuple):
 
 @dataclass
 class Lease:
-    """It only saves work: were two workers to hold one mill, the commit would still let just one publish."""
+    """A lease only saves work: were two workers to hold one mill, the commit would still let just one publish."""
 
     store: Store
     settings: Settings
     mill: str
-    token: str  # also names the commit made under it
+    # The token also names the commit that is made under this lease.
+    token: str
     taken_ms: int
-    deaths: int  # of workers that took the mill and never gave it back
+    # This counts the workers that took the mill and never gave it back.
+    deaths: int
     head: Head
-    format: bytes  # of the stored state
-    pool_version: int  # of the stored pool; 0 without one
-    task_owed: bool = False  # the mill went back in line when it was given back
+    # This is the format of the stored state.
+    format: bytes
+    # This is the version at which the pool was stored, or 0 if none is.
+    pool_version: int
+    # This is set if the mill went back in line when it was given back.
+    task_owed: bool = False
     _taken: float = field(default_factory=time.monotonic)
 
     @classmethod
@@ -104,12 +109,15 @@ class Lease:
 
     def stored_journal(self, slabs: Sequence[str]) -> tuple[dict[bytes, bytes], list[bytes]]:
         """The journal's fields, and those of these slabs' rows that it has. Only a commit changes them."""
-        pipe = self.store.redis.pipeline(transaction=False).hgetall(self.keys.journal)
-        fields, rows = pipe.hmget(self.keys.rolled, slabs or [""]).execute()  # HMGET needs a name; no slab has this one
+        pipe = self.store.redis.pipeline(transaction=False)
+        pipe.hgetall(self.keys.journal)
+        # HMGET needs at least one name, and no slab has the empty one.
+        pipe.hmget(self.keys.rolled, slabs or [""])
+        fields, rows = pipe.execute()
         return fields, list(filter(None, rows))
 
     def commit(self, commit: Commit) -> bool:
-        """Publish and give the mill back. False, with nothing written, if another worker published first."""
+        """Publishes and gives the mill back. Returns False, with nothing written, if another worker published first."""
         journal = commit.journal
         rolled = (
             (row.slab.id, int(row.start.timestamp()), row.model_dump_json(exclude_none=True)) for row in journal.rolled
@@ -157,19 +165,26 @@ class Lease:
         )
 
     def refuse(self, reason: str) -> bool:
-        """Record why the mill cannot be served; the lease lapses, which paces the next try. True if that is news."""
-        pipe = self.store.redis.pipeline().get(self.keys.trouble).delete(self.keys.attempts)
-        known, *_ = pipe.set(self.keys.trouble, reason, ex=round(defaults.TROUBLE_S)).execute()
+        """Records why the mill cannot be served, and returns whether that is news.
+
+        The lease is left to lapse, which puts off the next try.
+        """
+        pipe = self.store.redis.pipeline()
+        pipe.get(self.keys.trouble)
+        pipe.delete(self.keys.attempts)
+        pipe.set(self.keys.trouble, reason, ex=round(defaults.TROUBLE_S))
+        known, *_ = pipe.execute()
         return known != reason.encode()
 
     def stored_pool(self) -> bytes:
         return self.store.redis.hget(self.keys.pool, "data") or b""
 
     def save_pool(self, data: bytes, version: int) -> None:
-        with suppress(ResponseError):  # with Redis full, a cache is the first thing to go without
+        # When Redis is full, a cache is the first thing to go without.
+        with suppress(ResponseError):
             self.store.run("save_pool", self.mill, data, version=version)
 
 
 def _as_text(values: Mapping[str, object]) -> dict[str, str]:
-    """Lua would round long numbers."""
+    """Numbers go to a script as text, because Lua would round long ones."""
     return {name: "" if value is None else str(value) for name, value in values.items()}

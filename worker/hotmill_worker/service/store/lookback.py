@@ -21,8 +21,12 @@ from hotmill_worker.journal.rolled import Row
 from hotmill_worker.service.store.connection import Store
 from hotmill_worker.service.store.keys import Keys
 
-PAGE = 500  # rows to a read, so that no reply holds Redis up
-LONGEST_TURN = 1_000  # slabs to go back in search of a roll change
+# One read brings this many rows, so that no reply holds Redis up.
+PAGE = 500
+# The search for the roll change before a slab goes back by at most this many slabs.
+LONGEST_TURN = 1_000
+# That search reads this many slabs at a time.
+USUAL_TURN = 100
 
 Json = dict[str, Any]
 
@@ -41,24 +45,27 @@ class Lookback:
     """Each call raises Unavailable while Redis is away. A mill with no journal has nothing to show."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._redis = store, store.redis
+        self._store = store
+        self._redis = store.redis
 
     def attention(self, mill: str) -> list[Json]:
-        """Newest first, with like things in one entry."""
+        """Returns the newest first, with like things in one entry."""
         key = Keys.of(mill).journal
-        with self._reading(mill):  # a key of another type is the mill's trouble, which `status` must still show
+        # A key of another type is the mill's trouble, which `status` must still be able to show.
+        with self._reading(mill):
             text = self._redis.hget(key, ATTENTION) if self._redis.type(key) == b"hash" else None
         return read_attention(text).entries()
 
     def decisions(
         self, mill: str, since: datetime | None = None, limit: int = 200, until: datetime | None = None
     ) -> list[Json]:
-        """The newest `limit` of this time, newest first."""
+        """Returns the last `limit` decisions between the two times, newest first."""
         with self._reading(mill):
             if not (time := self._time(mill)):
                 return []
             first = max(since or time.oldest, time.oldest).timestamp()
             end = until.timestamp() if until else math.inf
+            # Each line is a decision's time in Unix seconds, a space, and its JSON.
             lines = (line.split(b" ", 1) for line in reversed(self._redis.lrange(Keys.of(mill).decisions, 0, -1)))
             texts = (text for second, text in lines if first <= int(second) < end)
             return [Decision.model_validate_json(text).model_dump(mode="json") for text in islice(texts, limit)]
@@ -118,28 +125,35 @@ class Lookback:
             raise Unavailable(f"mill {mill}: its history is damaged, or from a later release ({cause})") from None
 
     def _time(self, mill: str) -> _Time | None:
-        keys, pipe = Keys.of(mill), self._redis.pipeline(transaction=False)
-        text, noted, (wall, _) = pipe.hget(keys.state, "settings").hget(keys.journal, NOW).time().execute()
+        keys = Keys.of(mill)
+        pipe = self._redis.pipeline(transaction=False)
+        pipe.hget(keys.state, "settings")
+        pipe.hget(keys.journal, NOW)
+        pipe.time()
+        text, noted, (wall, _) = pipe.execute()
         if not text or not noted:
             return None
         settings = Settings.model_validate_json(text)
         return _Time(settings, datetime.fromtimestamp(wall if settings.clock == "wall" else int(noted), UTC))
 
     def _rows(self, mill: str, since: datetime | None, until: datetime | None) -> list[Row]:
-        """From the roll change before `since`: a turn is named after its first slab, and judged whole."""
+        """Reads from the roll change before `since`, as a turn is named after its first slab and judged whole."""
         index = Keys.of(mill).rolled_at
         with self._reading(mill):
             if not (time := self._time(mill)):
                 return []
             oldest = time.oldest.timestamp()
-            first, last = max(oldest, since.timestamp() if since else 0), f"({until.timestamp()}" if until else "+inf"
+            first = max(oldest, since.timestamp() if since else 0)
+            last = f"({until.timestamp()}" if until else "+inf"
             rows = self._read(mill, self._redis.zrange(index, first, last, byscore=True))
             before = self._redis.zrange(index, f"({first}", oldest, desc=True, byscore=True, offset=0, num=LONGEST_TURN)
-            for skip in range(0, len(before), PAGE // 5):
-                rows += (page := self._read(mill, before[skip : skip + PAGE // 5]))
+            for skip in range(0, len(before), USUAL_TURN):
+                page = self._read(mill, before[skip : skip + USUAL_TURN])
+                rows += page
                 if any(row.opens for row in page):
                     break
-        once = {row.slab.id: row for row in rows}  # a correction between two reads can move a slab
+        # A correction between two reads can move a slab, so that it is read twice.
+        once = {row.slab.id: row for row in rows}
         return rolled.in_order(once.values(), rolled.roll_change_of(time.settings.rules))
 
     def _read(self, mill: str, slabs: Sequence[bytes | str]) -> list[Row]:

@@ -13,13 +13,16 @@ def process_name() -> str:
 
 class Heartbeat:
     def __init__(self, store: Store, key: str, processes: int = 1) -> None:
-        self._store, self._key = store, key
+        self._store = store
+        self._key = key
         self._member = f"{processes} {process_name()}"
 
     def beat(self) -> None:
         now_ms = self._store.now_ms()
         pipe = self._store.redis.pipeline(transaction=False)
-        pipe.zadd(self._key, {self._member: now_ms}).zremrangebyscore(self._key, 0, now_ms - ALIVE_S * 1000).execute()
+        pipe.zadd(self._key, {self._member: now_ms})
+        pipe.zremrangebyscore(self._key, 0, now_ms - ALIVE_S * 1000)
+        pipe.execute()
 
     def stop(self) -> None:
         self._store.redis.zrem(self._key, self._member)

@@ -1,6 +1,6 @@
-"""Reading the record of the entries that a mill rejected."""
+"""Reading the records of the entries that a mill rejected or skipped."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
 from pydantic import BaseModel, Field
@@ -16,6 +16,14 @@ class RejectedEvent(BaseModel):
     reason: str
     event: str = Field(description="The event as it was sent, which need not be JSON.")
     raw: bytes = Field(exclude=True)
+
+
+def reasons_for(store: Store, record: str, after: str, entries: Iterable[str]) -> dict[str, str]:
+    """Looks entries up in the stream of rejected or of skipped ones, past the id that it had before they were sent."""
+    reasons = {}
+    for _, fields in store.redis.xrange(record, f"({after}"):
+        reasons[fields[b"entry"].decode()] = fields[b"reason"].decode()
+    return {entry: reasons[entry] for entry in entries if entry in reasons}
 
 
 def newest_first(store: Store, mill: str) -> Iterator[RejectedEvent]:

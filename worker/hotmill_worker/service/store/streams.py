@@ -9,17 +9,19 @@ from hotmill_worker.service.store.keys import SCHEDULE_FIELD, START, position
 StreamEntry = tuple[bytes, dict[bytes, bytes]]
 
 PAGE = 20
-BLOCK_MS = 500  # well under the socket's timeout
-PER_MS = 2**20  # more entries than a millisecond can hold
+# A read blocks for this long, which is well under the socket's timeout.
+BLOCK_MS = 500
+# No millisecond holds this many entries, so an id can be packed into one number.
+PER_MS = 2**20
 
 
 def read_on(store: Store, stream: str, after: str) -> list[StreamEntry]:
-    """The next entries; none if a short wait brings none."""
+    """Returns the next entries, or none if a short wait brings none."""
     return [entry for _, page in store.redis.xread({stream: after}, PAGE, BLOCK_MS) for entry in page]
 
 
 def read_back(store: Store, stream: str, last: str = "+") -> Iterator[StreamEntry]:
-    """From `last` to the oldest. Trimming meanwhile can cut the walk short, but leaves no gap in it."""
+    """Walks from `last` to the oldest. Trimming meanwhile can cut the walk short, but leaves no gap in it."""
     while page := store.redis.xrevrange(stream, last, count=PAGE):
         yield from page
         last = f"({page[-1][0].decode()}"
@@ -34,17 +36,24 @@ def version_of(fields: dict[bytes, bytes]) -> int:
 
 
 def find_version(store: Store, stream: str, version: int) -> bytes | None:
-    """A kept schedule. Versions rise with the entries' ids, so halving finds one in a few reads of many thousand."""
-    low, high = 0, _as_number(last_id(store, stream))
+    """Finds a kept schedule. Versions rise with the entries' ids, so halving finds one in a few reads of many thousand."""
+    low = 0
+    high = _as_number(last_id(store, stream))
     while low <= high:
         middle = (low + high) // 2
-        page = store.redis.xrange(stream, "{}-{}".format(*divmod(middle, PER_MS)), count=1)
-        if not page or (found := version_of(page[0][1])) > version:
+        milliseconds, sequence = divmod(middle, PER_MS)
+        # No id lies past the last one, so there is an entry here unless the stream is empty.
+        page = store.redis.xrange(stream, f"{milliseconds}-{sequence}", count=1)
+        if not page:
+            return None
+        [(entry_id, fields)] = page
+        found = version_of(fields)
+        if found == version:
+            return fields[SCHEDULE_FIELD]
+        if found > version:
             high = middle - 1
-        elif found < version:
-            low = _as_number(page[0][0].decode()) + 1
         else:
-            return page[0][1][SCHEDULE_FIELD]
+            low = _as_number(entry_id.decode()) + 1
     return None
 
 

@@ -9,7 +9,7 @@ import redis
 from hotmill_worker.service.settings import SLOWEST_BYTES_PER_S, SOCKET_TIMEOUT_S
 
 DEMOTED = "it is a replica, not the primary"
-# By the error's code. Each may come from a former primary that a virtual IP or a proxy has left us connected to.
+# These codes of errors may come from a former primary that a virtual IP or a proxy has left us connected to.
 REFUSALS = {
     "READONLY": DEMOTED,
     "MASTERDOWN": DEMOTED,
@@ -23,7 +23,7 @@ class WritesRefused(redis.ConnectionError):
 
 
 def hardened(client: redis.Redis) -> redis.Redis:
-    """The same client, which must not have connected yet. It may use TLS, Sentinel or both."""
+    """Changes and returns the client, which must not have connected yet. It may use TLS, Sentinel or both."""
     pool = client.connection_pool
     pool.connection_class = type("Wire", (_Wire, pool.connection_class), {"pool": weakref.proxy(pool)})
     return client
@@ -53,6 +53,6 @@ class _Wire(redis.Connection):
             raise
 
     def _start_afresh(self) -> None:
-        """The idle connections go too, lest one of them read from the old server what another writes to the new."""
+        """The idle connections go too, so that none reads from the old server while another writes to the new."""
         self.disconnect()
         self.pool.disconnect(inuse_connections=False)

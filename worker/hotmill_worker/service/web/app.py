@@ -55,7 +55,7 @@ def create_app(store: Store, settings: Settings) -> Starlette:
     for route in reading_routes:
         # The page holds no data, and must load in order to ask for a login.
         if route.path != "/":
-            route.app = partial(_read, route.app, gate, versions)
+            route.app = _behind_gate(route.app, gate, versions)
     writing_routes = [
         Route("/api/mills/{name}/events", partial(post_events, store, gate), methods=["POST"]),
         Route("/api/mills/{name}/preview", previews.preview, methods=["POST"]),
@@ -89,14 +89,18 @@ def serve(store: Store, settings: Settings, listening: socket.socket) -> None:
     uvicorn.Server(config).run([listening])
 
 
-async def _read(app: ASGIApp, gate: Gate, versions: VersionWatch, scope: Scope, receive: Receive, send: Send) -> None:
+def _behind_gate(app: ASGIApp, gate: Gate, versions: VersionWatch) -> ASGIApp:
     """Before a route that reads, the reader is admitted and then waits for the version that it asked for."""
-    request = Request(scope, receive)
-    mill = request.path_params.get("name")
-    request.state.reader = await gate.admit_reader(request, mill)
-    if mill is not None:
-        await versions.wait(request, mill)
-    await app(scope, receive, send)
+
+    async def read(scope: Scope, receive: Receive, send: Send) -> None:
+        request = Request(scope, receive)
+        mill = request.path_params.get("name")
+        request.state.reader = await gate.admit_reader(request, mill)
+        if mill is not None:
+            await versions.wait(request, mill)
+        await app(scope, receive, send)
+
+    return read
 
 
 def _board_routes(store: Store, copies: MillCopies) -> list[Route]:

@@ -12,7 +12,7 @@ from urllib.parse import unquote_to_bytes
 from pydantic_core import from_json
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.service.settings import BATCH_EVENTS
+from hotmill_worker.service.settings import BURST_EVENTS
 from hotmill_worker.service.web.answers import Refused
 
 STRUCTURED = "application/cloudevents+json"
@@ -33,8 +33,8 @@ def read_events(media_type: str, headers: Mapping[str, str], body: bytes) -> lis
     events = parsed if media_type == BATCHED else [parsed]
     if not isinstance(events, list) or not all(isinstance(event, dict) for event in events):
         raise BadInput(f"an event is a JSON object; a list of them needs the Content-Type {BATCHED}")
-    if not 1 <= len(events) <= BATCH_EVENTS:
-        raise BadInput(f"a batch holds 1 to {BATCH_EVENTS} events")
+    if not 1 <= len(events) <= BURST_EVENTS:
+        raise BadInput(f"a batch holds 1 to {BURST_EVENTS} events")
     return events
 
 

@@ -14,6 +14,7 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.service.settings import LONGEST_WAIT_S, OUTCOME_POLL_S, OUTCOME_WAIT_S
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, START, Keys, name_fault, position
+from hotmill_worker.service.store.rejections import reasons_for
 from hotmill_worker.service.store.streams import last_id
 from hotmill_worker.service.web import cloudevents
 from hotmill_worker.service.web.answers import Refused, answer_model, media_type, read_body, read_query
@@ -108,7 +109,5 @@ def _outcome(store: Store, mill: str, sent: _Sent) -> Processed | None:
 
 
 def _reasons(store: Store, record: str, after: str, entries: list[str]) -> list[EntryReason]:
-    reasons = {}
-    for _, fields in store.redis.xrange(record, f"({after}"):
-        reasons[fields[b"entry"].decode()] = fields[b"reason"].decode()
-    return [EntryReason(entry=entry, reason=reasons[entry]) for entry in entries if entry in reasons]
+    reasons = reasons_for(store, record, after, entries)
+    return [EntryReason(entry=entry, reason=reason) for entry, reason in reasons.items()]

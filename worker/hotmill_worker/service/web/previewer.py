@@ -48,7 +48,8 @@ def _reply(store: Store, question: Question) -> tuple[int, object]:
         return 409, {"error": str(error)}
     except (RedisError, Unavailable):
         return 503, {"error": "the service cannot read this mill from Redis"}
-    except Exception:  # starting again would cost every planner seconds
+    # The process goes on, since starting it again would cost every planner seconds.
+    except Exception:
         logs.log.exception("a preview failed", extra={"mill": question.mill, "action": question.action.kind})
         return 500, {"error": "the preview failed, and the service's log says why; nothing was changed"}
 

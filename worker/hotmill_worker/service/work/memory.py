@@ -1,4 +1,4 @@
-"""The mills and pools that a pool child keeps between tasks."""
+"""The mills and pools that a worker process keeps between tasks."""
 
 from dataclasses import dataclass
 
@@ -13,11 +13,14 @@ from hotmill_worker.service.store.lease import Lease
 class Held:
     mill: Mill
     pool: Pool
-    commit: str  # the one that `mill` stands at
-    pool_stored: bool = True  # False when the stored pool must be replaced
+    # This is the commit that `mill` stands at.
+    commit: str
+    # This is False when the stored pool must be replaced.
+    pool_stored: bool = True
 
     def drop_pool(self) -> None:
-        self.pool, self.pool_stored = Pool(), False
+        self.pool = Pool()
+        self.pool_stored = False
 
 
 class Memory:
@@ -35,14 +38,17 @@ class Memory:
             _catch_up(mill, lease)
         # Any pool will do, since the solver brings it up to date; a much older one would only take longer.
         if old and pool_version + POOL_SAVE_VERSIONS > lease.pool_version:
-            return Held(mill, old.pool, lease.head.commit, old.pool_stored and lease.pool_version > 0)
+            return Held(mill, old.pool, lease.head.commit, pool_stored=old.pool_stored and lease.pool_version > 0)
         pool = _load_pool(lease)
-        return Held(mill, Pool() if pool is None else pool, lease.head.commit, pool is not None)
+        if pool is None:
+            return Held(mill, Pool(), lease.head.commit, pool_stored=False)
+        return Held(mill, pool, lease.head.commit)
 
     def keep(self, name: str, held: Held) -> None:
         self._held[name] = held
         if len(self._held) > MILLS_IN_MEMORY:
-            del self._held[next(iter(self._held))]
+            longest_unused = next(iter(self._held))
+            del self._held[longest_unused]
 
 
 def _catch_up(mill: Mill, lease: Lease) -> None:
@@ -53,7 +59,8 @@ def _catch_up(mill: Mill, lease: Lease) -> None:
 
 
 def _load_pool(lease: Lease) -> Pool | None:
-    if not lease.pool_version or lease.deaths >= DEATHS_BEFORE_REHEARSAL:  # it may be what killed them
+    # The stored pool may be what killed the workers.
+    if not lease.pool_version or lease.deaths >= DEATHS_BEFORE_REHEARSAL:
         return None
     try:
         return Pool.from_bytes(lease.stored_pool())

@@ -15,7 +15,8 @@ from hotmill_worker.service.store.keys import position
 from hotmill_worker.service.store.lease import Commit, Lease, Rejection
 from hotmill_worker.service.work.memory import Held
 
-LOGGED_EVENTS = 20  # per schedule
+# The log names at most this many events of each schedule.
+LOGGED_EVENTS = 20
 
 
 class Publication(NamedTuple):
@@ -29,10 +30,11 @@ class Publication(NamedTuple):
         return "crash" if self.result.fallback == "requested" else self.result.fallback
 
     def publish(self, lease: Lease, held: Held) -> bool:
-        """False if another worker published first, and `held` is so worth nothing."""
-        mill, schedule = held.mill, self.result.schedule
+        """Returns False if another worker published first, which makes `held` worthless."""
+        mill = held.mill
+        schedule = self.result.schedule
         fields, deleted = mill.take_changes()
-        rejections = [_rejection(*pair) for pair in self.taken if pair[1].outcome == "rejected"]
+        rejections = [_rejection(entry, outcome) for entry, outcome in self.taken if outcome.outcome == "rejected"]
         retain_s = mill.settings.retain_s if mill.settings else MAX_RETAIN_S
         commit = Commit(
             schedule=mill.schedule_json or b"",
@@ -41,7 +43,7 @@ class Publication(NamedTuple):
             rejections=rejections,
             skipped={entry.id: outcome.reason or "" for entry, outcome in self.taken if outcome.outcome == "skipped"},
             entries=len(self.taken),
-            head=self._head(lease, held),
+            head=self._summary(lease, held),
             counts=self._counts(lease, held).fields,
             mill_time_s=int(schedule.now.timestamp()),
             retain_s=retain_s,
@@ -61,16 +63,19 @@ class Publication(NamedTuple):
         fields, rows = lease.stored_journal([row.id for row in step.news.rolled])
         try:
             return note(step if fields else step.with_running_turn(mill), fields, rows)
-        except Exception:  # a gap in the journal is better than a mill with no schedule
+        # A gap in the journal is better than a mill with no schedule.
+        except Exception:
             log.exception("a schedule is missing from the journal", extra={"mill": mill.name, "version": mill.version})
             return Additions()
 
-    def _head(self, lease: Lease, held: Held) -> dict[str, object]:
-        schedule, now_ms, due = self.result.schedule, lease.now_ms(), held.mill.next_due()
+    def _summary(self, lease: Lease, held: Held) -> dict[str, object]:
+        schedule = self.result.schedule
+        now_ms = lease.now_ms()
+        due = held.mill.next_due()
         # The gap leaves readers, and other mills, time to keep up.
         due_ms = due and round(max(due.timestamp() * 1000, now_ms + DUE_GAP_S * 1000))
         quiet = lease.settings.quiet_time and _may_improve(held.mill) and not self.fallback
-        head: dict[str, object] = {
+        summary: dict[str, object] = {
             "version": schedule.version,
             "cursor": schedule.cursor,
             "due_ms": due_ms,
@@ -84,16 +89,19 @@ class Publication(NamedTuple):
             "solve_limit_s": solve_limit_s(held.mill),
         }
         if self.result.searched and self.cause != "quiet":
-            head["solve_s"] = schedule.solve.seconds
-        return head
+            summary["solve_s"] = schedule.solve.seconds
+        return summary
 
     def _counts(self, lease: Lease, held: Held) -> counts.Counts:
-        tally, solve, now_ms = counts.Counts(), self.result.schedule.solve, lease.now_ms()
+        tally = counts.Counts()
+        solve = self.result.schedule.solve
+        now_ms = lease.now_ms()
         tally.add(counts.SCHEDULES, self.cause)
         tally.add(counts.RETRIES, amount=lease.deaths)
         for entry, outcome in self.taken:
             tally.add(counts.EVENTS, outcome.type, outcome.outcome)
-            tally.observe(counts.LATENCY, seconds=max(0, now_ms - position(entry.id)[0]) / 1000)
+            arrived_ms, _ = position(entry.id)
+            tally.observe(counts.LATENCY, seconds=max(0, now_ms - arrived_ms) / 1000)
         if self.fallback:
             tally.add(counts.FALLBACKS, self.fallback)
         elif self.result.searched and self.cause != "quiet":
@@ -135,6 +143,6 @@ def _may_improve(mill: Mill) -> bool:
 
 def _rejection(entry: Entry, outcome: Outcome) -> Rejection:
     event = entry.raw or b""
-    return Rejection(
-        entry.id, outcome.reason or "", event[:OVERSIZE_EVENT_BYTES] if len(event) > MAX_EVENT_BYTES else event
-    )
+    if len(event) > MAX_EVENT_BYTES:
+        event = event[:OVERSIZE_EVENT_BYTES]
+    return Rejection(entry.id, outcome.reason or "", event)

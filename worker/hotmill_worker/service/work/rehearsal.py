@@ -16,25 +16,31 @@ from hotmill_worker.service.settings import BATCH_EVENTS
 from hotmill_worker.service.store import Entry
 
 CONFIRMATIONS = 2
+# Three trials come first, then those of the halving, and then two for each confirmation.
 MOST_TRIALS = 3 + BATCH_EVENTS.bit_length() + 2 * CONFIRMATIONS
 
-Trial = Callable[[Sequence[Entry], bool], bool]  # (entries, search) -> whether the process lived
+# A trial is given the entries and whether to search, and returns whether the process lived.
+Trial = Callable[[Sequence[Entry], bool], bool]
 
 
 class SafeBatch(NamedTuple):
     entries: Sequence[Entry]
-    killer: Entry | None = None  # follows `entries`, and is to be rejected unread
+    # This entry follows `entries`, and is to be rejected unread.
+    killer: Entry | None = None
     search: bool = True
 
 
 def rehearse(entries: Sequence[Entry], survives: Trial) -> SafeBatch:
     if survives(entries, True):
         return SafeBatch(entries)
-    search = survives([], True)  # if not, the search dies whatever the events
+    # The search is left out if it dies even without any event.
+    search = survives([], True)
     if not search and survives(entries, False):
         return SafeBatch(entries, search=False)
-    first = bisect_left(range(len(entries)), True, key=lambda k: not survives(entries[: k + 1], search))
-    before, with_it = entries[:first], entries[: first + 1]
+    # Halving finds the first entry with which the process dies.
+    first = bisect_left(range(len(entries)), True, key=lambda last: not survives(entries[: last + 1], search))
+    before = entries[:first]
+    with_it = entries[: first + 1]
     if first < len(entries) and all(
         survives(before, search) and not survives(with_it, search) for _ in range(CONFIRMATIONS)
     ):
@@ -44,7 +50,7 @@ def rehearse(entries: Sequence[Entry], survives: Trial) -> SafeBatch:
 
 def lives_through(work: Callable[[], None]) -> bool:
     """Run `work` in a copy of this process, which it may end with `signal.alarm` or in any other way."""
-    # Not multiprocessing: a prefork child is a daemon, and may not use it.
+    # A child of Celery is a daemon, and so may not use multiprocessing.
     if child := os.fork():
         return os.waitpid(child, 0)[1] == 0
     status = 1

@@ -27,17 +27,20 @@ STDERR = 2
 
 class Visit:
     def __init__(self, lease: Lease, held: Held) -> None:
-        self.lease, self.held, self.mill = lease, held, held.mill
+        self.lease = lease
+        self.held = held
+        self.mill = held.mill
         self.before = held.mill.schedule
         self.next_poll = 0.0
         self.interrupted = False
 
     def run(self) -> bool:
-        """Gives the mill back. False if `held` no longer agrees with the store."""
+        """Gives the mill back. Returns False if `held` no longer agrees with the store."""
         with _no_collection():
             publication = self.reschedule() or self.improve()
             if not publication and self.interrupted:
-                publication = self.reschedule()  # an event of this very mill is served here, where its pool is
+                # If the event that ended quiet time is for this mill, it is served here, where the pool is.
+                publication = self.reschedule()
             if not publication:
                 self.rest()
             elif not publication.publish(self.lease, self.held):
@@ -46,34 +49,49 @@ class Visit:
         return True
 
     def reschedule(self) -> Publication | None:
-        lease, mill = self.lease, self.mill
+        lease = self.lease
+        mill = self.mill
         entries = lease.store.batch(lease.mill, mill.cursor)
         if not entries and not self.has_come(lease.head.due_ms) and lease.head.version == mill.version:
             return None
         batch = self.made_safe(entries)
-        taken: list[tuple[Entry, Outcome]] = []
-        with self.watchdog(defaults.BATCH_S):
-            deadline = time.monotonic() + defaults.BATCH_S
-            for entry in batch.entries:
-                if taken and mill.waits_for_plan(entry.raw):
-                    break
-                taken.append((entry, mill.apply(entry.id, entry.raw, lease.wall())))
-                if time.monotonic() > deadline:
-                    break
-            if batch.killer and len(taken) == len(batch.entries):
-                taken.append((batch.killer, mill.reject(batch.killer.id, KILLER)))
-        # `solve_ms` runs from the newest event's arrival, so a load from Redis costs some search and no latency.
-        since_ms = min(lease.now_ms(), position(mill.cursor)[0]) if taken else lease.taken_ms
-        limit = solve_limit_s(mill)
-        limit = max(limit * defaults.LEAST_SOLVE_SHARE, limit - (lease.now_ms() - since_ms) / 1000)
+        taken = self.take_in(batch)
+        limit = self.search_limit_s(has_events=bool(taken))
         wall = lease.wall()
-        if unread := lease.entry_after(mill.cursor):  # it may have come in time to stop a slab from rolling
+        # An unread event may have come in time to stop a slab from rolling, so the clock must not pass its arrival.
+        if unread := lease.entry_after(mill.cursor):
             wall = arrival(unread, wall)
         with self.watchdog(limit):
             result = mill.replan(wall, pool=self.held.pool, time_limit=limit, search=batch.search)
         if result.fallback:
             self.held.drop_pool()
         return Publication(result, "events" if taken else "clock", self.before, taken)
+
+    def take_in(self, batch: SafeBatch) -> list[tuple[Entry, Outcome]]:
+        """Applies entries until the time is up, or until one needs the plan that those before it call for."""
+        taken: list[tuple[Entry, Outcome]] = []
+        with self.watchdog(defaults.BATCH_S):
+            deadline = time.monotonic() + defaults.BATCH_S
+            for entry in batch.entries:
+                if taken and self.mill.waits_for_plan(entry.raw):
+                    break
+                taken.append((entry, self.mill.apply(entry.id, entry.raw, self.lease.wall())))
+                if time.monotonic() > deadline:
+                    break
+            if batch.killer and len(taken) == len(batch.entries):
+                taken.append((batch.killer, self.mill.reject(batch.killer.id, KILLER)))
+        return taken
+
+    def search_limit_s(self, has_events: bool) -> float:
+        """`solve_ms` runs from the newest event's arrival, so a load from Redis costs some search and no latency."""
+        now_ms = self.lease.now_ms()
+        since_ms = self.lease.taken_ms
+        if has_events:
+            arrived_ms, _ = position(self.mill.cursor)
+            since_ms = min(now_ms, arrived_ms)
+        waited_s = (now_ms - since_ms) / 1000
+        whole_s = solve_limit_s(self.mill)
+        return max(whole_s * defaults.LEAST_SOLVE_SHARE, whole_s - waited_s)
 
     def made_safe(self, entries: Sequence[Entry]) -> SafeBatch:
         deaths = self.lease.deaths
@@ -84,8 +102,9 @@ class Visit:
         return batch._replace(search=batch.search and deaths < defaults.DEATHS_BEFORE_FALLBACK)
 
     def play(self, entries: Sequence[Entry], search: bool) -> None:
-        """The work of `reschedule`, for a throwaway process."""
-        mill, wall = self.mill, self.lease.wall()
+        """Does the work of `reschedule` in a throwaway process."""
+        mill = self.mill
+        wall = self.lease.wall()
         for entry in entries:
             signal.alarm(self.patience_s(0))
             mill.apply(entry.id, entry.raw, wall)
@@ -116,7 +135,8 @@ class Visit:
                 )
         except RedisError:
             raise
-        except Exception:  # the published schedule stands
+        # The published schedule stands.
+        except Exception:
             log.exception("the search failed in quiet time", extra={"mill": lease.mill, "version": self.mill.version})
             self.held.drop_pool()
             return None
@@ -136,13 +156,16 @@ class Visit:
         elif not lease.settings.quiet_time or lease.deaths:
             lease.release(quiet_ms=None)
         else:
-            rounds = lease.head.quiet_rounds + (not self.interrupted)
+            rounds = lease.head.quiet_rounds
+            if not self.interrupted:
+                rounds += 1
             rest_s = min(defaults.QUIET_AFTER_S * 2 ** min(rounds, 16), defaults.QUIET_REST_S)
             lease.release(quiet_ms=lease.now_ms() + round(rest_s * 1000), quiet_rounds=rounds)
 
     def save_pool(self) -> None:
-        """After the commit, and seldom: for a process that has no pool of this mill."""
-        held, version = self.held, self.mill.version
+        """Now and then the pool is stored after a commit, for the sake of a process that has no pool of this mill."""
+        held = self.held
+        version = self.mill.version
         renewed = 2 * held.pool.fates.get("added", 0) > len(held.pool)
         stale = version >= self.lease.pool_version + defaults.POOL_SAVE_VERSIONS
         if len(held.pool) and (renewed or stale or not held.pool_stored):
@@ -153,7 +176,7 @@ class Visit:
         return time_ms is not None and time_ms <= self.lease.now_ms()
 
     def patience_s(self, limit_s: float) -> int:
-        """Longer than the mill itself waits for a search that overruns."""
+        """This is longer than the mill itself waits for a search that overruns."""
         return math.ceil(2 * limit_s + self.lease.settings.stuck_s)
 
     @contextmanager
