@@ -6,7 +6,7 @@ until `retain_s` has passed: with 30 days, to the limit on slabs, and further he
 
 import argparse
 
-from hotmill_worker.service.settings import BATCH_EVENTS
+from hotmill_worker.service.settings import BURST_EVENTS
 from tests.benchmarks.service_site import SimulatedPlant, bare_rate, site
 
 
@@ -17,7 +17,7 @@ def main():
     args = parser.parse_args()
     with site(workers=2) as (service, client):
         for days in args.retain_days:
-            bare = bare_rate(args.events, BATCH_EVENTS, retain_s=days * 86_400)
+            bare = bare_rate(args.events, BURST_EVENTS, retain_s=days * 86_400)
             plant = SimulatedPlant(client, retain_s=days * 86_400)
             seconds = plant.latency_ms(args.events) / 1000
             print(

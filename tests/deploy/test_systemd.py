@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store.address import Address
 from tests.deploy.files import BIN, DEPLOY, read_yaml, replaced
 from tests.programs import needs
@@ -32,7 +32,7 @@ def test_the_units_run_the_commands_of_compose_with_settings_that_exist(monkeypa
     assert "ExecStart=/opt/hotmill/bin/hotmill %i\n" in (UNITS / "hotmill@.service").read_text()
     variables = dict(re.findall(r"^(\w+)=(.*)", (UNITS / "hotmill.env").read_text(), re.MULTILINE))
     monkeypatch.setattr("os.environ", variables)
-    assert Settings.load().model_fields_set == {"redis_url", "workers", "port"}
+    assert ServiceSettings.load().model_fields_set == {"redis_url", "workers", "port"}
 
 
 def test_the_url_of_the_tls_drop_in_finds_its_credentials(tmp_path, monkeypatch):

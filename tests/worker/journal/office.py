@@ -5,7 +5,7 @@ Turn A rolls A1 to A6 at minutes 30, 40, ... 80, and turn B rolls B1 to B6 at 10
 
 from datetime import datetime, timedelta
 
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.address import Address
 from hotmill_worker.service.store.lease import Lease
@@ -34,7 +34,7 @@ class Office(LiveMill):
 
     def lease(self):
         self.store.run("wake", self.name)
-        return Lease.next_in_line(self.store, Settings.model_construct(quiet_time=False, lease_s=600))
+        return Lease.next_in_line(self.store, ServiceSettings.model_construct(quiet_time=False, lease_s=600))
 
     def work(self):
         """Each visit is by a worker that has just started, so nothing can live on in memory."""

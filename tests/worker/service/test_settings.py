@@ -5,7 +5,7 @@ import pytest
 
 from hotmill_worker.errors import BadInput
 from hotmill_worker.service.logs import Formatter
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store.address import Address
 
 
@@ -45,11 +45,11 @@ def test_a_bad_url_is_refused_with_its_cause_and_no_secret(url, cause):
 
 def test_a_flag_wins_over_a_variable_and_a_bad_one_is_named(monkeypatch):
     monkeypatch.setenv("HOTMILL_WORKERS", "many")
-    assert Settings.load(workers=3).workers == 3
+    assert ServiceSettings.load(workers=3).workers == 3
     with pytest.raises(BadInput, match="HOTMILL_WORKERS"):
-        Settings.load(workers=None)
+        ServiceSettings.load(workers=None)
     with pytest.raises(BadInput, match="--workers"):
-        Settings.load(workers=0)
+        ServiceSettings.load(workers=0)
 
 
 @pytest.mark.parametrize("as_json", [True, False])
@@ -63,5 +63,5 @@ def test_event_text_cannot_forge_a_log_line_or_drive_a_terminal(as_json):
 def test_the_variables_that_kubernetes_sets_for_services_are_not_taken_for_ports(monkeypatch):
     monkeypatch.setenv("HOTMILL_PORT", "tcp://10.0.0.11:80")
     monkeypatch.setenv("HOTMILL_REDIS_PORT", "tcp://10.0.0.12:6379")
-    assert (Settings.load().port, Settings.load().redis_port) == (8470, None)
-    assert Settings.load(port=81).port == 81
+    assert (ServiceSettings.load().port, ServiceSettings.load().redis_port) == (8470, None)
+    assert ServiceSettings.load(port=81).port == 81

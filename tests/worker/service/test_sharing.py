@@ -2,7 +2,7 @@
 
 import pytest
 
-from hotmill_worker.service.settings import BATCH_EVENTS, KEEP_EVENTS, MIN_SCHEDULES
+from hotmill_worker.service.settings import BURST_EVENTS, KEEP_EVENTS, MIN_SCHEDULES
 from hotmill_worker.service.store.keys import Keys
 from tests.worker.service.plant import RULES, Plant, position
 from tests.worker.service.processes import Service, connect, wait_for
@@ -25,7 +25,7 @@ def test_a_backlog_drains_in_batches_and_starves_no_other_mill(service, client):
     flooded, other = Plant(client), Plant(client)
     flooded.open(solve_ms=200, yard=80)
     other.open()
-    count = KEEP_EVENTS + BATCH_EVENTS
+    count = KEEP_EVENTS + BURST_EVENTS
     last = flooded.add(*(flooded.ticked(0) for _ in range(count)))
     other.covering(other.release())
     flooded.covering(last, seconds=60)

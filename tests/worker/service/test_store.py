@@ -5,7 +5,7 @@ from redis import ResponseError
 
 from hotmill_schemas.limits import MAX_MILLS
 from hotmill_worker.service.monitoring.health import survey
-from hotmill_worker.service.settings import MIN_SCHEDULES, Settings
+from hotmill_worker.service.settings import MIN_SCHEDULES, ServiceSettings
 from hotmill_worker.service.store import Store, strays
 from hotmill_worker.service.store.address import Address
 from hotmill_worker.service.store.keys import MILLS, Keys
@@ -27,11 +27,11 @@ def add(store, mill="m"):
 
 
 def take(store):
-    return Lease.next_in_line(store, Settings.model_construct(keep_schedules=MIN_SCHEDULES))
+    return Lease.next_in_line(store, ServiceSettings.model_construct(keep_schedules=MIN_SCHEDULES))
 
 
 def commit(lease, cursor, text=b"plan"):
-    head = {"version": lease.head.version + 1, "cursor": cursor}
+    head = {"version": lease.last_commit.version + 1, "cursor": cursor}
     rejections = [Rejection(cursor, "why", b"{}")]
     return lease.commit(Commit(text, {b"core": text}, [b"old"], rejections, 1, head, {"n": 1}, 0, 60))
 
@@ -84,7 +84,7 @@ def test_trimming_never_passes_the_cursor_and_the_backlog_stays_exact(store):
     entries = [add(store) for _ in range(50)]
     for done, entry in enumerate(entries[:30], 1):
         assert commit(take(store), entry)
-        assert [unread.id for unread in store.batch("m", entry)] == entries[done:]
+        assert [unread.id for unread in store.burst("m", entry)] == entries[done:]
         assert survey(store, ["m"])[0].backlog == 50 - done
     assert store.redis.xlen(KEYS.schedules) == MIN_SCHEDULES
     assert store.redis.xlen(KEYS.events) == 20 + MIN_SCHEDULES

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from tests.worker.cli.file_commands import run
 from tests.worker.service.plant import Plant
 from tests.worker.service.processes import Service, hotmill, wait_for
@@ -183,4 +183,4 @@ def test_the_planners_file_is_private_and_a_damaged_one_is_reported_at_the_start
 )
 def test_an_unsafe_or_mistaken_setting_is_refused(settings, cause):
     with pytest.raises(BadInput, match=cause):
-        Settings.load(**settings)
+        ServiceSettings.load(**settings)

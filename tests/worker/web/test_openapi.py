@@ -6,7 +6,7 @@ import pytest
 from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.web.app import create_app
 from tests.worker.web.office import Client, basic
@@ -60,7 +60,7 @@ def test_the_description_is_valid_openapi(document):
 
 
 def test_every_route_is_described_or_is_the_boards_own(office, document):
-    settings = Settings.load(redis_url=office.redis_url())
+    settings = ServiceSettings.load(redis_url=office.redis_url())
     paths = {route.path for route in create_app(Store.open(settings), settings).routes}
     assert paths - PRIVATE == set(document["paths"])
 

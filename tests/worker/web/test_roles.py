@@ -6,7 +6,7 @@ import time
 import pytest
 
 from hotmill_schemas.events import EVENT_TYPES
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.web import accounts
 from hotmill_worker.service.web.accounts import Account
@@ -53,7 +53,7 @@ def north(site):
 @pytest.fixture(scope="module")
 def reading_paths(site):
     """These come from the application itself, so a new route cannot be left out."""
-    settings = Settings.load(redis_url=site.redis_url())
+    settings = ServiceSettings.load(redis_url=site.redis_url())
     routes = create_app(Store.open(settings), settings).routes
     paths = [route.path.format(name="north") for route in routes if "GET" in route.methods and route.path not in OPEN]
     assert {"/metrics", "/api/mills", "/api/mills/north/board", "/api/mills/north/orders"} < set(paths)

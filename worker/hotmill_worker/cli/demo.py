@@ -23,7 +23,7 @@ from hotmill_worker.service import logs
 from hotmill_worker.service.monitoring.health import health
 from hotmill_worker.service.processes import ports
 from hotmill_worker.service.processes.supervisor import TEND_S, Supervisor
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store, keys
 from hotmill_worker.service.store.keys import Keys, position
 from hotmill_worker.service.web import accounts
@@ -69,7 +69,7 @@ def demo(
     with ExitStack() as stack, suppress(Stopped):
         folder = data_dir or stack.enter_context(TemporaryDirectory(prefix="hotmill-demo-"))
         # The environment may name a real plant's server, which is no place for simulated slabs.
-        settings = Settings.load(
+        settings = ServiceSettings.load(
             redis_url=redis_url or "", data_dir=folder, log_level="warning", log_format="text", **flags
         )
         secret = accounts.new_secret() if _is_loopback(settings.host) else None

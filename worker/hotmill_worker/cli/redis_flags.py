@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import name_fault
 
@@ -23,7 +23,7 @@ redis_url_option = click.option(
 data_dir_option = click.option(
     "--data-dir",
     type=click.Path(file_okay=False, path_type=Path),
-    help=f"The embedded server's folder. Default: ./{Settings.model_fields['data_dir'].default}.",
+    help=f"The embedded server's folder. Default: ./{ServiceSettings.model_fields['data_dir'].default}.",
 )
 mill_option = click.option("--mill", envvar="HOTMILL_MILL", metavar="NAME", help="Default: the only mill there is.")
 
@@ -35,7 +35,7 @@ def store_options(command: Command) -> Command:
     @data_dir_option
     @wraps(command)
     def with_store(redis_url: str | None, data_dir: Path | None, **flags: Any) -> Any:
-        store = Store.open(Settings.load(redis_url=redis_url, data_dir=data_dir))
+        store = Store.open(ServiceSettings.load(redis_url=redis_url, data_dir=data_dir))
         with store.reachable():
             return command(store=store, **flags)
 

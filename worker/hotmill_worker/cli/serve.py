@@ -13,12 +13,12 @@ from hotmill_worker.cli.redis_flags import data_dir_option, redis_url_option
 from hotmill_worker.service import logs
 from hotmill_worker.service.processes import ports
 from hotmill_worker.service.processes.supervisor import HOTMILL, Supervisor
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.address import Address
 from hotmill_worker.service.web import accounts
 
-DEFAULTS = Settings.model_construct()
+DEFAULTS = ServiceSettings.model_construct()
 
 host_option = click.option("--host", help=f"The address for HTTP. Default: {DEFAULTS.host}.")
 port_option = click.option("--port", type=int, help=f"The port for HTTP; 0 takes a free one. Default: {DEFAULTS.port}.")
@@ -111,8 +111,8 @@ def announce(store: Store, listening: socket.socket) -> None:
     click.echo(f"Board: {ports.url(listening)}\nRedis: {store.address}")
 
 
-def _start(flags: dict[str, Any]) -> Settings:
-    settings = Settings.load(**flags)
+def _start(flags: dict[str, Any]) -> ServiceSettings:
+    settings = ServiceSettings.load(**flags)
     if flags["redis_url"] and Address.parse(flags["redis_url"]).has_secret:
         # Anyone can read a command line, and forked children inherit it: start again with the flags as variables.
         os.execve(HOTMILL[0], [*HOTMILL, str(click.get_current_context().command.name)], settings.environment())

@@ -76,13 +76,13 @@ def _strays(store: Store) -> list[str]:
 
 
 def _as_json(mill: MillStatus, attention: list[Json]) -> dict[str, Any]:
-    published_ms = mill.head.published_ms
+    published_ms = mill.last_commit.published_ms
     return {
         "name": mill.name,
         "backlog": mill.backlog,
         "overdue_s": mill.overdue_s,
         "published": published_ms and datetime.fromtimestamp(published_ms // 1000, UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
-        **mill.head.model_dump(include={"version", "cursor", "solve_s", "cost", "unscheduled", "pool_turns"}),
+        **mill.last_commit.model_dump(include={"version", "cursor", "solve_s", "cost", "unscheduled", "pool_turns"}),
         "trouble": mill.trouble or None,
         "attention": attention,
     }
@@ -98,10 +98,15 @@ def _attention_lines(mill: str, entries: list[Json]) -> Iterator[str]:
 def _table(mills: list[MillStatus], now_ms: int) -> Iterator[str]:
     rows = [["mill", "version", "backlog", "overdue", "published", "last solve", "cost", "unscheduled"]]
     for mill in mills:
-        head = mill.head
+        last_commit = mill.last_commit
         cells = [""] * 4
-        if head.published_ms:
-            age = f"{(now_ms - head.published_ms) / 1000:,.0f} s ago"
-            cells = [age, f"{head.solve_s * 1000:.0f} ms", f"{head.cost:,.1f}", str(head.unscheduled)]
-        rows.append([mill.name, str(head.version), str(mill.backlog), f"{mill.overdue_s:.1f} s", *cells])
+        if last_commit.published_ms:
+            age = f"{(now_ms - last_commit.published_ms) / 1000:,.0f} s ago"
+            cells = [
+                age,
+                f"{last_commit.solve_s * 1000:.0f} ms",
+                f"{last_commit.cost:,.1f}",
+                str(last_commit.unscheduled),
+            ]
+        rows.append([mill.name, str(last_commit.version), str(mill.backlog), f"{mill.overdue_s:.1f} s", *cells])
     return columns(rows, right=range(1, len(rows[0])))

@@ -5,7 +5,7 @@ import logging
 import sys
 from datetime import UTC, datetime
 
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.text import printable
 
 log = logging.getLogger("hotmill")
@@ -33,7 +33,7 @@ class Formatter(logging.Formatter):
         return printable(" ".join([time, level, message, *(f"{name}={value}" for name, value in fields.items())]))
 
 
-def configure(settings: Settings) -> None:
+def configure(settings: ServiceSettings) -> None:
     handler = logging.StreamHandler(sys.stderr)
     on_terminal = settings.log_format == "auto" and sys.stderr.isatty()
     handler.setFormatter(Formatter(as_json=settings.log_format != "text" and not on_terminal))

@@ -140,7 +140,7 @@ def _without_default_port(origin: str) -> str:
     return origin.removesuffix(":443" if origin.startswith("https:") else ":80")
 
 
-class Settings(BaseModel):
+class ServiceSettings(BaseModel):
     """What an operator may set, by flag or by `HOTMILL_*` variable."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)

@@ -7,7 +7,7 @@ from redis import ResponseError
 from redis.exceptions import NoPermissionError
 
 from hotmill_worker.service.settings import ALIVE_S
-from hotmill_worker.service.store import Head, Store, keys
+from hotmill_worker.service.store import LastCommit, Store, keys
 from hotmill_worker.service.store.connection import pairs
 from hotmill_worker.service.store.keys import position
 from hotmill_worker.service.store.presence import alive
@@ -26,7 +26,7 @@ class Health:
 @dataclass(frozen=True)
 class MillStatus:
     name: str
-    head: Head
+    last_commit: LastCommit
     counts: dict[str, str]
     backlog: int = 0
     # This is how long an event, or the wall clock, has been waiting for a schedule.
@@ -89,17 +89,17 @@ def _refusal(store: Store) -> str | None:
 
 def _status(mill: str, reply: Any, now_ms: int) -> MillStatus:
     if isinstance(reply, Exception):
-        return MillStatus(mill, Head(), {}, trouble=str(reply))
+        return MillStatus(mill, LastCommit(), {}, trouble=str(reply))
     fields, counts, length, unread, trouble = reply
-    head = Head.parse(fields)
-    waiting_since_ms = min(now_ms, head.due_ms or now_ms)
+    last_commit = LastCommit.parse(fields)
+    waiting_since_ms = min(now_ms, last_commit.due_ms or now_ms)
     backlog = 0
     if unread:
         arrived_ms, _ = position(unread.decode())
         waiting_since_ms = min(waiting_since_ms, arrived_ms)
-        backlog = max(1, length - head.passed)
+        backlog = max(1, length - last_commit.passed)
     overdue_s = (now_ms - waiting_since_ms) / 1000
-    return MillStatus(mill, head, pairs(counts), backlog, overdue_s, trouble.decode(errors="replace"))
+    return MillStatus(mill, last_commit, pairs(counts), backlog, overdue_s, trouble.decode(errors="replace"))
 
 
 def _info(store: Store, section: str) -> dict[str, Any]:

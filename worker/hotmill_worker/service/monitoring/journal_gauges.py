@@ -41,7 +41,7 @@ class JournalGauges:
         for mill in mills:
             # One mill's damaged journal must not hide the figures of the others.
             with suppress(Unavailable):
-                found[mill.name] = self._cached(mill.name, mill.head.commit, time.monotonic() // CACHE_S)
+                found[mill.name] = self._cached(mill.name, mill.last_commit.commit, time.monotonic() // CACHE_S)
 
         gauge = GaugeMetricFamily("hotmill_attention_entries", "On the attention list.", labels=["mill", "kind"])
         for name, (kinds, _) in found.items():

@@ -29,16 +29,19 @@ MILL_GAUGES: dict[str, tuple[str, Callable[[MillStatus], float | None]]] = {
     "backlog_events": ("Entries past the cursor.", lambda mill: mill.backlog),
     "overdue_seconds": ("How long an entry or the wall clock has waited for a schedule.", lambda mill: mill.overdue_s),
     "mill_trouble": ("1 while no worker can serve the mill; see `hotmill status`.", lambda mill: bool(mill.trouble)),
-    "pool_turns": ("Turns in the pool.", lambda mill: mill.head.pool_turns),
-    "pool_size": ("The same as hotmill_pool_turns.", lambda mill: mill.head.pool_turns),
-    "schedule_version": ("The newest schedule's version.", lambda mill: mill.head.version),
-    "schedule_cost": ("The newest schedule's total cost.", lambda mill: mill.head.cost),
-    "unscheduled_slabs": ("Slabs that the newest schedule leaves out.", lambda mill: mill.head.unscheduled),
-    "turns_in_reserve": ("Further turns that spare warm-up slabs could open.", lambda mill: mill.head.turns_in_reserve),
-    "solve_limit_seconds": ("The mill's `solve_ms`.", lambda mill: mill.head.solve_limit_s),
+    "pool_turns": ("Turns in the pool.", lambda mill: mill.last_commit.pool_turns),
+    "pool_size": ("The same as hotmill_pool_turns.", lambda mill: mill.last_commit.pool_turns),
+    "schedule_version": ("The newest schedule's version.", lambda mill: mill.last_commit.version),
+    "schedule_cost": ("The newest schedule's total cost.", lambda mill: mill.last_commit.cost),
+    "unscheduled_slabs": ("Slabs that the newest schedule leaves out.", lambda mill: mill.last_commit.unscheduled),
+    "turns_in_reserve": (
+        "Further turns that spare warm-up slabs could open.",
+        lambda mill: mill.last_commit.turns_in_reserve,
+    ),
+    "solve_limit_seconds": ("The mill's `solve_ms`.", lambda mill: mill.last_commit.solve_limit_s),
     "schedule_timestamp_seconds": (
         "When the newest schedule was published.",
-        lambda mill: mill.head.published_ms and mill.head.published_ms / 1000,
+        lambda mill: mill.last_commit.published_ms and mill.last_commit.published_ms / 1000,
     ),
 }
 # Prometheus counts time in seconds, so these figures of the scorecard have a name and a help of their own.
@@ -68,7 +71,9 @@ class StoreCollector(Collector):
             return
         yield GaugeMetricFamily("hotmill_workers", "Processes that can solve.", sum(service.workers.values()))
         yield GaugeMetricFamily("hotmill_listeners", "Listeners that are alive.", len(service.listeners))
-        yield GaugeMetricFamily("hotmill_refused_mills", "Names in hotmill:mills that break a limit.", len(roster.refused))
+        yield GaugeMetricFamily(
+            "hotmill_refused_mills", "Names in hotmill:mills that break a limit.", len(roster.refused)
+        )
         for name, (text, read) in MILL_GAUGES.items():
             gauge = GaugeMetricFamily(f"hotmill_{name}", text, labels=["mill"])
             for mill in mills:
@@ -92,7 +97,7 @@ def _scorecard(mills: list[MillStatus]) -> Iterator[Metric]:
         factor = 3600 if figure in FIGURES_IN_HOURS else 1
         gauge = GaugeMetricFamily(f"hotmill_plan_{name}", text, labels=["mill"])
         for mill in mills:
-            if (value := getattr(mill.head.figures, figure, None)) is not None:
+            if (value := getattr(mill.last_commit.figures, figure, None)) is not None:
                 gauge.add_metric([mill.name], value * factor)
         yield gauge
 

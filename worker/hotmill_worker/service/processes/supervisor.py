@@ -15,7 +15,7 @@ from redis.exceptions import NoPermissionError
 
 from hotmill_worker.errors import BadInput, Unavailable
 from hotmill_worker.service.logs import log
-from hotmill_worker.service.settings import FALSE_STARTS, RESTART_S, SETTLED_S, STOP_S, Settings
+from hotmill_worker.service.settings import FALSE_STARTS, RESTART_S, SETTLED_S, STOP_S, ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.embedded import Embedded
 
@@ -26,7 +26,7 @@ TEND_S = 0.05
 
 
 class Part:
-    def __init__(self, name: str, command: list[str], settings: Settings, files: Sequence[int] = ()) -> None:
+    def __init__(self, name: str, command: list[str], settings: ServiceSettings, files: Sequence[int] = ()) -> None:
         self.name = name
         self.command = command
         self.settings = settings
@@ -65,7 +65,7 @@ class Part:
 class Supervisor:
     """Use it from the main thread, and call `tend` often."""
 
-    def __init__(self, settings: Settings, http: socket.socket) -> None:
+    def __init__(self, settings: ServiceSettings, http: socket.socket) -> None:
         self.settings = settings
         self.http = http
         self.stopping = False

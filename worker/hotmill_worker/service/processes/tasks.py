@@ -20,7 +20,7 @@ from hotmill_worker.service import logs
 from hotmill_worker.service.logs import log
 from hotmill_worker.service.processes import broker
 from hotmill_worker.service.processes.broker import AWAY
-from hotmill_worker.service.settings import HEARTBEAT_S, RETRY_S, TASK_S, Settings
+from hotmill_worker.service.settings import HEARTBEAT_S, RETRY_S, TASK_S, ServiceSettings
 from hotmill_worker.service.store import Store, keys
 from hotmill_worker.service.store.lease import Lease
 from hotmill_worker.service.store.presence import Heartbeat
@@ -29,14 +29,14 @@ from hotmill_worker.service.work.rehearsal import MOST_TRIALS
 from hotmill_worker.service.work.visit import Visit
 
 
-def create_app(settings: Settings) -> Celery:
+def create_app(settings: ServiceSettings) -> Celery:
     store = Store.open(settings)
     memory = Memory()
     app = broker.create_app(store.address)
     app.conf.update(
         worker_concurrency=settings.workers,
         worker_consumer=f"{__name__}:PatientConsumer",
-        # This ends a child whose own watchdog is frozen too. It is long enough to rehearse a batch that hangs.
+        # This ends a child whose own watchdog is frozen too. It is long enough to rehearse a burst that hangs.
         task_time_limit=MOST_TRIALS * (settings.stuck_s + MAX_SOLVE_MS / 1000),
     )
     app.steps["consumer"].add(_heartbeat_step(store))
@@ -69,21 +69,21 @@ def _visit(lease: Lease, memory: Memory) -> bool:
     """Returns whether the mill is in line again."""
     try:
         with lease.renewed():
-            held = memory.take(lease)
-            if Visit(lease, held).run():
-                memory.keep(lease.mill, held)
+            loaded = memory.take(lease)
+            if Visit(lease, loaded).run():
+                memory.keep(lease.mill, loaded)
     except (NewerFormat, DamagedState, ResponseError) as error:
         if lease.refuse(str(error)):
             log.error("a mill is not served", extra={"mill": lease.mill, "reason": error})
     except AWAY:
-        # No worker died of this batch, so a bad link must not bring it under suspicion. One retry is still counted.
+        # No worker died of this burst, so a bad link must not bring it under suspicion. One retry is still counted.
         with suppress(*AWAY):
             lease.store.redis.set(lease.keys.attempts, max(lease.deaths, 1), xx=True, keepttl=True)
         raise
     return lease.task_owed
 
 
-def _warm_up(settings: Settings) -> None:
+def _warm_up(settings: ServiceSettings) -> None:
     """This runs in the parent before the fork, because Celery gives a child only four seconds to start."""
     logs.configure(settings)
     # Otherwise Celery reports a child's death in plain text.

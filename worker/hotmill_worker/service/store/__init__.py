@@ -1,5 +1,5 @@
 """Everything that is kept in Redis, and how it is read and written."""
 
-from hotmill_worker.service.store.connection import Entry, Head, Store
+from hotmill_worker.service.store.connection import Entry, LastCommit, Store
 
-__all__ = ["Entry", "Head", "Store"]
+__all__ = ["Entry", "LastCommit", "Store"]

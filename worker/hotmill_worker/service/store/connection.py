@@ -15,7 +15,7 @@ from redis.commands.core import Script
 from hotmill_schemas import Figures
 from hotmill_schemas.limits import MAX_MILLS
 from hotmill_worker.errors import Unavailable
-from hotmill_worker.service.settings import BATCH_BYTES, BATCH_EVENTS, READ_EVENTS, Settings
+from hotmill_worker.service.settings import BURST_BYTES, BURST_EVENTS, READ_EVENTS, ServiceSettings
 from hotmill_worker.service.store import embedded
 from hotmill_worker.service.store.address import Address
 from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, PREFIX, START, WAITING, Keys, name_fault
@@ -45,8 +45,8 @@ class RedisFailed(Unavailable):
         self.cause = cause
 
 
-class Head(BaseModel):
-    """A mill's last commit in brief. Times are on Redis's clock."""
+class LastCommit(BaseModel):
+    """A mill's last commit in brief, as its key `head` holds it. Times are on Redis's clock."""
 
     commit: str = ""
     version: int = 0
@@ -79,7 +79,7 @@ class Store:
         self.redis: Any = address.client()
 
     @classmethod
-    def open(cls, settings: Settings) -> Self:
+    def open(cls, settings: ServiceSettings) -> Self:
         """The server at the settings' URL or, without one, the embedded server that runs on their data folder."""
         url = settings.redis_url.get_secret_value() if settings.redis_url else embedded.find(settings.data_dir)
         return cls(Address.parse(url))
@@ -128,11 +128,11 @@ class Store:
         """Returns what `Mill.load` takes, which is empty for a mill with no schedule yet."""
         return self.redis.hgetall(Keys.of(mill).state)
 
-    def batch(self, mill: str, cursor: str) -> list[Entry]:
+    def burst(self, mill: str, cursor: str) -> list[Entry]:
         """The next entries past the cursor, as many as one schedule may take in."""
         entries: list[Entry] = []
         size = 0
-        while len(entries) < BATCH_EVENTS and size < BATCH_BYTES:
+        while len(entries) < BURST_EVENTS and size < BURST_BYTES:
             reply = self.redis.xrange(Keys.of(mill).events, f"({cursor}", "+", READ_EVENTS)
             page = [Entry(entry_id.decode(), fields.get(EVENT_FIELD)) for entry_id, fields in reply]
             entries += page

@@ -14,8 +14,8 @@ from redis import RedisError, ResponseError
 
 from hotmill_worker.journal.notes import Additions
 from hotmill_worker.service import settings as defaults
-from hotmill_worker.service.settings import Settings
-from hotmill_worker.service.store.connection import QUIET, Head, Store
+from hotmill_worker.service.settings import ServiceSettings
+from hotmill_worker.service.store.connection import QUIET, LastCommit, Store
 from hotmill_worker.service.store.keys import WAITING, Keys
 from hotmill_worker.service.store.presence import process_name
 
@@ -47,14 +47,14 @@ class Lease:
     """A lease only saves work: were two workers to hold one mill, the commit would still let just one publish."""
 
     store: Store
-    settings: Settings
+    settings: ServiceSettings
     mill: str
     # The token also names the commit that is made under this lease.
     token: str
     taken_ms: int
     # This counts the workers that took the mill and never gave it back.
     deaths: int
-    head: Head
+    last_commit: LastCommit
     # This is the format of the stored state.
     format: bytes
     # This is the version at which the pool was stored, or 0 if none is.
@@ -64,13 +64,14 @@ class Lease:
     _taken: float = field(default_factory=time.monotonic)
 
     @classmethod
-    def next_in_line(cls, store: Store, settings: Settings) -> Self | None:
+    def next_in_line(cls, store: Store, settings: ServiceSettings) -> Self | None:
         token = f"{process_name()} {uuid.uuid4().hex}"
         while line := store.redis.zrange(WAITING, 0, 0):
             mill = line[0].decode()
             if reply := store.run("take", mill, token=token, lease_ms=round(settings.lease_s * 1000)):
-                now_ms, deaths, head, stored_format, pool_version = reply
-                return cls(store, settings, mill, token, now_ms, deaths, Head.parse(head), stored_format, pool_version)
+                now_ms, deaths, fields, stored_format, pool_version = reply
+                last_commit = LastCommit.parse(fields)
+                return cls(store, settings, mill, token, now_ms, deaths, last_commit, stored_format, pool_version)
         return None
 
     @property
@@ -105,7 +106,7 @@ class Lease:
 
     def event_waits(self) -> bool:
         """Whether this mill has an unread entry, or another is in line for more than quiet time."""
-        return bool(self.entry_after(self.head.cursor) or self.store.redis.zcount(WAITING, 0, QUIET))
+        return bool(self.entry_after(self.last_commit.cursor) or self.store.redis.zcount(WAITING, 0, QUIET))
 
     def stored_journal(self, slabs: Sequence[str]) -> tuple[dict[bytes, bytes], list[bytes]]:
         """The journal's fields, and those of these slabs' rows that it has. Only a commit changes them."""
@@ -135,7 +136,7 @@ class Lease:
             *chain.from_iterable(rolled),
             *(f"{decision.at.timestamp():.0f} {decision.model_dump_json()}" for decision in journal.decisions),
             token=self.token,
-            parent=self.head.commit,
+            parent=self.last_commit.commit,
             fields=len(commit.fields),
             deleted=len(commit.deleted),
             rejections=len(commit.rejections),
@@ -161,7 +162,7 @@ class Lease:
 
     def release(self, **head: int | None) -> None:
         self.task_owed = self.store.run(
-            "release", self.mill, token=self.token, parent=self.head.commit, head=_as_text(head)
+            "release", self.mill, token=self.token, parent=self.last_commit.commit, head=_as_text(head)
         )
 
     def refuse(self, reason: str) -> bool:

@@ -36,7 +36,7 @@ def version_of(fields: dict[bytes, bytes]) -> int:
 
 
 def find_version(store: Store, stream: str, version: int) -> bytes | None:
-    """Finds a kept schedule. Versions rise with the entries' ids, so halving finds one in a few reads of many thousand."""
+    """Versions rise with the entries' ids, so halving finds a kept schedule among thousands in a few reads."""
     low = 0
     high = _as_number(last_id(store, stream))
     while low <= high:

@@ -16,7 +16,7 @@ from hotmill_schemas import PublishedSchedule
 from hotmill_worker import board
 from hotmill_worker.board.picture import View
 from hotmill_worker.mill import DamagedState, NewerFormat
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.store.keys import Keys
 from hotmill_worker.service.store.lookback import Lookback
@@ -33,7 +33,7 @@ from hotmill_worker.service.web.waiting import VersionWatch
 from hotmill_worker.service.web.watching import MonitoringRoutes
 
 
-def create_app(store: Store, settings: Settings) -> Starlette:
+def create_app(store: Store, settings: ServiceSettings) -> Starlette:
     gate = Gate(store, settings)
     previews = Previews(gate, settings)
     copies = MillCopies(store)
@@ -76,7 +76,7 @@ def create_app(store: Store, settings: Settings) -> Starlette:
     )
 
 
-def serve(store: Store, settings: Settings, listening: socket.socket) -> None:
+def serve(store: Store, settings: ServiceSettings, listening: socket.socket) -> None:
     config = uvicorn.Config(
         create_app(store, settings),
         log_config=None,

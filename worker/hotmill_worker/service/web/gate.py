@@ -6,7 +6,7 @@ from contextlib import suppress
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.web import sessions
 from hotmill_worker.service.web.answers import Refused
@@ -24,7 +24,7 @@ _DEEDS: dict[Right, str] = {
 
 
 class Gate:
-    def __init__(self, store: Store, settings: Settings) -> None:
+    def __init__(self, store: Store, settings: ServiceSettings) -> None:
         self._store = store
         self._settings = settings
         self.secrets = SecretCheck(settings.planners_file)

@@ -13,7 +13,7 @@ from hotmill_worker.board.preview import preview
 from hotmill_worker.errors import Unavailable
 from hotmill_worker.loading import load_solver
 from hotmill_worker.service import logs
-from hotmill_worker.service.settings import PREVIEW_NICENESS, Settings
+from hotmill_worker.service.settings import PREVIEW_NICENESS, ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.work.live import load_mill, take_backlog, wall_time
 
@@ -27,7 +27,7 @@ def main() -> None:
     """Ends with its standard input, and so with the HTTP process however that ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.nice(PREVIEW_NICENESS)
-    settings = Settings.load()
+    settings = ServiceSettings.load()
     logs.configure(settings)
     store = Store.open(settings)
     load_solver(logs.log.info)

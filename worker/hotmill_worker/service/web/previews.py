@@ -11,7 +11,7 @@ from starlette.responses import Response
 from hotmill_schemas.limits import MAX_EVENT_BYTES
 from hotmill_worker.board.actions import Action
 from hotmill_worker.service.logs import log
-from hotmill_worker.service.settings import PREVIEW_PATIENCE_S, PREVIEWS_IN_LINE, PREVIEWS_OF_A_PLANNER, Settings
+from hotmill_worker.service.settings import PREVIEW_PATIENCE_S, PREVIEWS_IN_LINE, PREVIEWS_OF_A_PLANNER, ServiceSettings
 from hotmill_worker.service.web import previewer
 from hotmill_worker.service.web.answers import HEADERS, Refused, read_model
 from hotmill_worker.service.web.gate import Gate
@@ -21,7 +21,7 @@ LONGEST_REPLY_BYTES = 64 * 1024 * 1024
 
 
 class Previews:
-    def __init__(self, gate: Gate, settings: Settings) -> None:
+    def __init__(self, gate: Gate, settings: ServiceSettings) -> None:
         self._gate = gate
         self._settings = settings
         self._limit = RateLimit(PREVIEWS_OF_A_PLANNER, "previews")

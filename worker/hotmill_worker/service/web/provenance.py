@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from starlette.requests import Request
 
 from hotmill_schemas.limits import MAX_ID_CHARS
-from hotmill_worker.service.settings import Settings, listed
+from hotmill_worker.service.settings import ServiceSettings, listed
 from hotmill_worker.service.web.answers import Refused
 
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
@@ -19,7 +19,7 @@ ADVICE = (
 
 
 class Provenance:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: ServiceSettings) -> None:
         self._proxies = [ip_network(network) for network in listed(settings.trusted_proxies)]
         self._origins = listed(settings.origins)
         self._user_header = settings.user_header

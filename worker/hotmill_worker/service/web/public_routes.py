@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from hotmill_schemas import Event, PublishedSchedule
 from hotmill_worker.extracts import ChargeList, OrderList, RulesInForce, SlabList, StopList
 from hotmill_worker.journal.decisions import Decision
-from hotmill_worker.service.settings import BATCH_EVENTS
+from hotmill_worker.service.settings import BURST_EVENTS
 from hotmill_worker.service.web import cloudevents
 from hotmill_worker.service.web.extracting import OrderQuery, RejectedList, RejectedQuery
 from hotmill_worker.service.web.looking_back import ShiftsQuery, SpanQuery, ZoneQuery
@@ -72,7 +72,7 @@ class ShiftFigures(BaseModel):
 CSV = File("text/csv")
 XLSX = File("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
 AnyEvent = Annotated[Event, Field(discriminator="type")]
-Batch = Annotated[list[AnyEvent], Field(min_length=1, max_length=BATCH_EVENTS)]
+Batch = Annotated[list[AnyEvent], Field(min_length=1, max_length=BURST_EVENTS)]
 
 
 def _of_mill(leaf: str, summary: str, answer: Any, *queries: type[BaseModel]) -> PublicRoute:

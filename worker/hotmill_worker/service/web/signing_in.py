@@ -8,7 +8,7 @@ from starlette.routing import Route
 
 from hotmill_worker.errors import BadInput
 from hotmill_worker.service.logs import log
-from hotmill_worker.service.settings import Settings
+from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
 from hotmill_worker.service.web import sessions
 from hotmill_worker.service.web.answers import answer, read_model
@@ -24,7 +24,7 @@ class SignIn(BaseModel):
 
 
 class SessionRoutes:
-    def __init__(self, store: Store, settings: Settings, gate: Gate) -> None:
+    def __init__(self, store: Store, settings: ServiceSettings, gate: Gate) -> None:
         self._store = store
         self._settings = settings
         self._gate = gate

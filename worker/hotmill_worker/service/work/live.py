@@ -35,7 +35,7 @@ def ignored_fields(store: Store, name: str) -> list[str] | None:
 def take_backlog(store: Store, mill: Mill) -> int:
     """Apply the entries that no worker has taken in yet; returns their number."""
     taken = 0
-    while entries := store.batch(mill.name, mill.cursor):
+    while entries := store.burst(mill.name, mill.cursor):
         wall = wall_time(store)
         for entry in entries:
             mill.apply(entry.id, entry.raw, wall)

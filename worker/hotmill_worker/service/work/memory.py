@@ -10,7 +10,7 @@ from hotmill_worker.service.store.lease import Lease
 
 
 @dataclass
-class Held:
+class LoadedMill:
     mill: Mill
     pool: Pool
     # This is the commit that `mill` stands at.
@@ -27,33 +27,35 @@ class Memory:
     """A mill is taken out while it is worked on, so one that an error leaves half changed is never used again."""
 
     def __init__(self) -> None:
-        self._held: dict[str, Held] = {}
+        self._loaded: dict[str, LoadedMill] = {}
 
-    def take(self, lease: Lease) -> Held:
+    def take(self, lease: Lease) -> LoadedMill:
         """Raises NewerFormat or DamagedState."""
-        old = self._held.pop(lease.mill, None)
+        old = self._loaded.pop(lease.mill, None)
         mill = old.mill if old else Mill(lease.mill)
         pool_version = mill.version
-        if not old or old.commit != lease.head.commit or lease.format != b"%d" % FORMAT:
+        if not old or old.commit != lease.last_commit.commit or lease.format != b"%d" % FORMAT:
             _catch_up(mill, lease)
         # Any pool will do, since the solver brings it up to date; a much older one would only take longer.
         if old and pool_version + POOL_SAVE_VERSIONS > lease.pool_version:
-            return Held(mill, old.pool, lease.head.commit, pool_stored=old.pool_stored and lease.pool_version > 0)
+            return LoadedMill(
+                mill, old.pool, lease.last_commit.commit, pool_stored=old.pool_stored and lease.pool_version > 0
+            )
         pool = _load_pool(lease)
         if pool is None:
-            return Held(mill, Pool(), lease.head.commit, pool_stored=False)
-        return Held(mill, pool, lease.head.commit)
+            return LoadedMill(mill, Pool(), lease.last_commit.commit, pool_stored=False)
+        return LoadedMill(mill, pool, lease.last_commit.commit)
 
-    def keep(self, name: str, held: Held) -> None:
-        self._held[name] = held
-        if len(self._held) > MILLS_IN_MEMORY:
-            longest_unused = next(iter(self._held))
-            del self._held[longest_unused]
+    def keep(self, name: str, loaded: LoadedMill) -> None:
+        self._loaded[name] = loaded
+        if len(self._loaded) > MILLS_IN_MEMORY:
+            longest_unused = next(iter(self._loaded))
+            del self._loaded[longest_unused]
 
 
 def _catch_up(mill: Mill, lease: Lease) -> None:
     fields = lease.store.state(lease.mill)
-    if not fields and lease.head.version:
+    if not fields and lease.last_commit.version:
         raise DamagedState(f"{lease.keys.state} is gone: restore the mill from a backup")
     mill.reload(fields)
 

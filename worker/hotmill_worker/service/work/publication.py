@@ -13,7 +13,7 @@ from hotmill_worker.service.settings import DUE_GAP_S, OVERSIZE_EVENT_BYTES, QUI
 from hotmill_worker.service.store import Entry, counts
 from hotmill_worker.service.store.keys import position
 from hotmill_worker.service.store.lease import Commit, Lease, Rejection
-from hotmill_worker.service.work.memory import Held
+from hotmill_worker.service.work.memory import LoadedMill
 
 # The log names at most this many events of each schedule.
 LOGGED_EVENTS = 20
@@ -29,9 +29,9 @@ class Publication(NamedTuple):
     def fallback(self) -> str | None:
         return "crash" if self.result.fallback == "requested" else self.result.fallback
 
-    def publish(self, lease: Lease, held: Held) -> bool:
+    def publish(self, lease: Lease, loaded: LoadedMill) -> bool:
         """Returns False if another worker published first, which makes `held` worthless."""
-        mill = held.mill
+        mill = loaded.mill
         schedule = self.result.schedule
         fields, deleted = mill.take_changes()
         rejections = [_rejection(entry, outcome) for entry, outcome in self.taken if outcome.outcome == "rejected"]
@@ -43,8 +43,8 @@ class Publication(NamedTuple):
             rejections=rejections,
             skipped={entry.id: outcome.reason or "" for entry, outcome in self.taken if outcome.outcome == "skipped"},
             entries=len(self.taken),
-            head=self._summary(lease, held),
-            counts=self._counts(lease, held).fields,
+            head=self._summary(lease, loaded),
+            counts=self._counts(lease, loaded).fields,
             mill_time_s=int(schedule.now.timestamp()),
             retain_s=retain_s,
             journal=self._journal(lease, mill, retain_s),
@@ -53,7 +53,7 @@ class Publication(NamedTuple):
         if not lease.commit(commit):
             log.warning("another worker published first; dropping this schedule", extra=about)
             return False
-        held.commit = lease.token
+        loaded.commit = lease.token
         self._log(about, rejections)
         return True
 
@@ -68,31 +68,31 @@ class Publication(NamedTuple):
             log.exception("a schedule is missing from the journal", extra={"mill": mill.name, "version": mill.version})
             return Additions()
 
-    def _summary(self, lease: Lease, held: Held) -> dict[str, object]:
+    def _summary(self, lease: Lease, loaded: LoadedMill) -> dict[str, object]:
         schedule = self.result.schedule
         now_ms = lease.now_ms()
-        due = held.mill.next_due()
+        due = loaded.mill.next_due()
         # The gap leaves readers, and other mills, time to keep up.
         due_ms = due and round(max(due.timestamp() * 1000, now_ms + DUE_GAP_S * 1000))
-        quiet = lease.settings.quiet_time and _may_improve(held.mill) and not self.fallback
+        quiet = lease.settings.quiet_time and _may_improve(loaded.mill) and not self.fallback
         summary: dict[str, object] = {
             "version": schedule.version,
             "cursor": schedule.cursor,
             "due_ms": due_ms,
             "quiet_ms": now_ms + round(QUIET_AFTER_S * 1000) if quiet else None,
-            "quiet_rounds": lease.head.quiet_rounds if self.cause == "clock" else 0,
+            "quiet_rounds": lease.last_commit.quiet_rounds if self.cause == "clock" else 0,
             "cost": schedule.cost.total,
             "unscheduled": len(schedule.unscheduled),
             "turns_in_reserve": schedule.turns_in_reserve,
             "figures": schedule.figures.model_dump_json() if schedule.figures else None,
-            "pool_turns": len(held.pool),
-            "solve_limit_s": solve_limit_s(held.mill),
+            "pool_turns": len(loaded.pool),
+            "solve_limit_s": solve_limit_s(loaded.mill),
         }
         if self.result.searched and self.cause != "quiet":
             summary["solve_s"] = schedule.solve.seconds
         return summary
 
-    def _counts(self, lease: Lease, held: Held) -> counts.Counts:
+    def _counts(self, lease: Lease, loaded: LoadedMill) -> counts.Counts:
         tally = counts.Counts()
         solve = self.result.schedule.solve
         now_ms = lease.now_ms()
@@ -107,7 +107,7 @@ class Publication(NamedTuple):
         elif self.result.searched and self.cause != "quiet":
             for phase, seconds in (solve.phases | {"total": solve.seconds}).items():
                 tally.observe(counts.SOLVE, phase, seconds=seconds)
-            for fate, turns in held.pool.fates.items():
+            for fate, turns in loaded.pool.fates.items():
                 tally.add(counts.POOL_TURNS, fate, amount=turns)
         return tally
 

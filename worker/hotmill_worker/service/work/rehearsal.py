@@ -1,6 +1,6 @@
 """Finding the event that kills a worker every time.
 
-Deaths alone prove nothing: an operator or a power cut may have caused them. So a batch that has cost workers is played
+Deaths alone prove nothing: an operator or a power cut may have caused them. So a burst that has cost workers is played
 in throwaway processes, and an event is blamed only if they die with it and live without it, again and again.
 """
 
@@ -12,31 +12,31 @@ from typing import NamedTuple
 
 from celery.platforms import set_pdeathsig
 
-from hotmill_worker.service.settings import BATCH_EVENTS
+from hotmill_worker.service.settings import BURST_EVENTS
 from hotmill_worker.service.store import Entry
 
 CONFIRMATIONS = 2
 # Three trials come first, then those of the halving, and then two for each confirmation.
-MOST_TRIALS = 3 + BATCH_EVENTS.bit_length() + 2 * CONFIRMATIONS
+MOST_TRIALS = 3 + BURST_EVENTS.bit_length() + 2 * CONFIRMATIONS
 
 # A trial is given the entries and whether to search, and returns whether the process lived.
 Trial = Callable[[Sequence[Entry], bool], bool]
 
 
-class SafeBatch(NamedTuple):
+class SafeBurst(NamedTuple):
     entries: Sequence[Entry]
     # This entry follows `entries`, and is to be rejected unread.
     killer: Entry | None = None
     search: bool = True
 
 
-def rehearse(entries: Sequence[Entry], survives: Trial) -> SafeBatch:
+def rehearse(entries: Sequence[Entry], survives: Trial) -> SafeBurst:
     if survives(entries, True):
-        return SafeBatch(entries)
+        return SafeBurst(entries)
     # The search is left out if it dies even without any event.
     search = survives([], True)
     if not search and survives(entries, False):
-        return SafeBatch(entries, search=False)
+        return SafeBurst(entries, search=False)
     # Halving finds the first entry with which the process dies.
     first = bisect_left(range(len(entries)), True, key=lambda last: not survives(entries[: last + 1], search))
     before = entries[:first]
@@ -44,8 +44,8 @@ def rehearse(entries: Sequence[Entry], survives: Trial) -> SafeBatch:
     if first < len(entries) and all(
         survives(before, search) and not survives(with_it, search) for _ in range(CONFIRMATIONS)
     ):
-        return SafeBatch(before, entries[first], search)
-    return SafeBatch(entries, search=search)
+        return SafeBurst(before, entries[first], search)
+    return SafeBurst(entries, search=search)
 
 
 def lives_through(work: Callable[[], None]) -> bool:

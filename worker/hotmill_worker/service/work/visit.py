@@ -1,4 +1,4 @@
-"""What a worker does with a mill that it has leased: take in a batch, follow the clock, or use the quiet time."""
+"""What a worker does with a mill that it has leased: take in a burst, follow the clock, or use the quiet time."""
 
 import faulthandler
 import gc
@@ -17,20 +17,20 @@ from hotmill_worker.service.logs import log
 from hotmill_worker.service.store import Entry
 from hotmill_worker.service.store.keys import position
 from hotmill_worker.service.store.lease import Lease
-from hotmill_worker.service.work.memory import Held
+from hotmill_worker.service.work.memory import LoadedMill
 from hotmill_worker.service.work.publication import Publication, solve_limit_s
-from hotmill_worker.service.work.rehearsal import SafeBatch, lives_through, rehearse
+from hotmill_worker.service.work.rehearsal import SafeBurst, lives_through, rehearse
 
 KILLER = "this event killed or hung the worker each time that it was tried"
 STDERR = 2
 
 
 class Visit:
-    def __init__(self, lease: Lease, held: Held) -> None:
+    def __init__(self, lease: Lease, loaded: LoadedMill) -> None:
         self.lease = lease
-        self.held = held
-        self.mill = held.mill
-        self.before = held.mill.schedule
+        self.loaded = loaded
+        self.mill = loaded.mill
+        self.before = loaded.mill.schedule
         self.next_poll = 0.0
         self.interrupted = False
 
@@ -43,7 +43,7 @@ class Visit:
                 publication = self.reschedule()
             if not publication:
                 self.rest()
-            elif not publication.publish(self.lease, self.held):
+            elif not publication.publish(self.lease, self.loaded):
                 return False
         self.save_pool()
         return True
@@ -51,35 +51,35 @@ class Visit:
     def reschedule(self) -> Publication | None:
         lease = self.lease
         mill = self.mill
-        entries = lease.store.batch(lease.mill, mill.cursor)
-        if not entries and not self.has_come(lease.head.due_ms) and lease.head.version == mill.version:
+        entries = lease.store.burst(lease.mill, mill.cursor)
+        if not entries and not self.has_come(lease.last_commit.due_ms) and lease.last_commit.version == mill.version:
             return None
-        batch = self.made_safe(entries)
-        taken = self.take_in(batch)
+        burst = self.made_safe(entries)
+        taken = self.take_in(burst)
         limit = self.search_limit_s(has_events=bool(taken))
         wall = lease.wall()
         # An unread event may have come in time to stop a slab from rolling, so the clock must not pass its arrival.
         if unread := lease.entry_after(mill.cursor):
             wall = arrival(unread, wall)
         with self.watchdog(limit):
-            result = mill.replan(wall, pool=self.held.pool, time_limit=limit, search=batch.search)
+            result = mill.replan(wall, pool=self.loaded.pool, time_limit=limit, search=burst.search)
         if result.fallback:
-            self.held.drop_pool()
+            self.loaded.drop_pool()
         return Publication(result, "events" if taken else "clock", self.before, taken)
 
-    def take_in(self, batch: SafeBatch) -> list[tuple[Entry, Outcome]]:
+    def take_in(self, burst: SafeBurst) -> list[tuple[Entry, Outcome]]:
         """Applies entries until the time is up, or until one needs the plan that those before it call for."""
         taken: list[tuple[Entry, Outcome]] = []
-        with self.watchdog(defaults.BATCH_S):
-            deadline = time.monotonic() + defaults.BATCH_S
-            for entry in batch.entries:
+        with self.watchdog(defaults.BURST_S):
+            deadline = time.monotonic() + defaults.BURST_S
+            for entry in burst.entries:
                 if taken and self.mill.waits_for_plan(entry.raw):
                     break
                 taken.append((entry, self.mill.apply(entry.id, entry.raw, self.lease.wall())))
                 if time.monotonic() > deadline:
                     break
-            if batch.killer and len(taken) == len(batch.entries):
-                taken.append((batch.killer, self.mill.reject(batch.killer.id, KILLER)))
+            if burst.killer and len(taken) == len(burst.entries):
+                taken.append((burst.killer, self.mill.reject(burst.killer.id, KILLER)))
         return taken
 
     def search_limit_s(self, has_events: bool) -> float:
@@ -93,13 +93,13 @@ class Visit:
         whole_s = solve_limit_s(self.mill)
         return max(whole_s * defaults.LEAST_SOLVE_SHARE, whole_s - waited_s)
 
-    def made_safe(self, entries: Sequence[Entry]) -> SafeBatch:
+    def made_safe(self, entries: Sequence[Entry]) -> SafeBurst:
         deaths = self.lease.deaths
         if deaths < defaults.DEATHS_BEFORE_REHEARSAL:
-            return SafeBatch(entries)
+            return SafeBurst(entries)
         log.warning("rehearsing a batch that cost workers", extra={"mill": self.lease.mill, "deaths": deaths})
-        batch = rehearse(entries, lambda some, search: lives_through(lambda: self.play(some, search)))
-        return batch._replace(search=batch.search and deaths < defaults.DEATHS_BEFORE_FALLBACK)
+        burst = rehearse(entries, lambda some, search: lives_through(lambda: self.play(some, search)))
+        return burst._replace(search=burst.search and deaths < defaults.DEATHS_BEFORE_FALLBACK)
 
     def play(self, entries: Sequence[Entry], search: bool) -> None:
         """Does the work of `reschedule` in a throwaway process."""
@@ -120,7 +120,7 @@ class Visit:
     def improve(self) -> Publication | None:
         lease = self.lease
         # After a death, even one in quiet time, the search is not run for its own sake.
-        if not self.has_come(lease.head.quiet_ms) or not lease.settings.quiet_time or lease.deaths:
+        if not self.has_come(lease.last_commit.quiet_ms) or not lease.settings.quiet_time or lease.deaths:
             return None
         if self.should_stop():
             return None
@@ -128,7 +128,7 @@ class Visit:
             with self.watchdog(defaults.QUIET_ROUND_S):
                 result = self.mill.improve(
                     lease.wall(),
-                    pool=self.held.pool,
+                    pool=self.loaded.pool,
                     time_limit=defaults.QUIET_ROUND_S,
                     seed=lease.taken_ms % 2**31,
                     should_stop=self.should_stop,
@@ -138,25 +138,25 @@ class Visit:
         # The published schedule stands.
         except Exception:
             log.exception("the search failed in quiet time", extra={"mill": lease.mill, "version": self.mill.version})
-            self.held.drop_pool()
+            self.loaded.drop_pool()
             return None
         return Publication(result, "quiet", self.before) if result else None
 
     def should_stop(self) -> bool:
         if not self.interrupted and time.monotonic() >= self.next_poll:
-            self.interrupted = self.has_come(self.lease.head.due_ms) or self.lease.event_waits()
+            self.interrupted = self.has_come(self.lease.last_commit.due_ms) or self.lease.event_waits()
             self.next_poll = time.monotonic() + defaults.QUIET_POLL_S
         return self.interrupted
 
     def rest(self) -> None:
         """Each fruitless round of quiet time doubles the rest before the next."""
         lease = self.lease
-        if not self.has_come(lease.head.quiet_ms):
+        if not self.has_come(lease.last_commit.quiet_ms):
             lease.release()
         elif not lease.settings.quiet_time or lease.deaths:
             lease.release(quiet_ms=None)
         else:
-            rounds = lease.head.quiet_rounds
+            rounds = lease.last_commit.quiet_rounds
             if not self.interrupted:
                 rounds += 1
             rest_s = min(defaults.QUIET_AFTER_S * 2 ** min(rounds, 16), defaults.QUIET_REST_S)
@@ -164,13 +164,13 @@ class Visit:
 
     def save_pool(self) -> None:
         """Now and then the pool is stored after a commit, for the sake of a process that has no pool of this mill."""
-        held = self.held
+        loaded = self.loaded
         version = self.mill.version
-        renewed = 2 * held.pool.fates.get("added", 0) > len(held.pool)
+        renewed = 2 * loaded.pool.fates.get("added", 0) > len(loaded.pool)
         stale = version >= self.lease.pool_version + defaults.POOL_SAVE_VERSIONS
-        if len(held.pool) and (renewed or stale or not held.pool_stored):
-            self.lease.save_pool(held.pool.to_bytes(), version)
-            held.pool_stored = True
+        if len(loaded.pool) and (renewed or stale or not loaded.pool_stored):
+            self.lease.save_pool(loaded.pool.to_bytes(), version)
+            loaded.pool_stored = True
 
     def has_come(self, time_ms: int | None) -> bool:
         return time_ms is not None and time_ms <= self.lease.now_ms()
