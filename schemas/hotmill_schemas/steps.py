@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import AfterValidator, Field, SerializationInfo, SerializerFunctionWrapHandler, model_serializer
 
 from hotmill_schemas import limits
 from hotmill_schemas.base import Amount, Input, Price
@@ -49,6 +49,13 @@ class Steps(_Tables):
         "free.",
     )
 
+    @model_serializer(mode="wrap")
+    def _keeps_a_free_rise(self, write: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
+        # An absent `width_rise` forbids what null allows, so this null stays even where others are left out.
+        if info.exclude_none and self.width_rise is None:
+            return write(self) | {"width_rise": None}
+        return write(self)
+
 
 class SomeSteps(_Tables):
     """Step tables for some links only. A table that is given as null allows any jump."""
@@ -57,6 +64,10 @@ class SomeSteps(_Tables):
         return {name: table for name, table in self if name in self.model_fields_set}
 
     @model_serializer(mode="wrap")
-    def _only_given(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+    def _only_given(self, write: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
         # In a warm-up section an absent table keeps the general one, so it must not come back as null.
-        return {name: table for name, table in write(self).items() if name in self.model_fields_set}
+        tables = {name: table for name, table in write(self).items() if name in self.model_fields_set}
+        # Likewise a table that was given as null must not come back absent.
+        if info.exclude_none:
+            tables |= {name: None for name, table in self.given().items() if table is None}
+        return tables

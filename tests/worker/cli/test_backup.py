@@ -19,6 +19,11 @@ def saved(mill, tmp_path):
     return tmp_path / "mill.json"
 
 
+def test_an_export_keeps_the_nulls_that_free_a_step(mill):
+    mill.covering(mill.configure(rules={"max_turn_m": 20_000, "steps": {"width_rise": None}}))
+    assert json.loads(mill.run("export").stdout)["rules"]["steps"] == {"width_rise": None}
+
+
 def test_a_mill_moves_to_another_server_whole(mill, saved, server):
     assert "1 rejection" in run("restore", saved, "--redis-url", server.url).stdout
     assert server.redis.smembers("hotmill:mills") == {mill.name.encode()}

@@ -3,7 +3,7 @@
 import pytest
 
 from hotmill_worker import extracts
-from tests.worker.mill.desk import A, B, Desk, at, moment
+from tests.worker.mill.desk import RULES, A, B, Desk, at, moment
 
 
 @pytest.fixture
@@ -69,6 +69,14 @@ def test_the_rules_and_settings_can_be_sent_back_as_they_are(desk):
     other = Desk()
     other.send("mill.configured", given["settings"] | {"rules": given["rules"]})
     assert other.mill.settings == before
+
+
+def test_a_null_that_frees_a_step_survives_the_way_back():
+    rules = RULES | {"steps": {"width_rise": None}, "warm_up": {"slabs": 2, "steps": {"hardness": None}}}
+    desk = Desk()
+    desk.send("mill.configured", {"rules": rules})
+    given = extracts.rules_in_force(view(desk)).model_dump(mode="json", exclude_none=True)["rules"]
+    assert (given["steps"], given["warm_up"]["steps"]) == ({"width_rise": None}, {"hardness": None})
 
 
 def test_stops_are_listed_with_their_reasons_and_a_cancelled_one_is_not(desk):

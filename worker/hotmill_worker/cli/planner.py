@@ -7,8 +7,8 @@ import click
 
 from hotmill_worker.cli.report import columns, print_lines
 from hotmill_worker.errors import BadInput
+from hotmill_worker.service.mill_names import name_fault
 from hotmill_worker.service.settings import Role
-from hotmill_worker.service.store.keys import name_fault
 from hotmill_worker.service.web import accounts
 from hotmill_worker.service.web.accounts import Account, Accounts
 from hotmill_worker.service.web.roles import RIGHTS

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from hotmill_worker.errors import BadInput
+from hotmill_worker.service.mill_names import name_fault
 from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.store.keys import name_fault
 
 Command = Callable[..., Any]
 

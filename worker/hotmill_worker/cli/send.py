@@ -12,8 +12,8 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.files import TableOptions, is_table, read_rules
 from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.documents import Document
+from hotmill_worker.service.mill_names import name_fault
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.store.keys import name_fault
 from hotmill_worker.service.work.live import ignored_fields, load_mill, mill_time, take_backlog, wall_time
 
 

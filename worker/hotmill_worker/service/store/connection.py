@@ -15,10 +15,11 @@ from redis.commands.core import Script
 from hotmill_schemas import Figures
 from hotmill_schemas.limits import MAX_MILLS
 from hotmill_worker.errors import Unavailable
+from hotmill_worker.service.mill_names import name_fault
 from hotmill_worker.service.settings import BURST_BYTES, BURST_EVENTS, READ_EVENTS, ServiceSettings
 from hotmill_worker.service.store import embedded
 from hotmill_worker.service.store.address import Address
-from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, PREFIX, START, WAITING, Keys, name_fault
+from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, PREFIX, START, WAITING, Keys
 
 # This is added to the place in line of a mill that only wants quiet time, so that every event goes first.
 QUIET = 10**14

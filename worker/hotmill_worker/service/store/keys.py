@@ -1,9 +1,6 @@
 """The names of everything that hotmill keeps in Redis."""
 
-import re
 from typing import NamedTuple, Self
-
-from hotmill_schemas.limits import MAX_MILL_NAME_CHARS
 
 PREFIX = "hotmill:"
 MILLS = PREFIX + "mills"
@@ -66,15 +63,6 @@ class Keys(NamedTuple):
     @classmethod
     def of(cls, mill: str) -> Self:
         return cls(*(f"{PREFIX}{{{mill}}}:{part}" for part in cls._fields))
-
-
-def name_fault(name: str) -> str | None:
-    """Why this cannot be a mill's name. A name goes into keys, routes and metric labels."""
-    if len(name) > MAX_MILL_NAME_CHARS:
-        return f"a mill's name has at most {MAX_MILL_NAME_CHARS} characters"
-    if not re.fullmatch(r"\w[\w .:-]*", name):
-        return "a mill's name begins with a letter or digit, and holds only those, spaces and _ - . :"
-    return None
 
 
 def position(entry_id: str) -> tuple[int, int]:

@@ -18,8 +18,8 @@ from argon2 import PasswordHasher, extract_parameters
 from argon2.exceptions import InvalidHashError, VerificationError
 
 from hotmill_worker.errors import BadInput
+from hotmill_worker.service.mill_names import name_fault
 from hotmill_worker.service.settings import Role
-from hotmill_worker.service.store.keys import name_fault
 from hotmill_worker.service.web.roles import RIGHTS
 
 FORMAT = 2

@@ -46,6 +46,10 @@ class _Generator(Generator):
             return GenerateJsonSchema.function_before_schema(self, schema)
         return super().function_before_schema(schema)
 
+    def ser_schema(self, schema: Any) -> Json | None:
+        """Our wrapping serializers only choose among a model's fields, so the model's own description holds."""
+        return None if schema["type"] == "function-wrap" else super().ser_schema(schema)
+
     def model_schema(self, schema: Any) -> Json:
         if self.mode == "validation":
             return super().model_schema(schema)

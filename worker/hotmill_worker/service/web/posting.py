@@ -11,9 +11,10 @@ from starlette.responses import Response
 
 from hotmill_schemas.limits import MAX_EVENT_BYTES
 from hotmill_worker.errors import BadInput
+from hotmill_worker.service.mill_names import name_fault
 from hotmill_worker.service.settings import LONGEST_WAIT_S, OUTCOME_POLL_S, OUTCOME_WAIT_S
 from hotmill_worker.service.store import Store
-from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, START, Keys, name_fault, position
+from hotmill_worker.service.store.keys import EVENT_FIELD, MILLS, START, Keys, position
 from hotmill_worker.service.store.rejections import reasons_for
 from hotmill_worker.service.store.streams import last_id
 from hotmill_worker.service.web import cloudevents
