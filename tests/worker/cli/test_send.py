@@ -125,6 +125,13 @@ def test_rules_need_no_table(unserved, tmp_path):
     assert_refused(unserved.run("send", "--rules", rules, "-", input=lines(unserved.ticked())), "among events")
 
 
+def test_only_a_new_mill_is_frozen_for_as_long_as_its_rules_heat(unserved, tmp_path):
+    rules = write(tmp_path, "r.csv", "rule,value\nmax_turn_m,2000\nheating_s,9000")
+    assert "freeze_s is set" in unserved.run("send", "--rules", rules).stderr
+    assert unserved.run("send", "--rules", rules).stderr == ""
+    assert [event["data"].get("freeze_s") for event in unserved.sent()] == [9000, None]
+
+
 def test_a_plants_flags_fill_only_new_slabs_and_never_replace_the_rules(mill, tmp_path):
     flags = write(tmp_path, "plant.toml", 'rules = "absent.json"\ndefault = {process_s = 77, length_m = 500}')
     result = mill.run("send", write(tmp_path, "t.csv", "id,width_mm\nS1,1300\nN,1200"), "--flags", flags)

@@ -42,6 +42,15 @@ def test_a_tall_header_may_hold_the_units(read):
 
 
 @pytest.mark.parametrize("save", [merged, as_csv])
+def test_a_unit_below_a_title_that_has_one_must_agree_with_it(read, save):
+    rows = [list(SLAB), [None, "mm", "m", "s"], list(SLAB.values())]
+    assert read(save(rows, "A1:A2")) == [SLAB]
+    rows[0][1] = "Breite mm"
+    rows[1][1] = "cm"
+    assert "is in mm, but the row below says cm" in read.refusal(save(rows, "A1:A2"), columns=["width_mm=Breite mm"])
+
+
+@pytest.mark.parametrize("save", [merged, as_csv])
 def test_the_strips_sizes_are_read_and_not_the_slabs(read, save):
     assert read(two_levels(save, "Slab", "Strip")) == [SLAB]
     assert read.notices == ["FILE: passing over 'Slab width_mm', 'Slab length_m': hotmill plans by the strip's sizes"]

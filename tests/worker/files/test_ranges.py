@@ -39,6 +39,11 @@ def test_each_slab_gets_the_row_whose_range_holds_it(read, flags, content, paces
     assert "ranges of thickness_mm" in read.notices[0]
 
 
+def test_an_ignored_column_is_no_range(read, flags):
+    slabs = read(SLABS, columns=["ignore=hardness_max"], **flags("grade,hardness_max,process_s\nA,2,120"))
+    assert [slab["process_s"] for slab in slabs] == [120, 1] * 3
+
+
 def test_a_plants_own_header_names_the_ends_too(read, flags):
     options = flags("Dicke von;Dicke bis;Takt\n0;2;120\n2,01;3;100")
     slabs = read(SLABS.replace("thickness_mm", "Dicke"), columns=["thickness_mm=Dicke,process_s=Takt"], **options)

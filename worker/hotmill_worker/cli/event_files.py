@@ -20,7 +20,8 @@ from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.documents import Document, read_documents, refusal
 from hotmill_worker.mill import intake
 
-Ignored = Collection[str] | None  # a mill's `ignore_fields`, or None if they cannot be known
+# A mill's `ignore_fields` are None where they cannot be known.
+Ignored = Collection[str] | None
 
 
 def event_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -46,7 +47,8 @@ def read_events(
 
 def table_events(path: str, table: TableOptions, time: datetime, mill: Problem | None = None) -> list[Document]:
     """`mill` tells which slabs are new, and so may be filled up, and which fields its rules depend on."""
-    rules, known = (mill.rules, {slab.id for slab in mill.slabs}) if mill else (None, None)
+    rules = mill.rules if mill else None
+    known = {slab.id for slab in mill.slabs} if mill else None
     slabs = read_slabs(path, table, partial=True, rules=rules, known=known)
     parts = (slabs[first : first + MAX_SLABS_PER_EVENT] for first in range(0, len(slabs), MAX_SLABS_PER_EVENT))
     if not slabs:

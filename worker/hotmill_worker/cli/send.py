@@ -2,6 +2,8 @@
 
 import click
 
+from hotmill_schemas import Rules
+from hotmill_schemas.events import Configuration
 from hotmill_worker.cli.delivery import deliver, wait_options
 from hotmill_worker.cli.event_files import event_options, is_file_given, new_event, read_events, table_events
 from hotmill_worker.cli.imposing import SequenceFlags, sequence_options
@@ -48,7 +50,8 @@ def send(
         events = read_events(path, table.encoding, ignored=ignored_fields(store, name))
         refuse_empty_mill(store, name, events)
     elif not slabs_file and is_file_given():
-        flag, event = ("--rules", "mill.configured") if rules_file else ("--sequence", "plan.imposed")
+        flag = "--rules" if rules_file else "--sequence"
+        event = "mill.configured" if rules_file else "plan.imposed"
         raise BadInput(f"{flag} goes alone or with a table of slabs: among events, send a {event}")
     else:
         events = _tried_events(_MillCopy(store, name), rules_file, slabs_file, sequence, table)
@@ -78,8 +81,10 @@ def _tried_events(
 ) -> list[Document]:
     """The rules come first, then the slabs, and then the sequence, which may name those slabs."""
     if rules_file:
-        rules = read_rules(rules_file, table)
-        copy.apply(new_event(rules_file, copy.time, type="mill.configured", data={"rules": rules}))
+        settings: dict[str, object] = {"rules": read_rules(rules_file, table)}
+        if not copy.mill.settings:
+            settings |= _freeze_for_heating(Rules.model_validate(settings["rules"]))
+        copy.apply(new_event(rules_file, copy.time, type="mill.configured", data=settings))
     if not copy.mill.settings:
         raise BadInput(f"the mill {copy.mill.name!r} is not configured yet: add --rules RULES.json")
     if slabs_file:
@@ -89,3 +94,11 @@ def _tried_events(
     elif slabs_file:
         tell(f"{name_of(slabs_file)}: the order of its rows is ignored; --sequence FILE imposes an order")
     return copy.events
+
+
+def _freeze_for_heating(rules: Rules) -> dict[str, int]:
+    """A new mill must freeze a slab before it goes into the furnace, which the default `freeze_s` may not do."""
+    if rules.heating_s <= Configuration.model_fields["freeze_s"].default:
+        return {}
+    tell(f"the new mill's freeze_s is set to the rules' heating_s, {rules.heating_s:,} s")
+    return {"freeze_s": rules.heating_s}

@@ -37,7 +37,7 @@ class Padded(int):
 Cell = str | bool | int | float | date | time | timedelta | Broken
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     number: int
     cells: list[Cell]
 
@@ -65,7 +65,7 @@ class Grid(NamedTuple):
     """The rows of a sheet or text file, less the empty ones. An empty cell is ""."""
 
     place: str
-    rows: list[Row]
+    rows: list[GridRow]
     separator: str | None = None
     day_zero: datetime = DAY_ZERO
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hotmill_worker.files.cells import Column, Grid, Row
+from hotmill_worker.files.cells import Column, Grid, GridRow
 from hotmill_worker.files.column_map import IGNORE, Mapped
 from hotmill_worker.files.date_and_time import join_dates_and_times, named_pair
 from hotmill_worker.files.fields import EXTRA, SLAB_FIELDS
@@ -43,7 +43,7 @@ class ColumnDoubt(NamedTuple):
 class TableLayout(NamedTuple):
     header: Header
     columns: list[Column]
-    body: list[Row]
+    body: list[GridRow]
     doubts: list[ColumnDoubt]
     notices: list[str]
 
@@ -79,7 +79,8 @@ def mapped_columns(header: Header, entry: Mapped) -> list[Column]:
     columns = []
     for at in header.places(entry.header):
         title = header.titles[at]
-        unit = entry.unit or next(filter(None, (unit_in(name, entry.field) for name in title.names)), None)
+        units = [entry.unit, *(unit_in(name, entry.field) for name in (*title.own, title.full))]
+        unit = next(filter(None, units), None)
         columns.append(Column(entry.field, at, title.full, unit))
     return columns or named_pair(header, entry)
 
@@ -103,10 +104,13 @@ def _with_recognised(header: Header, mapped: list[Column]) -> tuple[list[Column]
 
 
 def _recognised(at: int, title: Title) -> Column | None:
-    for name in title.names:
-        if meaning := meaning_of(name):
-            return Column(meaning.field, at, name, meaning.unit)
-    return None
+    """A name that has its own unit comes first, or `length_m` with an m below it would be a length in mm."""
+    meanings = {name: meaning for name in title.names if (meaning := meaning_of(name))}
+    with_unit = [name for name in title.own if name in meanings and meanings[name].unit]
+    if not meanings:
+        return None
+    name = (with_unit or list(meanings))[0]
+    return Column(meanings[name].field, at, name, meanings[name].unit)
 
 
 def _is_size_of_slab(header: Header, column: Column) -> bool:
@@ -125,7 +129,7 @@ def _unknown_titles(header: Header, columns: list[Column]) -> list[Title]:
     return [title for at, title in header.titles.items() if at not in taken and not _recognised(at, title)]
 
 
-def _stated_units(row: Row, columns: list[Column]) -> dict[int, str]:
+def _stated_units(row: GridRow, columns: list[Column]) -> dict[int, str]:
     """The units by column, if this is a row of units."""
     texts = {column.at: squeezed(str(row.cell(column.at))) for column in columns}
     if any(letter.isdigit() for text in texts.values() for letter in text):

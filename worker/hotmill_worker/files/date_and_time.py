@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 
 from hotmill_worker.files import dates
-from hotmill_worker.files.cells import Broken, Cell, Column, Grid, Row, shown, western
+from hotmill_worker.files.cells import Broken, Cell, Column, Grid, GridRow, shown, western
 from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.fields import ROLLING_TIMES, TIMES
 from hotmill_worker.files.header import Header
@@ -30,7 +30,7 @@ def named_pair(header: Header, entry: Mapped) -> list[Column]:
     return [Column(entry.field, days[0], entry.header, unit_in(clock_title, entry.field), clocks[0])]
 
 
-def join_dates_and_times(header: Header, columns: list[Column], body: list[Row], is_history: bool) -> list[Column]:
+def join_dates_and_times(header: Header, columns: list[Column], body: list[GridRow], is_history: bool) -> list[Column]:
     """The same columns, but a time that has only its date or only its time of day is joined to the other half."""
     halves = _Halves(header, body)
     if is_history and all(column.field != "start" for column in columns):
@@ -48,7 +48,7 @@ def join_dates_and_times(header: Header, columns: list[Column], body: list[Row],
     return joined
 
 
-def cell_of(column: Column, row: Row, grid: Grid) -> Cell:
+def cell_of(column: Column, row: GridRow, grid: Grid) -> Cell:
     """The column's cell in this row. A date and a time of day become one text."""
     day = row.cell(column.at)
     if column.clock_at is None or isinstance(day, Broken):
@@ -64,7 +64,7 @@ def cell_of(column: Column, row: Row, grid: Grid) -> Cell:
 class _Halves:
     """The columns of a table that hold only dates, and those that hold only times of day."""
 
-    def __init__(self, header: Header, body: list[Row]) -> None:
+    def __init__(self, header: Header, body: list[GridRow]) -> None:
         self._titles = {at: title.full for at, title in header.titles.items()}
         self._sample = body[:_SAMPLE_ROWS]
 

@@ -55,8 +55,9 @@ def read_text(path: Source, encoding: str | None = None) -> str:
     texts = readings(read_bytes(path), name_of(path), encoding)
     if len(set(texts.values())) == 1 or "utf-8" in texts:
         return next(iter(texts.values()))
-    lines = zip(*(text.split("\n") for text in texts.values()), strict=False)
-    number, differing = next((n, line) for n, line in enumerate(lines, 1) if len(set(line)) > 1)
+    # Each line is taken as every encoding reads it, and the first on which they differ is shown.
+    lines = enumerate(zip(*(text.split("\n") for text in texts.values()), strict=False), 1)
+    number, differing = next((number, versions) for number, versions in lines if len(set(versions)) > 1)
     samples = {name: _around_first_accent(line) for name, line in zip(texts, differing, strict=True)}
     raise which_encoding(f"{name_of(path)}: line {number}", samples)
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid, Row, tidy
+from hotmill_worker.files.cells import Grid, GridRow, tidy
 from hotmill_worker.files.header import Fitness
 
 _SEPARATORS = ",;\t|\u061b"
@@ -17,7 +17,7 @@ _SAMPLE_CHARS = 20_000
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta)\b", re.IGNORECASE)
 
 
-def split_text(text: str, name: str, fitness: Callable[[list[Row]], Fitness]) -> Grid:
+def split_text(text: str, name: str, fitness: Callable[[list[GridRow]], Fitness]) -> Grid:
     """Split at the separator that gives the fittest header."""
     text = text.rstrip(_DOS_END_OF_FILE)
     if _MARKUP.match(text):
@@ -33,7 +33,7 @@ def split_text(text: str, name: str, fitness: Callable[[list[Row]], Fitness]) ->
     return Grid(name, _rows(text, name, separator, strict=True), separator)
 
 
-def _rows(text: str, name: str, separator: str, strict: bool) -> list[Row]:
+def _rows(text: str, name: str, separator: str, strict: bool) -> list[GridRow]:
     split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
     lines = io.StringIO(text, newline="").readlines()
     reader = split(lines)
@@ -45,7 +45,7 @@ def _rows(text: str, name: str, separator: str, strict: bool) -> list[Row]:
             if strict and reader.line_num > first_line + 1:
                 # A stray quotation mark must not swallow the rows below.
                 list(split(lines[first_line : reader.line_num], strict=True))
-            rows.append(Row(number, [tidy(cell) for cell in cells]))
+            rows.append(GridRow(number, [tidy(cell) for cell in cells]))
             number += 1
             first_line = reader.line_num
     except csv.Error as error:

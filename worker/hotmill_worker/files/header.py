@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid, Row, western
+from hotmill_worker.files.cells import Grid, GridRow, western
 from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.titles import KNOWN, TELLING
 from hotmill_worker.files.units import squeezed
@@ -41,7 +41,7 @@ class Title(NamedTuple):
 class Header:
     """The `titles` are by column, and a column without a title is absent."""
 
-    rows: list[Row]
+    rows: list[GridRow]
     titles: dict[int, Title]
 
     @property
@@ -52,7 +52,7 @@ class Header:
     def width(self) -> int:
         return max(len(row.cells) for row in self.rows)
 
-    def body(self, grid: Grid) -> list[Row]:
+    def body(self, grid: Grid) -> list[GridRow]:
         """The rows below, less those that repeat the header on each page."""
         own_cells = [row.cells for row in self.rows]
         return [row for row in grid.rows if row.number > self.rows[-1].number and row.cells not in own_cells]
@@ -70,7 +70,7 @@ class Header:
         return ", ".join([repr(title.full[:40]) for title in self.titles.values()][:40])
 
 
-def fitness(rows: list[Row], mapped: list[Mapped]) -> Fitness:
+def fitness(rows: list[GridRow], mapped: list[Mapped]) -> Fitness:
     """How well the best of the first rows serves as a header."""
     return max((_fitness_of(row, mapped) for row in rows[:_HEADER_WITHIN_ROWS]), default=Fitness())
 
@@ -100,12 +100,12 @@ def _mapped_names(mapped: list[Mapped]) -> set[str]:
     return {squeezed(entry.header) for entry in mapped}
 
 
-def _names_in(row: Row) -> list[str]:
+def _names_in(row: GridRow) -> list[str]:
     """Squeezed, by column. A cell that holds no text has the name ""."""
     return [squeezed(cell) if isinstance(cell, str) else "" for cell in row.cells]
 
 
-def _fitness_of(row: Row, mapped: list[Mapped]) -> Fitness:
+def _fitness_of(row: GridRow, mapped: list[Mapped]) -> Fitness:
     names = set(_names_in(row))
     return Fitness(
         telling=len(names & (TELLING | _mapped_names(mapped))),
@@ -114,16 +114,16 @@ def _fitness_of(row: Row, mapped: list[Mapped]) -> Fitness:
     )
 
 
-def _is_all_words(row: Row) -> bool:
+def _is_all_words(row: GridRow) -> bool:
     return all(isinstance(cell, str) and not western(cell[:1]).isdigit() for cell in row.cells)
 
 
-def _shares_a_merged_cell(upper: Row, lower: Row, names: set[str]) -> bool:
+def _shares_a_merged_cell(upper: GridRow, lower: GridRow, names: set[str]) -> bool:
     """A cell that is merged down stands in both rows."""
     return any(name in names and lower.cell(at) == upper.cell(at) for at, name in enumerate(_names_in(upper)))
 
 
-def _has_headings(upper: Row, top: Row, names: set[str]) -> bool:
+def _has_headings(upper: GridRow, top: GridRow, names: set[str]) -> bool:
     """Whether the header's `top` row needs the row above it. A caption above a whole header is not needed."""
     if upper.number != top.number - 1 or not _is_all_words(upper) or len(upper.filled()) < 2:
         return False
@@ -132,7 +132,7 @@ def _has_headings(upper: Row, top: Row, names: set[str]) -> bool:
     return has_repeats or has_gaps or _shares_a_merged_cell(upper, top, names)
 
 
-def _has_sub_headings(header: list[Row], lower: Row, names: set[str], id_names: set[str]) -> bool:
+def _has_sub_headings(header: list[GridRow], lower: GridRow, names: set[str], id_names: set[str]) -> bool:
     """Whether the row below the `header` belongs to it. A row that has a number or an id is a slab's."""
     last = header[-1]
     if not _is_all_words(lower) or lower.cells == last.cells:
@@ -148,7 +148,7 @@ def _has_sub_headings(header: list[Row], lower: Row, names: set[str], id_names: 
     return len(lower.filled()) > 1 and bool(new_names & names - set(_names_in(last)))
 
 
-def _has_an_id(header: list[Row], lower: Row, id_names: set[str]) -> bool:
+def _has_an_id(header: list[GridRow], lower: GridRow, id_names: set[str]) -> bool:
     """Slab may be the title of the ids, or a heading over several columns, so one empty cell settles it."""
     cells = [
         (row.cell(at), lower.cell(at)) for row in header for at, name in enumerate(_names_in(row)) if name in id_names
@@ -156,7 +156,7 @@ def _has_an_id(header: list[Row], lower: Row, id_names: set[str]) -> bool:
     return bool(cells) and all(below not in ("", title) for title, below in cells)
 
 
-def _titles(rows: list[Row]) -> dict[int, Title]:
+def _titles(rows: list[GridRow]) -> dict[int, Title]:
     width = max(len(row.cells) for row in rows)
     spans = [_spans(row, rows[level + 1 :], width) for level, row in enumerate(rows)]
     titles = {}
@@ -169,7 +169,7 @@ def _titles(rows: list[Row]) -> dict[int, Title]:
     return titles
 
 
-def _spans(row: Row, lower_rows: list[Row], width: int) -> dict[int, str]:
+def _spans(row: GridRow, lower_rows: list[GridRow], width: int) -> dict[int, str]:
     """The headings that stand over several columns, by column. Each is written once, in the first of them."""
 
     def has_sub_heading(at: int) -> bool:

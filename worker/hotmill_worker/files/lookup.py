@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid, Row, shown
+from hotmill_worker.files.cells import Grid, GridRow, shown
 from hotmill_worker.files.column_map import IGNORE, Mapped, as_optional
 from hotmill_worker.files.columns import Wanted, mapped_columns
 from hotmill_worker.files.fields import EXTRA, SLAB_FIELDS, TEXTS, Record
@@ -13,7 +13,7 @@ from hotmill_worker.files.header import find_header
 from hotmill_worker.files.opening import Content, SoughtTable, read_table
 from hotmill_worker.files.options import TableOptions
 from hotmill_worker.files.ranges import RangeReader, ValueRange
-from hotmill_worker.files.table import Table
+from hotmill_worker.files.table import FieldTable
 from hotmill_worker.text import counted
 
 # What a row has in the columns that must match exactly.
@@ -35,11 +35,11 @@ class _Entry(NamedTuple):
 class Lookup:
     """`source` is a file, or FILE#SHEET. Its rows are matched to those of `slabs`."""
 
-    def __init__(self, source: str, slabs: Table, mapped: list[Mapped], options: TableOptions) -> None:
+    def __init__(self, source: str, slabs: FieldTable, mapped: list[Mapped], options: TableOptions) -> None:
         self.name = source
         self._slabs = slabs
         self._slab_places = slabs.places()
-        self._unmatched: list[Row] = []
+        self._unmatched: list[GridRow] = []
         path, sheet = _path_and_sheet(source)
         options = replace(options, sheet=sheet)
         # --columns serves both tables, and a header that it names need stand only in one.
@@ -54,7 +54,7 @@ class Lookup:
         if slabs.rows and not any(map(self._match, slabs.rows)):
             raise BadInput(f"--lookup {source}: it matches no slab: it has no row for {self.shown_key(slabs.rows[0])}")
 
-    def find(self, row: Row) -> Record:
+    def find(self, row: GridRow) -> Record:
         entry = self._match(row)
         if entry is None:
             self._unmatched.append(row)
@@ -63,7 +63,7 @@ class Lookup:
     def has_header(self, entry: Mapped) -> bool:
         return bool(mapped_columns(self._header, entry))
 
-    def shown_key(self, row: Row) -> str:
+    def shown_key(self, row: GridRow) -> str:
         titles = self._slabs.header.titles
         places = [self._slab_places[name] for name in (*self._exact, *self._ranged)]
         return " and ".join(f"{titles[at].full} {shown(row.cell(at))}" for at in places)
@@ -76,7 +76,7 @@ class Lookup:
             summary += f", but has no row for {counted(len(self._unmatched), 'slab')}, such as {example}"
         return [*self._notices, summary]
 
-    def _match(self, row: Row) -> _Entry | None:
+    def _match(self, row: GridRow) -> _Entry | None:
         entries = self._entries.get(_key(self._slabs, self._slab_places, row, self._exact), [])
         for at, value in enumerate(_key(self._slabs, self._slab_places, row, self._ranged)):
             if not isinstance(value, int | float):
@@ -92,7 +92,7 @@ class Lookup:
                 raise BadInput(f"--lookup {self.name}: it has ranges of {field}, but the slabs have no such column")
         mapped = [entry for entry in mapped if entry.field not in ranges.fields]
         mapped += [Mapped(IGNORE, column.header, None, optional=True) for column in ranges.columns]
-        table = Table(grid, mapped, options, Wanted((*SLAB_FIELDS, EXTRA), self._slabs.lenient))
+        table = FieldTable(grid, mapped, options, Wanted((*SLAB_FIELDS, EXTRA), self._slabs.lenient))
         table.check_header()
         exact = self._shared_names(table, ranges)
         fields = [field for field in table.columns if field not in (*exact, "id")]
@@ -113,7 +113,7 @@ class Lookup:
         ]
         return Content(records, notices)
 
-    def _shared_names(self, table: Table, ranges: RangeReader) -> list[str]:
+    def _shared_names(self, table: FieldTable, ranges: RangeReader) -> list[str]:
         """The columns that must match exactly. Names, such as the grade, come before all others.
 
         As few count as tell the rows apart, but beside ranges every name does.
@@ -143,11 +143,11 @@ def _path_and_sheet(source: str) -> tuple[str, str | None]:
     return path, sheet or None
 
 
-def _key(table: Table, places: dict[str, int], row: Row, names: list[str]) -> Key:
+def _key(table: FieldTable, places: dict[str, int], row: GridRow, names: list[str]) -> Key:
     return tuple(table.likeness(row.cell(places[name]), name) for name in names)
 
 
-def _entries(table: Table, exact: list[str], ranges: RangeReader, fields: list[str]) -> dict[Key, list[_Entry]]:
+def _entries(table: FieldTable, exact: list[str], ranges: RangeReader, fields: list[str]) -> dict[Key, list[_Entry]]:
     """A row that contradicts an earlier one is noted as a fault. One with an empty key is left out."""
     places = table.places()
     entries: dict[Key, list[_Entry]] = {}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid, Row
+from hotmill_worker.files.cells import Grid, GridRow
 from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.decoding import Source, name_of, read_bytes, readings, which_encoding
 from hotmill_worker.files.delimited import split_text
@@ -126,9 +126,9 @@ def _likeliest_refusal(
     return BadInput(f"{errors[likeliest]}\n{question}")
 
 
-def _first_differing_row(grids: list[Grid]) -> tuple[Row, ...]:
+def _first_differing_row(grids: list[Grid]) -> tuple[GridRow, ...]:
     """The row as each grid has it."""
     for versions in zip(*(grid.rows for grid in grids), strict=False):
         if any(row != versions[0] for row in versions):
             return versions
-    return (Row(1, []),) * len(grids)
+    return (GridRow(1, []),) * len(grids)

@@ -2,11 +2,11 @@
 
 import math
 import re
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Cell, Column, Grid, Row, check_whole, shown
-from hotmill_worker.files.column_map import Mapped
+from hotmill_worker.files.cells import Cell, Column, Grid, GridRow, check_whole, shown
+from hotmill_worker.files.column_map import IGNORE, Mapped
 from hotmill_worker.files.fields import is_number
 from hotmill_worker.files.header import Header
 from hotmill_worker.files.options import TableOptions
@@ -63,7 +63,10 @@ class RangeReader:
         body = header.body(grid)
         # The sign is "" for a column whose cells hold whole ranges.
         self._signs: dict[Column, str] = {}
+        ignored = {at for entry in mapped if entry.field == IGNORE for at in header.places(entry.header)}
         for at, title in header.titles.items():
+            if at in ignored:
+                continue
             meaning = _meaning(title.names, mapped)
             if meaning and any(_is_range(row.cell(at)) for row in body):
                 self._signs[Column(meaning.field, at, title.full, meaning.unit)] = ""
@@ -76,13 +79,13 @@ class RangeReader:
         self.columns = list(self._signs)
         self.fields = list(dict.fromkeys(column.field for column in self._signs))
 
-    def read(self, row: Row) -> tuple[ValueRange, ...]:
+    def read(self, row: GridRow) -> tuple[ValueRange, ...]:
         """A range for each of the `fields`. Raises ValueError for a bad cell."""
         ranges = dict.fromkeys(self.fields, ValueRange())
         for column in self.columns:
             for sign, cell in self._ends(column, row):
                 check_whole(cell)
-                limit = float(self._readers[column](cell))  # type: ignore[arg-type]
+                limit = cast(float, self._readers[column](cell))
                 ranges[column.field] = ranges[column.field].narrowed(sign, limit)
         for field, values in ranges.items():
             if values.low > values.high:
@@ -90,7 +93,7 @@ class RangeReader:
                 raise ValueError(f"{field}: the range {cells} is empty")
         return tuple(ranges.values())
 
-    def _ends(self, column: Column, row: Row) -> list[tuple[str, Cell]]:
+    def _ends(self, column: Column, row: GridRow) -> list[tuple[str, Cell]]:
         """The sign and the limit of each end that the cell gives."""
         cell = row.cell(column.at)
         if cell in ("", "-"):

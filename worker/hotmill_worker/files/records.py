@@ -3,11 +3,11 @@
 from collections.abc import Container, Sequence
 from datetime import datetime
 
-from hotmill_worker.files.cells import Cell, Row, shown
+from hotmill_worker.files.cells import Cell, GridRow, shown
 from hotmill_worker.files.fields import EXTRA, REQUIRED_MEASURES, ROLLING_TIMES, SLAB_FIELDS, Record
 from hotmill_worker.files.lookup import Lookup
 from hotmill_worker.files.numbers import clock_seconds
-from hotmill_worker.files.table import Table, as_slab_fields
+from hotmill_worker.files.table import FieldTable, as_slab_fields
 from hotmill_worker.text import counted
 
 STEEL_T_PER_M3 = 7.85
@@ -26,7 +26,7 @@ _SOURCE_FLAGS = {
 class SlabReader:
     """A field comes from its cell, or else is worked out, or else is looked up, or else has its default."""
 
-    def __init__(self, table: Table, lookups: Sequence[Lookup], defaults: Record) -> None:
+    def __init__(self, table: FieldTable, lookups: Sequence[Lookup], defaults: Record) -> None:
         self.table = table
         self._lookups = lookups
         self._defaults = defaults
@@ -62,7 +62,7 @@ class SlabReader:
         ways = "".join(f"\n  {field}: {how_to_supply(field)}" for field in lacking)
         return [*causes, f"no column for {', '.join(lacking)} among {table.header.listed()}{ways}"]
 
-    def _record(self, row: Row, required: Sequence[str], known: Container[str] | None) -> Record:
+    def _record(self, row: GridRow, required: Sequence[str], known: Container[str] | None) -> Record:
         table = self.table
         own = {field: table.value(row, field) for field in self._fields if not table.is_blank(row, field)}
         supplied: Record = {}
@@ -77,7 +77,7 @@ class SlabReader:
                 table.lacks(row, field, self._hint(row, field))
         return as_slab_fields(table.checked(row, given))
 
-    def _hint(self, row: Row, field: str) -> str:
+    def _hint(self, row: GridRow, field: str) -> str:
         for lookup in self._lookups:
             if field in lookup.fields:
                 return f", and {lookup.name} has none for {lookup.shown_key(row)}: add it, or --default {field}=VALUE"
@@ -87,7 +87,7 @@ class SlabReader:
             return f": fill in {blank} to have it worked out, or give --default {field}=VALUE"
         return f": fill it in, or give --default {field}=VALUE" if field in REQUIRED_MEASURES else ""
 
-    def _work_out(self, row: Row, given: Record, wanted: list[str]) -> Record:
+    def _work_out(self, row: GridRow, given: Record, wanted: list[str]) -> Record:
         """None stands for a field whose sources are there, but at fault."""
         found: Record = {}
         for field in wanted:
@@ -97,7 +97,7 @@ class SlabReader:
                     self._worked_out.setdefault(field, []).append(found[field])
         return found
 
-    def _length(self, row: Row, given: Record) -> float | None:
+    def _length(self, row: GridRow, given: Record) -> float | None:
         weight_t = given["weight_t"]
         if not self.table.is_blank(row, "weight_t"):
             weight_t = self.table.value(row, "weight_t", needed=True)
@@ -108,7 +108,7 @@ class SlabReader:
         section_m2 = given["width_mm"] / 1000 * given["thickness_mm"] / 1000
         return round(weight_t / STEEL_T_PER_M3 / section_m2, 1)
 
-    def _process_time(self, row: Row) -> int | None:
+    def _process_time(self, row: GridRow) -> int | None:
         start_s = clock_seconds(self._clock_cell(row, "start"))
         end_s = clock_seconds(self.table.cell(row, "end"))
         if start_s is not None and end_s is not None:
@@ -127,11 +127,11 @@ class SlabReader:
             return None
         return seconds
 
-    def _clock_cell(self, row: Row, field: str) -> Cell:
+    def _clock_cell(self, row: GridRow, field: str) -> Cell:
         column = self.table.columns[field]
         return row.cell(column.at if column.clock_at is None else column.clock_at)
 
-    def _moments(self, row: Row, field: str) -> Sequence[datetime]:
+    def _moments(self, row: GridRow, field: str) -> Sequence[datetime]:
         """What a cell may mean: one moment, two in the hour that the clocks repeat, or none if it is at fault."""
         if passes := self.table.repeated_time(row, field):
             return passes

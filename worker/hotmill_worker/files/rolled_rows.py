@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from itertools import count, groupby, pairwise
 
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Grid, Row, shown
+from hotmill_worker.files.cells import Grid, GridRow, shown
 from hotmill_worker.files.column_map import IGNORE, parse_columns
 from hotmill_worker.files.columns import Wanted
 from hotmill_worker.files.decoding import Source, name_of
@@ -15,7 +15,7 @@ from hotmill_worker.files.fields import Record
 from hotmill_worker.files.opening import Content, SoughtTable, read_table
 from hotmill_worker.files.options import TableOptions
 from hotmill_worker.files.slabs import SLAB_COLUMNS, slab_reader
-from hotmill_worker.files.table import Table
+from hotmill_worker.files.table import FieldTable
 from hotmill_worker.text import counted
 
 _REQUIRED = ("start", "width_mm", "length_m")
@@ -32,7 +32,7 @@ _LOGGING_JITTER = timedelta(minutes=5)
 class _RolledRow:
     """A start in the hour that the clocks repeat has two `passes`. A start that is at fault is None."""
 
-    row: Row
+    row: GridRow
     slab: Record
     turn: str | None
     start: datetime | None
@@ -64,13 +64,13 @@ def read_rolled_rows(path: Source, options: TableOptions) -> list[Record]:
     return records
 
 
-def _rolled_row(table: Table, row: Row, slab: Record) -> _RolledRow:
+def _rolled_row(table: FieldTable, row: GridRow, slab: Record) -> _RolledRow:
     passes = table.repeated_time(row, "start")
     start = passes[0] if passes else _read_start(table, row)
     return _RolledRow(row, slab, table.value(row, "turn"), start, passes)
 
 
-def _read_start(table: Table, row: Row) -> datetime | None:
+def _read_start(table: FieldTable, row: GridRow) -> datetime | None:
     text = table.value(row, "start")
     return datetime.fromisoformat(text) if text else None
 
@@ -92,7 +92,7 @@ def _oldest_first(rows: list[_RolledRow]) -> list[_RolledRow]:
     return [each for each in ordered if each.start]
 
 
-def _settle_repeated_hours(table: Table, rows: list[_RolledRow]) -> None:
+def _settle_repeated_hours(table: FieldTable, rows: list[_RolledRow]) -> None:
     """The clocks went back where the rows' local time steps back. Where it does not, --clock-change must say."""
     for places in _repeated_hours(rows):
         second_pass = _second_pass(rows, places)
@@ -122,7 +122,7 @@ def _second_pass(rows: list[_RolledRow], places: list[int]) -> int | None:
     return steps_back[0] if len(steps_back) == 1 and steps_back[0] in places[1:] else None
 
 
-def _without_copies(table: Table, rows: list[_RolledRow]) -> list[_RolledRow]:
+def _without_copies(table: FieldTable, rows: list[_RolledRow]) -> list[_RolledRow]:
     """Exports that overlap repeat a slab with its start. It was rolled only once."""
     seen = set()
     kept = []
@@ -142,7 +142,7 @@ def _without_copies(table: Table, rows: list[_RolledRow]) -> list[_RolledRow]:
     return kept
 
 
-def _check_starts_differ(table: Table, rows: list[_RolledRow]) -> None:
+def _check_starts_differ(table: FieldTable, rows: list[_RolledRow]) -> None:
     if not rows:
         return
     [(start, sharing)] = Counter(each.start for each in rows).most_common(1)
@@ -155,7 +155,7 @@ def _check_starts_differ(table: Table, rows: list[_RolledRow]) -> None:
         )
 
 
-def _check_turns_stand_together(table: Table, rows: list[_RolledRow]) -> None:
+def _check_turns_stand_together(table: FieldTable, rows: list[_RolledRow]) -> None:
     last_rows: dict[str | None, int] = {}
     for turn, members in groupby(rows, key=lambda each: each.turn):
         numbers = [each.row.number for each in members]
@@ -169,7 +169,7 @@ def _check_turns_stand_together(table: Table, rows: list[_RolledRow]) -> None:
         last_rows[turn] = numbers[-1]
 
 
-def _give_each_an_id(table: Table, rows: list[_RolledRow]) -> None:
+def _give_each_an_id(table: FieldTable, rows: list[_RolledRow]) -> None:
     """A slab without an id is named after its row. One whose id was rolled before gets a number, as in S7#2."""
     written = {each.slab["id"] for each in rows if "id" in each.slab}
     given: set[str] = set()

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from hotmill_worker.files.cells import Row, shown
+from hotmill_worker.files.cells import GridRow, shown
 from hotmill_worker.files.faults import Faults
 from hotmill_worker.text import counted
 
@@ -20,7 +20,7 @@ _TOTAL = re.compile(
 _USUAL_SHARE = 0.9
 
 
-def totals(body: list[Row], id_at: int | None) -> list[Row]:
+def totals(body: list[GridRow], id_at: int | None) -> list[GridRow]:
     """The rows that add others up.
 
     A label in the column of ids is enough. A label elsewhere may be a customer's name, so its row must have no id and
@@ -34,13 +34,13 @@ def totals(body: list[Row], id_at: int | None) -> list[Row]:
     width = max((len(row.cells) for row in others), default=0)
     usual = [at for at in range(width) if sum(row.cell(at) != "" for row in others) > _USUAL_SHARE * len(others)]
 
-    def is_total(row: Row) -> bool:
+    def is_total(row: GridRow) -> bool:
         return _has_id(row, id_at) or any(row.cell(at) == "" for at in usual)
 
     return [row for row in labelled if is_total(row)]
 
 
-def captions(body: list[Row], id_at: int | None, width: int) -> list[Row]:
+def captions(body: list[GridRow], id_at: int | None, width: int) -> list[GridRow]:
     """The rows that hold only a section's number or title. A slab that has lost all but its id is not among them."""
     lone = [row for row in body if len(row.filled()) == 1]
     if len(lone) == len(body):
@@ -50,7 +50,7 @@ def captions(body: list[Row], id_at: int | None, width: int) -> list[Row]:
     ids = {str(row.cell(id_at)) for row in body if len(row.filled()) > 1}
     shapes = {_shape(name) for name in ids}
 
-    def is_slab(row: Row) -> bool:
+    def is_slab(row: GridRow) -> bool:
         name = str(row.cell(id_at))
         if not name:
             return False
@@ -62,7 +62,7 @@ def captions(body: list[Row], id_at: int | None, width: int) -> list[Row]:
     return [row for row in lone if not is_slab(row)]
 
 
-def aligned(width: int, body: list[Row], faults: Faults) -> list[Row]:
+def aligned(width: int, body: list[GridRow], faults: Faults) -> list[GridRow]:
     """The rows whose cells stand under their headers. Some programs add or drop empty cells, but then in every row."""
     [(usual, _)] = Counter([width, *(len(row.cells) for row in body)]).most_common(1)
     rows = []
@@ -75,16 +75,16 @@ def aligned(width: int, body: list[Row], faults: Faults) -> list[Row]:
     return rows
 
 
-def passing_over(rows: list[Row], kind: str) -> str:
+def passing_over(rows: list[GridRow], kind: str) -> str:
     first = rows[0]
     return f"passing over {counted(len(rows), 'row')} {kind}, such as {shown(first.filled()[0])} in row {first.number}"
 
 
-def _has_id(row: Row, id_at: int | None) -> bool:
+def _has_id(row: GridRow, id_at: int | None) -> bool:
     return id_at is not None and row.cell(id_at) != ""
 
 
-def _is_labelled(row: Row, id_at: int | None) -> bool:
+def _is_labelled(row: GridRow, id_at: int | None) -> bool:
     cells = [row.cell(id_at or 0)] if _has_id(row, id_at) else row.cells
     return any(isinstance(cell, str) and _TOTAL.fullmatch(cell[:200]) for cell in cells)
 

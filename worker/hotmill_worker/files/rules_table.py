@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from hotmill_schemas import Rules
 from hotmill_schemas.errors import describe
 from hotmill_worker.errors import BadInput
-from hotmill_worker.files.cells import Cell, Grid, Row, as_text, check_whole, shown
+from hotmill_worker.files.cells import Cell, Grid, GridRow, as_text, check_whole, shown
 from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.decoding import Source, name_of, read_json
 from hotmill_worker.files.faults import Faults
@@ -61,14 +61,14 @@ def _read(grid: Grid, options: TableOptions) -> Content:
     return Content([_with_lists(tree)], [])
 
 
-def _find_header(grid: Grid) -> Row:
+def _find_header(grid: Grid) -> GridRow:
     for row in grid.rows:
         if set(_HEADERS) <= set(_titles(row)):
             return row
     raise BadInput(f"{grid.place}: a table of rules has the columns `rule` and `value`, with rows like costs.turn,100")
 
 
-def _titles(row: Row) -> list[str]:
+def _titles(row: GridRow) -> list[str]:
     return [squeezed(str(cell)) for cell in row.cells]
 
 

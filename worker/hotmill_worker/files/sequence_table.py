@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from hotmill_worker.files.cells import Grid, Row
+from hotmill_worker.files.cells import Grid, GridRow
 from hotmill_worker.files.column_map import as_optional, parse_columns
 from hotmill_worker.files.columns import Wanted
 from hotmill_worker.files.decoding import Source
@@ -11,7 +11,7 @@ from hotmill_worker.files.fields import OF_A_LIST, Record
 from hotmill_worker.files.opening import Content, SoughtTable, read_table
 from hotmill_worker.files.options import TableOptions
 from hotmill_worker.files.records import how_to_supply
-from hotmill_worker.files.table import Table
+from hotmill_worker.files.table import FieldTable
 
 
 @dataclass
@@ -30,7 +30,7 @@ def read_turns(path: Source, options: TableOptions, timed: bool) -> list[Record]
     mapped = as_optional(parse_columns(options.columns))
 
     def read(grid: Grid) -> Content:
-        table = Table(grid, mapped, options, Wanted(("id", "start", *OF_A_LIST)))
+        table = FieldTable(grid, mapped, options, Wanted(("id", "start", *OF_A_LIST)))
         lacking = f"no column for id among {table.header.listed()}: {how_to_supply('id')}"
         table.check_header([] if "id" in table.columns else [lacking])
         with_starts = timed or "position" in table.columns
@@ -44,7 +44,7 @@ def read_turns(path: Source, options: TableOptions, timed: bool) -> list[Record]
     return read_table(path, options, SoughtTable(mapped, least_fields=3, any_sheet=True), read).told(options)
 
 
-def _list_row(table: Table, row: Row, with_start: bool) -> _ListRow:
+def _list_row(table: FieldTable, row: GridRow, with_start: bool) -> _ListRow:
     if table.is_blank(row, "id"):
         table.lacks(row, "id")
     return _ListRow(
@@ -73,7 +73,7 @@ def _placed(rows: list[_ListRow]) -> list[_ListRow]:
     return rows
 
 
-def _turns(table: Table, rows: list[_ListRow]) -> list[list[_ListRow]]:
+def _turns(table: FieldTable, rows: list[_ListRow]) -> list[list[_ListRow]]:
     turns = [list(members) for _, members in groupby(rows, key=lambda row: row.turn)]
     seen = set()
     for first, *_ in turns:
@@ -84,7 +84,7 @@ def _turns(table: Table, rows: list[_ListRow]) -> list[list[_ListRow]]:
     return turns
 
 
-def _is_edited(table: Table, rows: list[_ListRow], turns: list[list[_ListRow]]) -> bool:
+def _is_edited(table: FieldTable, rows: list[_ListRow], turns: list[list[_ListRow]]) -> bool:
     """The rows give the order. New positions on rows that stayed mean another order, so they are refused."""
     starts = [row.start for row in rows if row.start]
     if starts != sorted(starts):
@@ -99,7 +99,7 @@ def _is_edited(table: Table, rows: list[_ListRow], turns: list[list[_ListRow]]) 
     return any(row.position != place for turn in turns for place, row in enumerate(turn, 1))
 
 
-def _check_positions_rise(table: Table, turn: list[_ListRow]) -> None:
+def _check_positions_rise(table: FieldTable, turn: list[_ListRow]) -> None:
     numbered = [(row.number, row.position) for row in turn if row.position is not None]
     for (_, above), (number, position) in pairwise(numbered):
         if position <= above:

@@ -16,7 +16,7 @@ from hotmill_worker.files.opening import Content, SoughtTable, read_table
 from hotmill_worker.files.options import TableOptions
 from hotmill_worker.files.readers import cell_readers
 from hotmill_worker.files.records import SlabReader
-from hotmill_worker.files.table import Table, as_slab_fields, slab_faults
+from hotmill_worker.files.table import FieldTable, as_slab_fields, slab_faults
 
 SLAB_COLUMNS = (*SLAB_FIELDS, *ROLLING_TIMES, EXTRA)
 _MAY_DEFAULT = tuple(field for field in SLAB_FIELDS if field != "id")
@@ -58,7 +58,7 @@ def read_slabs(
 
 def slab_reader(grid: Grid, mapped: list[Mapped], options: TableOptions, wanted: Wanted) -> SlabReader:
     # --columns serves the lookups too, and a header that it names need stand only in one of the tables.
-    table = Table(grid, as_optional(mapped) if options.lookup else mapped, options, wanted)
+    table = FieldTable(grid, as_optional(mapped) if options.lookup else mapped, options, wanted)
     lookups = [Lookup(source, table, mapped, options) for source in options.lookup]
     for entry in mapped if lookups else ():
         is_found = mapped_columns(table.header, entry) or any(lookup.has_header(entry) for lookup in lookups)
@@ -67,7 +67,7 @@ def slab_reader(grid: Grid, mapped: list[Mapped], options: TableOptions, wanted:
     return SlabReader(table, lookups, _defaults(options))
 
 
-def _note_repeated_ids(table: Table, records: list[Record], skips_bad_rows: bool) -> None:
+def _note_repeated_ids(table: FieldTable, records: list[Record], skips_bad_rows: bool) -> None:
     first_rows: dict[str, int] = {}
     for row, record in zip(table.rows, records, strict=True):
         if "id" not in record or (skips_bad_rows and row.number in table.faults.rows):
@@ -77,7 +77,7 @@ def _note_repeated_ids(table: Table, records: list[Record], skips_bad_rows: bool
             table.faults.add(row.number, f"id: {record['id']!r} is already used in row {first}")
 
 
-def _tell_of_unused_rules(table: Table, records: list[Record], rules: Rules) -> None:
+def _tell_of_unused_rules(table: FieldTable, records: list[Record], rules: Rules) -> None:
     """A column under a plant's own header is passed over, so the rules that depend on it would do nothing."""
     needs = {"cut_at": bool(rules.heating_s or rules.fuel), "weight_t": "weight_t" not in unused_by(rules)}
     for field, is_needed in needs.items():

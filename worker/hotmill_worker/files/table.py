@@ -11,7 +11,7 @@ from hotmill_schemas import Slab
 from hotmill_schemas.errors import describe
 from hotmill_worker.errors import BadInput
 from hotmill_worker.files import rows
-from hotmill_worker.files.cells import Cell, Grid, Row, as_name, check_whole, western
+from hotmill_worker.files.cells import Cell, Grid, GridRow, as_name, check_whole, western
 from hotmill_worker.files.column_map import Mapped
 from hotmill_worker.files.columns import Wanted, find_columns
 from hotmill_worker.files.date_and_time import cell_of
@@ -29,7 +29,7 @@ _STAND_INS = {"id": "?", "width_mm": 1, "length_m": 1, "process_s": 0}
 _NO_VALUE = {"-", "\u2013", "\u2014", "n/a", "na", "null", "none", "\\n"}
 
 
-class Table:
+class FieldTable:
     """Reads cells by field, and collects the faults in them until `finish`."""
 
     def __init__(self, grid: Grid, mapped: list[Mapped], options: TableOptions, wanted: Wanted) -> None:
@@ -63,10 +63,10 @@ class Table:
         if faults:
             raise BadInput("\n".join(f"{self.place}: row {self.header.number}: {fault}" for fault in faults))
 
-    def cell(self, row: Row, field: str) -> Cell:
+    def cell(self, row: GridRow, field: str) -> Cell:
         return cell_of(self.columns[field], row, self.grid) if field in self.columns else ""
 
-    def is_blank(self, row: Row, field: str) -> bool:
+    def is_blank(self, row: GridRow, field: str) -> bool:
         cell = self.cell(row, field)
         if cell == "":
             return True
@@ -75,7 +75,7 @@ class Table:
             return field != "id" and cell in ("-", "NULL")
         return isinstance(cell, str) and cell.lower() in _NO_VALUE
 
-    def value(self, row: Row, field: str, needed: bool = False) -> Any:
+    def value(self, row: GridRow, field: str, needed: bool = False) -> Any:
         """None for a blank cell, and for a bad one, which is noted. A `needed` value gets no leniency."""
         if self.is_blank(row, field):
             return None
@@ -88,7 +88,7 @@ class Table:
             faults.add(row.number, error, self._label(field))
             return None
 
-    def repeated_time(self, row: Row, field: str) -> tuple[datetime, datetime] | None:
+    def repeated_time(self, row: GridRow, field: str) -> tuple[datetime, datetime] | None:
         """Both moments that a cell may mean, if it is a local time in the hour that the clocks repeat."""
         reader = self._readers.get(field)
         with suppress(ValueError):
@@ -96,7 +96,7 @@ class Table:
                 return reader.both_passes(self.cell(row, field))
         return None
 
-    def checked(self, row: Row, values: Record) -> Record:
+    def checked(self, row: GridRow, values: Record) -> Record:
         """Those of a row's values that a slab may have. The others are noted as faults."""
         record = {field: value for field, value in values.items() if value is not None}
         for field, cause in slab_faults(as_slab_fields(record)):
@@ -117,7 +117,7 @@ class Table:
             cell = as_name(cell, bool(self.grid.separator))
         return western(str(cell)).casefold()
 
-    def lacks(self, row: Row, field: str, hint: str = "") -> None:
+    def lacks(self, row: GridRow, field: str, hint: str = "") -> None:
         """Note that a row lacks a value that it needs."""
         cell = self.cell(row, field)
         if field not in self.columns:
@@ -128,7 +128,7 @@ class Table:
             state = "the cell is empty"
         self.fault(row, field, f"a value is needed, but {state}{hint}")
 
-    def fault(self, row: Row, field: str, cause: str) -> None:
+    def fault(self, row: GridRow, field: str, cause: str) -> None:
         self.faults.add(row.number, cause, self._label(field))
 
     def notice(self, text: str) -> None:
@@ -163,7 +163,7 @@ class Table:
     def _faults_in(self, field: str) -> Faults:
         return self._passed_over if field in self.lenient else self.faults
 
-    def _data_rows(self, body: list[Row]) -> list[Row]:
+    def _data_rows(self, body: list[GridRow]) -> list[GridRow]:
         id_at = self.columns["id"].at if "id" in self.columns else None
         width = self.header.width if self.grid.separator else 0
         body = self._without(body, rows.totals(body, id_at), "with a total")
@@ -174,7 +174,7 @@ class Table:
         body = self._without(body, captions, "with only a number or a title")
         return rows.aligned(width, body, self.faults) if self.grid.separator else body
 
-    def _without(self, body: list[Row], layout: list[Row], kind: str) -> list[Row]:
+    def _without(self, body: list[GridRow], layout: list[GridRow], kind: str) -> list[GridRow]:
         if layout:
             self.notice(rows.passing_over(layout, kind))
         numbers = {row.number for row in layout}

@@ -25,7 +25,7 @@ _WIDEST_COLUMN = 32
 _COLUMN_PADDING = 1.5
 
 # A title that is wider than its column stands upright, or the page would shrink to make room for it.
-_UPRIGHT = Alignment(text_rotation=90, horizontal="right", vertical="top")
+_UPRIGHT = Alignment(text_rotation=90, horizontal="right", vertical="center")
 _UPRIGHT_POINTS_PER_LETTER = 6.5
 _FILTER_BUTTON_POINTS = 18
 
@@ -67,7 +67,7 @@ def _write_column(page: Any, column: int, title: str, values: Sequence[object], 
     header.font = Font(name="Calibri", size=11, bold=True)
     page.column_dimensions[header.column_letter].width = width + _COLUMN_PADDING
     if len(title) <= width or any(isinstance(value, datetime) for value in values):
-        header.alignment = Alignment(wrap_text=True, vertical="top")
+        header.alignment = Alignment(wrap_text=True, vertical="center")
         return
     header.alignment = _UPRIGHT
     height = min(len(title), _WIDEST_COLUMN) * _UPRIGHT_POINTS_PER_LETTER + _FILTER_BUTTON_POINTS

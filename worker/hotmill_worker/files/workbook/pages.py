@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from string import ascii_uppercase
 
-from hotmill_worker.files.cells import DAY_ZERO, SHEET_ERROR, Broken, Cell, Grid, Row, tidy
+from hotmill_worker.files.cells import DAY_ZERO, SHEET_ERROR, Broken, Cell, Grid, GridRow, tidy
 
 UNCALCULATED = Broken("the formula has no saved result: open the workbook, recalculate it and save it again")
 
@@ -41,7 +41,7 @@ class Page:
     def grid(self, place: str) -> Grid:
         rows = []
         for number, cells in sorted(self.cells.items()):
-            rows.append(Row(number, [cells.get(at, "") for at in range(max(cells) + 1)]))
+            rows.append(GridRow(number, [cells.get(at, "") for at in range(max(cells) + 1)]))
         return Grid(place, rows, day_zero=self.day_zero)
 
 
