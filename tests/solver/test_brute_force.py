@@ -16,7 +16,7 @@ def cost_and_optimum(problem, schedule):
 
 
 def assert_solved_to_optimality(seed, running, practice):
-    problem = small_problem(seed, running=running, practice=practice)
+    problem = small_problem(seed, running=running, practice=practice, plant=seed % 2 == 1)
     schedule = solve(problem, iterations=2000, seed=seed)
     cost, optimum = cost_and_optimum(problem, schedule)
     assert cost == pytest.approx(optimum, abs=0.01), f"seed {seed}"
@@ -48,7 +48,7 @@ def test_thousands_of_small_problems_are_solved_to_a_proved_optimum(practice):
 @plain_and_with_practice
 def test_the_search_alone_is_valid_never_beats_the_optimum_and_claims_no_false_proof(practice):
     for seed in range(1000, 1080):
-        problem = small_problem(seed, practice=practice)
+        problem = small_problem(seed, practice=practice, plant=seed % 2 == 1)
         schedule = solve(problem, iterations=2000, seed=seed, method="search")
         cost, optimum = cost_and_optimum(problem, schedule)
         assert cost >= optimum - 0.01, f"seed {seed}"

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from hotmill_solver import Pool, repair, solve
-from hotmill_solver.problem.budget import Budget
+from hotmill_solver.problem.allowance import Allowance
 from hotmill_solver.problem.turns import pack
 from hotmill_solver.problem.yard import Yard
 from hotmill_solver.rules.build import fingerprint
+from hotmill_solver.rules.pricing import price
 from hotmill_solver.search.proposals import Proposer
+from hotmill_solver.search.sections import whole_of
 from hotmill_solver.solving.task import Task
 from hotmill_worker.simulator import make_problem
 from tests.small_problems import at
@@ -20,7 +22,11 @@ def proposer_for(problem):
     stock = Pool()._stock
     task = Task(problem, None, stock.yard)
     stock.refresh(task.whole, fingerprint(problem, task.whole))
-    return task, Proposer(task.model, stock, Budget(None, lambda _: False), np.random.default_rng(0))
+    return task, Proposer(task.model, stock, Allowance(None, lambda _: False), np.random.default_rng(0))
+
+
+def everything(task):
+    return whole_of(task.model, price(task.model, pack([])))
 
 
 def named(task, turns):
@@ -43,7 +49,7 @@ def test_labelling_builds_the_rising_head():
         costs={"turn": 100},
     )
     task, proposer = proposer_for(problem)
-    assert named(task, proposer.labelled(proposer.everything([]))) == [list(widths)]
+    assert named(task, proposer.labelled(everything(task))) == [list(widths)]
 
 
 def test_phase_2_rolls_one_pooled_turn_twice_as_a_pattern_and_deals_by_windows():
@@ -51,14 +57,15 @@ def test_phase_2_rolls_one_pooled_turn_twice_as_a_pattern_and_deals_by_windows()
     problem = yard("O1 O2 T1 T2 T3 T4", windows, zones=[OPENER_FIRST], max_turn_m=3000, roll_change_s=1800)
     task, proposer = proposer_for(problem)
     proposer.feed(pack(task.yard.numbers([["O1", "T1", "T2"]])))
-    chain = proposer.chosen(proposer.everything([[]]), None, 4)
+    chain = proposer.chained(everything(task)._replace(turns=[[]]), leaves_to_search=False)
     assert named(task, chain) == turns_of("O1 T1 T2 | O2 T4 T3")
 
 
 def test_every_searched_replan_runs_phase_2(coffins, monkeypatch):
     problem, schedule = coffins
-    chains, chosen = [], Proposer.chosen
-    monkeypatch.setattr(Proposer, "chosen", lambda *arguments: chains.append(1) or chosen(*arguments))
+    chains = []
+    chained = Proposer.chained
+    monkeypatch.setattr(Proposer, "chained", lambda *arguments: chains.append(1) or chained(*arguments))
     solve(problem, iterations=1, previous=schedule)
     assert chains
 
@@ -121,6 +128,6 @@ def test_slabs_whose_temperatures_differ_by_a_hair_are_one_family():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_first_plan_that_lacks_a_turn_is_labelled_again_in_shorter_turns(seed):
+def test_a_first_plan_that_lacks_a_turn_gets_one_more(seed):
     """The slabs' length fits two turns, but their windows hardly do."""
     assert solve(make_problem(300, seed=3, rules="coffin"), iterations=150_000, seed=seed).unscheduled == []

@@ -122,7 +122,9 @@ def test_turns_that_new_rules_forbid_are_dropped(day):
 def test_the_pool_is_bounded():
     problem, pool = rough_problem(0), Pool()
     roomy = {"rules": {"max_turn_m": 4000}, "downtime": [], "transitions": None}
-    solve(Problem.model_validate(problem.model_dump() | roomy), iterations=3_000_000, pool=pool)
+    refreshed(pool, Problem.model_validate(problem.model_dump() | roomy))
+    dice = Random(0)
+    pool._stock.add(pack([dice.sample(range(len(problem.slabs)), 6) for _ in range(30 * Pool.MAX_TURNS)]))
     assert pool.fates["added"] > len(pool) == Pool.MAX_TURNS
 
 

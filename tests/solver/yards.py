@@ -10,10 +10,11 @@ from tests.small_problems import small_problem
 def rough_problem(seed, practice=False):
     """25 to 60 slabs under the small problems' harsh rules, their windows spread to leave room for most."""
     dice = Random(seed)
-    fields = small_problem(seed, slabs=dice.randint(25, 60), running=False, practice=practice).model_dump()
+    slabs = dice.randint(25, 60)
+    fields = small_problem(seed, slabs=slabs, running=False, practice=practice, plant=seed % 3 == 2).model_dump()
     for slab in fields["slabs"]:
         later = timedelta(seconds=dice.randrange(12_000))
-        for name in ("earliest_start", "latest_start", "due", "hot_until"):
+        for name in ("earliest_start", "latest_start", "due", "hot_until", "cut_at"):
             slab[name] = slab[name] and slab[name] + later
     return Problem.model_validate(fields)
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver import tuning
 from hotmill_solver.chaining.dealing import CHAIN, TABLE, WANTED, Hand, deal
 from hotmill_solver.kernels.jit import Array, Record, blank, entry, inline
 from hotmill_solver.kernels.pointers import bare, onward
@@ -26,8 +25,6 @@ class Demand(NamedTuple):
     losses: Array  # the cost of leaving it out
     clock: int  # when the first roll change begins
     most_turns: int
-    time_price: float  # of each second by which a chain ends later than another
-    by_name: bool  # whether a turn takes only the slabs that it names
 
 
 class Line(NamedTuple):
@@ -73,9 +70,7 @@ def _place_for(chains: Array, width: int, new: Record) -> int:
 
 
 @entry
-def _extend_line(
-    arrays: Model, store: Store, rows: Array, cards: Hand, order: Closing, last: Line, line: Line, time_price: float
-) -> None:
+def _extend_line(arrays: Model, store: Store, rows: Array, cards: Hand, order: Closing, last: Line, line: Line) -> None:
     """From the best chains of some number of turns, find the best of one more. The line's last chain is scratch."""
     model, pool, hand, closing, chains = bare(arrays), bare(store), bare(cards), bare(order), bare(line.chains)
     width, wanted, gap = len(line.chains) - 1, hand.table.wanted, model.terms.gap
@@ -90,12 +85,11 @@ def _extend_line(
             closing.lost[index + 1] = closing.lost[index] + at_stake
         for index in range(len(rows)):
             window = pool.rows[rows[index]].window
-            reach = tuning.PATTERN_REACH * window.span + gap
-            if not window.early - reach <= chain.clock + gap <= window.late + reach and not hand.table.by_name:
+            reach = window.span + gap
+            if not window.early - reach <= chain.clock + gap <= window.late + reach:
                 continue
             if deal(model, pool, rows[index], hand, covered, chain, new):
                 new.parent, new.rank = parent, new.cost - new.paid + _lost(hand, closing, new, new.clock + gap)
-                new.rank += time_price * (new.clock - model.terms.origin)
                 place = _place_for(chains, width, new)
                 if place != NONE:
                     chains[place], marks = new, onward(bare(line.covered), place * wanted)
@@ -108,7 +102,7 @@ def _extend_line(
 def _hand(model: Model, demand: Demand) -> Hand:
     slabs, count, table = demand.slabs, len(demand.slabs), blank(TABLE)
     keys = (-demand.losses[slabs], *(model.slabs[name][slabs] for name in ("late", "pin_place", "family")))
-    slabs, table.wanted, table.by_name = slabs[np.lexsort(keys)], count, demand.by_name
+    slabs, table.wanted = slabs[np.lexsort(keys)], count
     wanted, number = np.zeros(count, WANTED), np.full(len(model.slabs), NONE)
     wanted["slab"], wanted["early"], wanted["late"] = slabs, model.slabs["early"][slabs], model.slabs["late"][slabs]
     wanted["loss"], number[slabs] = demand.losses[slabs], np.arange(count)
@@ -136,7 +130,7 @@ def choose_turns(
     lines[0].chains["rank"][0], lines[0].chains["clock"][0] = 0.0, demand.clock
     while len(lines) <= demand.most_turns and lines[-1].chains["rank"][:-1].min() < np.inf and go_on():
         lines.append(empty_line())
-        _extend_line(model, pool, rows, hand, closing, lines[-2], lines[-1], demand.time_price)
+        _extend_line(model, pool, rows, hand, closing, lines[-2], lines[-1])
     chains = np.array([line.chains[:-1] for line in lines])
     count, index = divmod(
         int(np.where(chains["rank"] < np.inf, chains["cost"] - chains["saved"], np.inf).argmin()), width

@@ -11,10 +11,10 @@ import numpy as np
 from hotmill_solver.kernels.jit import Array, Record, blank, entry, inline, kernel, record
 from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.labelling.complete import Paths, trace
-from hotmill_solver.problem.yard import NONE
+from hotmill_solver.problem.yard import FOREVER, NONE
 from hotmill_solver.rules.model import Model
 from hotmill_solver.rules.stretch import load, may_end
-from hotmill_solver.rules.times import load_window, run, start_from, time_cost
+from hotmill_solver.rules.times import load_window, new_rolls, pass_window, roll
 
 LINK = record(
     **dict.fromkeys(("path", "parent", "sibling", "turns"), "i4"), clock="i8", cost="f8", beaten="?", extended="?"
@@ -50,7 +50,7 @@ def price_sets(arrays: Model, space: Paths, cheapest: Array, count: int) -> None
     for number in range(count):
         path = space.paths[number]
         if _is_turn(model, path):
-            cheapest[path.members] = min(cheapest[path.members], model.terms.turn + path.lead.cost)
+            cheapest[path.members] = min(cheapest[path.members], model.terms.turn_price + path.lead.cost)
 
 
 @entry
@@ -82,18 +82,15 @@ def pack_sets(space: Chains, first: int, effort: int) -> int:
 @kernel
 def _roll(model: Model, tree: Paths, path: int, clock: int) -> tuple[int, float]:
     """The end of a turn whose roll change begins at `clock`, and its costs of time: infinite if it is too late."""
-    ready, whole = clock + model.terms.gap, tree.paths[path].lead
-    time, cost = ready, 0.0
-    if model.terms.walk:
+    mill = new_rolls(model, clock)
+    if model.terms.walks:
         for index in range(trace(tree, path) - 1, -1, -1):
             lead = tree.paths[tree.trail[index]].lead
-            time = start_from(model, lead.slab, time + lead.setup)
-            cost += np.inf if time > model.slabs[lead.slab].late else time_cost(model, lead.slab, time)
-            time += model.slabs[lead.slab].process
-    else:
-        time, warp = run(load_window(whole.window), ready)
-        cost = np.inf if warp else 0.0
-    return time, cost + model.terms.idle * (time - ready - whole.work)
+            mill = roll(model, mill, lead.slab, lead.setup)
+        return mill.time, np.inf if mill.warp else mill.cost
+    whole = tree.paths[path].lead
+    end, warp = pass_window(load_window(whole.window), mill.time)
+    return end, np.inf if warp else model.terms.idle_price * (end - mill.time - whole.work)
 
 
 @inline
@@ -107,8 +104,10 @@ def _still_open(model: Model, clock: int, slabs: int) -> int:
 @inline
 def _no_worse(model: Model, a: Record, b: Record) -> bool:
     # A chain that ends sooner may have to pay for the difference as idle time.
-    cost = a.cost + model.terms.idle * (b.clock - a.clock)
-    return a.clock <= b.clock and cost <= b.cost and (a.turns <= b.turns or model.terms.max_turns > model.terms.free)
+    cost = a.cost + model.terms.idle_price * (b.clock - a.clock)
+    # It may also stand still for longer within a turn, which a zone may mind.
+    is_as_soon = a.clock <= b.clock if model.terms.shortest_stop == FOREVER else a.clock == b.clock
+    return is_as_soon and cost <= b.cost and (a.turns <= b.turns or model.terms.max_turns > model.terms.free)
 
 
 @kernel
@@ -144,7 +143,7 @@ def _extend(model: Model, tree: Paths, chains: Chains, number: int, covered: int
                 path, new = tree.paths[candidate], chains.links[progress.count]
                 if _is_turn(model, path):
                     new.clock, cost = _roll(model, tree, candidate, chain.clock)
-                    new.cost, new.turns = chain.cost + terms.turn + path.lead.cost + cost, chain.turns + 1
+                    new.cost, new.turns = chain.cost + terms.turn_price + path.lead.cost + cost, chain.turns + 1
                     rest = _still_open(model, new.clock, left & ~members) if new.turns < terms.max_turns else 0
                     if new.cost + chains.packing[rest] < progress.cost:
                         new.path, new.parent = candidate, number

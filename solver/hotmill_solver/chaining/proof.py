@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from hotmill_solver.chaining.exact import Chains, extend_chains, new_chains, pack_sets, price_sets
 from hotmill_solver.labelling.complete import Paths, extend_paths, new_paths
-from hotmill_solver.problem.budget import Budget
+from hotmill_solver.problem.allowance import Allowance
 from hotmill_solver.problem.turns import Turns, pack
 from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.model import Model
@@ -21,25 +21,29 @@ MOVES_PER_SLICE = 2_000  # what a slice counts as
 ROUNDING = 1e-9
 
 
-def may_prove(model: Model, budget: Budget) -> bool:
+def may_prove(model: Model, allowance: Allowance) -> bool:
     slabs = int(model.terms.free)
-    return slabs <= MOST_SLABS and budget.used() < 1 and (slabs <= ALWAYS_SLABS or 1 << slabs <= budget.in_moves())
+    return (
+        slabs <= MOST_SLABS and allowance.used() < 1 and (slabs <= ALWAYS_SLABS or 1 << slabs <= allowance.in_moves())
+    )
 
 
-def prove(model: Model, to_beat: float, budget: Budget) -> Turns | None:
+def prove(model: Model, to_beat: float, allowance: Allowance) -> Turns | None:
     """An optimal plan, given the cost of a valid one; None if time or room ran out first."""
     always = model.terms.free <= ALWAYS_SLABS
 
     def go_on() -> bool:
-        budget.spent += 0 if always else MOVES_PER_SLICE
-        return (budget.time_used() if always else budget.used()) < TIME_SHARE
+        allowance.spent += 0 if always else MOVES_PER_SLICE
+        return (allowance.time_used() if always else allowance.used()) < TIME_SHARE
 
-    with budget.phase("pool"):
-        most = MOST_PATHS if always and budget.deadline == math.inf else min(MOST_PATHS, int(budget.in_moves() / 4))
+    with allowance.phase("pool"):
+        most = (
+            MOST_PATHS if always and allowance.deadline == math.inf else min(MOST_PATHS, int(allowance.in_moves() / 4))
+        )
         tree, count = _all_turns(model, most, go_on)
     if count == NONE:
         return None
-    with budget.phase("sequence"):
+    with allowance.phase("sequence"):
         prizes = model.slabs["prize"][model.free].sum()
         chains = new_chains(model, MOST_CHAINS, to_beat - prizes + ROUNDING * (1 + prizes + abs(to_beat)))
         price_sets(model, tree, chains.cheapest, count)

@@ -14,10 +14,10 @@ from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.limits import count, open_tallies
 from hotmill_solver.rules.model import Model
-from hotmill_solver.rules.stretch import LEAD, NO_OBJECTION, extend, load, objection, opening, store
+from hotmill_solver.rules.stretch import NO_OBJECTION, StoredLead, empty_lead, extend, load, objection, store
 
 # `members` has a bit for each place in `model.free`, and the next for the anchor.
-PATH = record(**dict.fromkeys(("members", "parent", "sibling"), "i4"), beaten="?", lead=LEAD)
+PATH = record(**dict.fromkeys(("members", "parent", "sibling"), "i4"), beaten="?", lead=StoredLead.layout)
 
 
 class Paths(NamedTuple):
@@ -44,7 +44,7 @@ def trace(tree: Paths, path: int) -> int:
 
 @inline
 def _no_worse(model: Model, path: Record, other: Record) -> bool:
-    a, b, idle = path.window, other.window, model.terms.idle
+    a, b, idle = path.window, other.window, model.terms.idle_price
     # Work may fill time that would be paid for as idle.
     cheaper = path.cost - idle * path.work <= other.cost - idle * other.work
     return cheaper and a.span <= b.span and a.early + a.span <= b.early + b.span and a.late >= b.late
@@ -54,7 +54,7 @@ def _no_worse(model: Model, path: Record, other: Record) -> bool:
 def _offer(model: Model, tree: Paths, number: int) -> bool:
     """Whether the path just written is worth keeping."""
     new = tree.paths[number]
-    rival = NONE if model.terms.walk or model.terms.ordered else tree.newest[new.members]
+    rival = NONE if model.terms.walks or model.terms.ordered_tallies else tree.newest[new.members]
     while rival != NONE:
         old = tree.paths[rival]
         if old.lead.slab == new.lead.slab and not old.beaten:
@@ -78,7 +78,7 @@ def extend_paths(arrays: Model, space: Paths, first: int, last: int, paths: int)
         if parent != NONE and tree.paths[parent].beaten:
             continue
         members, lead = (
-            (0, opening()) if parent == NONE else (tree.paths[parent].members, load(tree.paths[parent].lead))
+            (0, empty_lead()) if parent == NONE else (tree.paths[parent].members + 0, load(tree.paths[parent].lead))
         )
         open_tallies(model, tree.tallies, terms.anchor if members >> terms.free else NONE)
         for index in range(trace(tree, parent) - 1 if terms.tallies else -1, -1, -1):
@@ -86,7 +86,7 @@ def extend_paths(arrays: Model, space: Paths, first: int, last: int, paths: int)
         for bit in range(terms.free + (parent == NONE and terms.anchor != NONE)):
             if members >> bit & 1:
                 continue
-            longer = extend(model, lead, model.free[bit] if bit < terms.free else terms.anchor)
+            longer = extend(model, lead, model.free[bit] + 0 if bit < terms.free else terms.anchor)
             if not longer.window.warp and objection(model, lead, longer, tree.tallies) == NO_OBJECTION:
                 tree.paths[paths].members, tree.paths[paths].parent = members | 1 << bit, parent
                 store(tree.paths[paths].lead, longer)

@@ -1,42 +1,73 @@
-"""What a slab is worth to a turn, by slab number. Prices guide both phases once they are bounded."""
+"""What each slab is worth to a turn, and how long it can wait. These guide both phases once they are bounded."""
+
+import math
 
 import numpy as np
 
-from hotmill_solver import tuning
-from hotmill_solver.kernels.jit import Array
-from hotmill_solver.problem.turns import Turns
+from hotmill_solver.kernels.structs import Array
+from hotmill_solver.problem.yard import FOREVER, NONE
 from hotmill_solver.rules.limits import loads
 from hotmill_solver.rules.model import Model
+from hotmill_solver.rules.pricing import start_costs
+from hotmill_solver.tuning import Tuning
+
+# How long a slab can wait is tried at these waits, in seconds: from a quarter of an hour to eleven days.
+WAITS = 900 * 2 ** np.arange(11)
 
 
-def losses(model: Model) -> Array:
-    """What leaving each slab out costs, the length that it would have filled included."""
-    return -model.slabs["cost"]
+class Valuation:
+    """Each array is by slab number."""
 
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        terms = model.terms
+        slabs = model.slabs
+        free = model.free
+        self.loads = loads(model)
+        # This is what leaving a slab out costs, the length that it would have filled included.
+        self.losses = -slabs["cost"]
+        self.family_sizes = np.maximum(1, np.bincount(slabs["family"][free], minlength=terms.families))[slabs["family"]]
+        # A slab's fair price is its share of a full turn, and of the one link that its family needs.
+        share = slabs["length"] / terms.full_length + Tuning.family_link / self.family_sizes
+        self.fair_prices = terms.turn_price * share + 1e-3
+        self.deadlines = np.minimum(slabs["late"], slabs["due_start"])
+        self.pressing_from = np.minimum(slabs["late"], self._patience_ends())
 
-def rarities(model: Model) -> Array:
-    """Each slab's share of its family."""
-    families = model.slabs["family"]
-    return 1 / np.maximum(1, np.bincount(families[model.free], minlength=model.terms.families))[families]
+        # These describe a full turn of typical slabs.
+        turns = max(1.0, self.loads[:, free].sum(axis=1).max())
+        self.turn_slabs = len(free) / turns
+        self.turn_m = slabs["length"][free].sum() / turns
+        self.turn_s = max(1.0, slabs["process"][free].sum() / turns)
 
+    def _patience_ends(self) -> Array:
+        """When waiting has cost each slab so much that it is pressing."""
+        model = self._model
+        ends = np.full(len(model.slabs), FOREVER)
+        if not model.terms.walks:
+            return ends
+        free = model.free
+        early = model.slabs["early"][free]
+        tolerated = start_costs(model, free, early) + Tuning.patience_cost * model.terms.turn_price
+        for wait in WAITS[::-1]:
+            is_dear = start_costs(model, free, early + wait) > tolerated
+            ends[free[is_dear]] = early[is_dear] + wait
+        return np.minimum(ends, np.maximum(model.slabs["early"], self.deadlines))
 
-def fair_prices(model: Model) -> Array:
-    """Each slab's share of a full turn, and of the one link that its family needs."""
-    share = model.slabs["length"] / model.terms.full_length + tuning.FAIR_LINK * rarities(model)
-    return model.terms.turn * share + 1e-3
+    def turns_needed(self, slabs: Array, anchored: bool) -> int:
+        """The fewest turns that the limits allow for these slabs, but for those not worth their share of a turn."""
+        terms = self._model.terms
+        shares = self.loads[:, slabs]
+        is_worth = self.losses[slabs] > 3 * terms.turn_price * shares.max(axis=0)
+        needed = (shares * is_worth).sum(axis=1)
+        if anchored and terms.anchor != NONE:
+            needed += self._anchor_loads()
+        return math.ceil(needed.max() - 1e-9)
 
-
-def prices_of_plan(model: Model, plan: Turns, links: Array, default: Array) -> Array:
-    """A plan's cost, shared out: its turns by the tightest limits, and its links among the families that they join.
-
-    `links` is the cost of the link into each of its slabs. A turn that costs less than its slabs' prices is a find.
-    """
-    slabs, families, size = plan.slabs, model.slabs["family"], model.terms.families
-    shares = loads(model, slice(None))
-    tightness = (shares[:, slabs].sum(axis=1) / plan.opens.sum()) ** tuning.TIGHTNESS
-    weights = tightness @ shares
-    halves = (links + np.append(links[1:], 0)) / 2
-    counts = np.bincount(families[slabs], minlength=size)
-    by_family = np.bincount(families[slabs], halves, size) / np.maximum(1, counts)
-    prices = by_family[families] + model.terms.turn * plan.opens.sum() * weights / weights[slabs].sum()
-    return np.where(counts[families] > 0, prices + 1e-3, 2 * default)
+    def _anchor_loads(self) -> Array:
+        model = self._model
+        most = np.full(model.terms.tallies, np.inf)
+        adding = model.marks[model.marks["amount"] > 0]
+        most[adding["tally"]] = adding["most"]
+        most[model.marks["tally"][model.marks["resets"]]] = np.inf
+        tallies = np.minimum(1.0, model.anchor_tallies / np.maximum(most, 1e-9))
+        return np.append(self.loads[0, model.terms.anchor], tallies)

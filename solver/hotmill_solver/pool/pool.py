@@ -9,9 +9,9 @@ import numpy as np
 
 from hotmill_solver.pool.stock import Stock
 from hotmill_solver.pool.turns import MAX_TURNS, ROW, slabs_of
-from hotmill_solver.problem.yard import FACTS, Yard
+from hotmill_solver.problem.yard import SlabFacts, Yard
 
-_MAGIC = b"hotmill pool 3\n"
+_MAGIC = b"hotmill pool 4\n"
 _DIGEST_BYTES = 32
 _SIZES = struct.Struct("<QQ")  # of the text, and the number of turns
 
@@ -65,13 +65,13 @@ class Pool:
 def _restore(stock: Stock, body: bytes) -> None:
     text, count = _SIZES.unpack_from(body)
     stock.rules, ids = json.loads(body[_SIZES.size : (start := _SIZES.size + text)])
-    stock.facts = np.frombuffer(body, FACTS, len(ids), start).copy()
+    stock.facts = np.frombuffer(body, SlabFacts.dtype, len(ids), start).copy()
     rows = np.frombuffer(body, ROW, count, start + stock.facts.nbytes)
     slabs = np.frombuffer(body, np.int32, offset=start + stock.facts.nbytes + rows.nbytes)
     # The kernels check no index.
     if count > MAX_TURNS or (rows["size"] > len(ids)).any() or ((slabs < 0) | (slabs >= len(ids))).any():
         raise ValueError("the pool is damaged: it names slabs that it does not have")
-    stock.yard = Yard(ids, stock.facts.copy())
+    stock.yard = Yard(ids, stock.facts.copy())  # type: ignore[arg-type]
     stock.make_room(len(ids), rows["size"].max(initial=0))
     store, holder = stock.store, np.repeat(np.arange(count), rows["size"])
     store.rows[:count], store.ledger["stamp"] = rows, rows["stamp"].max(initial=0)

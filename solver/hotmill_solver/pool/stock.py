@@ -5,13 +5,20 @@ from itertools import islice
 
 import numpy as np
 
-from hotmill_solver import tuning
 from hotmill_solver.kernels.jit import Array, blank
 from hotmill_solver.pool.turns import LEDGER, MAX_TURNS, ROW, WORDS, Store, add_turns, revise
 from hotmill_solver.problem.turns import Turns, pack
-from hotmill_solver.problem.yard import FACTS, Yard
+from hotmill_solver.problem.yard import SlabFacts, Yard
 from hotmill_solver.rules.links import with_own_cache
 from hotmill_solver.rules.model import Model
+
+# Up to so many new slabs are tried in so many of the newest turns.
+MOST_ARRIVALS = 64
+GROWN_TURNS = 16
+# Of so many turns that are at most this full, so many pairs are joined at a time.
+JOINED_FROM = 32
+SHORT_SHARE = 0.6
+MOST_JOINS = 4
 
 
 class Stock:
@@ -19,7 +26,9 @@ class Stock:
         self.yard, self.lock = Yard(), threading.Lock()
         rows, slabs = np.zeros(MAX_TURNS + 1, ROW), np.zeros((MAX_TURNS + 1, 0), np.int32)
         self.store = Store(blank(LEDGER), rows, slabs, np.zeros((0, WORDS), np.uint64), np.zeros(0))
-        self.facts = np.zeros(0, FACTS)  # as the turns were priced; a slab that may not be planned is not present
+        self.facts = np.zeros(
+            0, SlabFacts.dtype
+        )  # as the turns were priced; a slab that may not be planned is not present
         self.rules = ""  # their fingerprint
         self.kept = 0
 
@@ -46,14 +55,16 @@ class Stock:
         facts["unscheduled_cost"] = facts["due"] = facts["hot_until"] = facts["late_per_min"] = 0  # no part of a turn
         is_new[:known] &= self.facts["present"] == 0
         arrivals = np.flatnonzero(is_new)
-        self.make_room(len(facts), self.store.rows["size"].max() + tuning.MOST_ARRIVALS)
+        self.make_room(len(facts), self.store.rows["size"].max() + MOST_ARRIVALS)
         self.store = store = self.store._replace(tallies=np.empty(whole.terms.tallies))
 
-        changed = np.flatnonzero(facts[:known].view(np.int64) != self.facts.view(np.int64)) // (FACTS.itemsize // 8)
+        changed = np.flatnonzero(facts[:known].view(np.int64) != self.facts.view(np.int64)) // (
+            SlabFacts.dtype.itemsize // 8
+        )
         touched = np.unpackbits(np.bitwise_or.reduce(store.holders[changed]).view(np.uint8), bitorder="little") > 0
         touched |= (store.rows["window"]["late"][:-1] < whole.terms.horizon) | (rules != self.rules)
         live = self.live()
-        growing = tuning.GROWN_TURNS if 0 < len(arrivals) <= tuning.MOST_ARRIVALS else 0
+        growing = GROWN_TURNS if 0 < len(arrivals) <= MOST_ARRIVALS else 0
         newest = live[np.argsort(-store.rows["stamp"][live], kind="stable")[:growing]]
         store.ledger.added = store.ledger.retimed = store.ledger.dropped = 0
         revise(self._model, store, live[touched[live]], newest, arrivals, np.empty(store.ledger.places, np.int32))
@@ -75,7 +86,7 @@ class Stock:
         model, most = self._model, self._model.terms.max_length
         with self.lock:
             store, live = self.store, self.live()
-            short = rng.permutation(live[store.rows["length"][live] < tuning.SHORT_SHARE * most])[: tuning.JOINED_FROM]
+            short = rng.permutation(live[store.rows["length"][live] < SHORT_SHARE * most])[:JOINED_FROM]
             rows, widths = store.rows[short], model.slabs["width"]
             turns = [store.slabs[row, :size].tolist() for row, size in zip(short, rows["size"], strict=True)]
         fits = np.add.outer(rows["length"], rows["length"]) <= most
@@ -83,4 +94,4 @@ class Stock:
         if model.terms.by_width:
             fits &= np.greater_equal.outer(widths[[turn[-1] for turn in turns]], widths[[turn[0] for turn in turns]])
         joined = (turns[a] + turns[b] for a, b in np.argwhere(fits) if set(turns[a]).isdisjoint(turns[b]))
-        self.add(pack(list(islice(joined, tuning.MOST_JOINS))))
+        self.add(pack(list(islice(joined, MOST_JOINS))))

@@ -15,15 +15,15 @@ from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.limits import count, open_tallies
 from hotmill_solver.rules.links import link_cost
 from hotmill_solver.rules.model import ALLOWED, Model
-from hotmill_solver.rules.stretch import NO_OBJECTION, extend, may_end, objection, opening
-from hotmill_solver.rules.times import WINDOW, load_window, run, store_window
+from hotmill_solver.rules.stretch import NO_OBJECTION, empty_lead, extend, may_end, objection
+from hotmill_solver.rules.times import StoredWindow, load_window, pass_window, store_window
 
 MAX_TURNS = 1024
 SCRATCH = MAX_TURNS  # the row in which a turn is measured before it is pooled
 WORDS = MAX_TURNS // 64
 
 # `key` identifies the set of slabs. A row of size 0 is vacant; the row with the lowest `stamp` is given up first.
-ROW = record(size="i8", key="u8", stamp="i8", cost="f8", length="f8", window=WINDOW)
+ROW = record(size="i8", key="u8", stamp="i8", cost="f8", length="f8", window=StoredWindow.layout)
 LEDGER = record(places="i8", stamp="i8", added="i8", retimed="i8", dropped="i8")
 
 
@@ -54,13 +54,13 @@ def _scatter(slab: int) -> np.uint64:
 @kernel
 def _measure(model: Model, pool: Store, slabs: Array, row: Record) -> None:
     """Price a turn, passing over each slab that no longer fits. If no turn is left, the row falls vacant."""
-    lead, size, row.key = opening(), 0, 0
+    lead, size, row.key = empty_lead(), 0, 0
     open_tallies(model, pool.tallies, NONE)
     for index in range(row.size):
         number = slabs[index]
         if model.slabs[number].free:
             longer = extend(model, lead, number)
-            on_time = run(longer.window, model.terms.horizon)[1] == 0
+            on_time = pass_window(longer.window, model.terms.horizon)[1] == 0
             if on_time and objection(model, lead, longer, pool.tallies) == NO_OBJECTION:
                 count(model, pool.tallies, number, 1)
                 slabs[size], size, lead = number, size + 1, longer

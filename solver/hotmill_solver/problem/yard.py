@@ -9,78 +9,126 @@ from operator import attrgetter
 import numpy as np
 
 from hotmill_schemas import Slab
-from hotmill_solver.kernels.jit import Array, record
+from hotmill_solver.kernels.structs import Struct, Table, table
 
-NONE = -1  # no slab, turn or place
-FOREVER = 1 << 40  # seconds; far from any date and from overflow
-ABSENT = -1e18  # a measure or a price that the slab lacks
+# This stands for no slab, no turn or no place.
+NONE = -1
+# This many seconds are far from any date, and from overflow.
+FOREVER = 1 << 40
+# This stands for a measure or a price that a slab lacks.
+ABSENT = -1e18
 
 MEASURES = (
-    *("width_mm", "thickness_mm", "hardness", "roughing_temp_c", "finishing_temp_c", "coiling_temp_c"),
-    *("length_m", "process_s", "unscheduled_cost", "late_per_min"),
+    "width_mm",
+    "thickness_mm",
+    "hardness",
+    "roughing_temp_c",
+    "finishing_temp_c",
+    "coiling_temp_c",
+    "length_m",
+    "weight_t",
+    "process_s",
+    "unscheduled_cost",
+    "late_per_min",
 )
-FACTS = record(
-    **dict.fromkeys(MEASURES, "f8"),
-    **dict.fromkeys(("early", "late", "due", "hot_until", "held", "present"), "i8"),
-    words="i8",  # a digest of the grade and the tags
-)
+# Each time has a value that stands for its absence.
 TIMES = {
-    "early": ("earliest_start", -FOREVER),
-    "late": ("latest_start", FOREVER),
-    "due": ("due", FOREVER),
-    "hot_until": ("hot_until", -FOREVER),
+    "earliest_start": -FOREVER,
+    "latest_start": FOREVER,
+    "due": FOREVER,
+    "hot_until": -FOREVER,
+    "cut_at": -FOREVER,
 }
+NAMES = ("heat", "order", "grade")
+
+
+class SlabFacts(Struct):
+    """A slab's own fields. Times are in seconds since 1970, and each name is a digest, or 0 if it is absent."""
+
+    width_mm: float
+    thickness_mm: float
+    hardness: float
+    roughing_temp_c: float
+    finishing_temp_c: float
+    coiling_temp_c: float
+    length_m: float
+    weight_t: float
+    process_s: float
+    unscheduled_cost: float
+    late_per_min: float
+    earliest_start: int
+    latest_start: int
+    due: int
+    hot_until: int
+    cut_at: int
+    heat: int
+    order: int
+    grade: int
+    grade_and_tags: int
+    held: int
+    present: int
 
 
 def seconds(time: datetime | None, default: int = 0) -> int:
     return default if time is None else int(time.timestamp())
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def _digest(*words: str | None) -> int:
-    return int.from_bytes(hashlib.blake2b(repr(words).encode(), digest_size=7).digest())
+    if words == (None,):
+        return 0
+    return 1 + int.from_bytes(hashlib.blake2b(repr(words).encode(), digest_size=6).digest())
 
 
-def _facts(slabs: Sequence[Slab]) -> Array:
-    facts = np.ones(len(slabs), FACTS)
+def _facts(slabs: Sequence[Slab]) -> Table[SlabFacts]:
+    facts = table(SlabFacts, len(slabs))
     for name in MEASURES:
         facts[name] = [ABSENT if measure is None else measure for measure in map(attrgetter(name), slabs)]
-    for name, (field, default) in TIMES.items():
-        facts[name] = [default if time is None else time.timestamp() for time in map(attrgetter(field), slabs)]
-    facts["hot_until"][facts["early"] == -FOREVER] = -FOREVER
+    for name, absent in TIMES.items():
+        facts[name] = [absent if time is None else time.timestamp() for time in map(attrgetter(name), slabs)]
+    for name in NAMES:
+        facts[name] = list(map(_digest, map(attrgetter(name), slabs)))
+    facts["grade_and_tags"] = [_digest(slab.grade, *slab.tags or ()) for slab in slabs]
     facts["held"] = [bool(slab.held) for slab in slabs]
-    facts["words"] = [_digest(slab.grade, *slab.tags or ()) for slab in slabs]
+    facts["present"] = True
     return facts
 
 
 class Yard:
     """`facts[number[id]]` describes a slab. The number of one that has left is given to a later arrival."""
 
-    def __init__(self, ids: Sequence[str] = (), facts: Array = None) -> None:
+    def __init__(self, ids: Sequence[str] = (), facts: Table[SlabFacts] | None = None) -> None:
         self.ids = list(ids)
-        self.facts: Array = np.zeros(0, FACTS) if facts is None else facts
-        self.number = {name: n for n, name in enumerate(self.ids) if self.facts["present"][n]}
-        self.finishing_s = 0.0  # how long each slab of a schedule has lately taken to write and check
+        self.facts = table(SlabFacts, 0) if facts is None else facts
+        self.number = {self.ids[number]: number for number in np.flatnonzero(self.facts["present"]).tolist()}
         self.slabs: dict[str, Slab] = {}
+        # This is how long each slab of a schedule has lately taken to write and check, in seconds.
+        self.finishing_s = 0.0
 
     def update(self, slabs: Sequence[Slab]) -> None:
-        seen, current = self.slabs, {slab.id: slab for slab in slabs}
-        fresh = [slab for slab in slabs if seen.get(slab.id) is not slab]
-        if arrivals := [slab.id for slab in fresh if slab.id not in self.number]:
+        current = {slab.id: slab for slab in slabs}
+        changed = [slab for slab in slabs if self.slabs.get(slab.id) is not slab]
+        arrivals = [slab.id for slab in changed if slab.id not in self.number]
+        if arrivals:
             self._admit(arrivals)
         if len(self.number) > len(slabs):
-            self.facts["present"][[self.number.pop(name) for name in self.number.keys() - current.keys()]] = False
-        self.facts[[self.number[slab.id] for slab in fresh]] = _facts(fresh)
+            departed = [self.number.pop(name) for name in self.number.keys() - current.keys()]
+            self.facts["present"][departed] = False
+        self.facts[[self.number[slab.id] for slab in changed]] = _facts(changed)
         self.slabs = current
 
     def _admit(self, names: list[str]) -> None:
         vacant = np.flatnonzero(self.facts["present"] == 0).tolist()
-        if (short := len(names) - len(vacant)) > 0:
-            vacant += range(len(self.ids), len(self.ids) + short)
-            self.ids += [""] * short
-            self.facts = np.concatenate([self.facts, np.zeros(short, FACTS)])
+        lacking = len(names) - len(vacant)
+        if lacking > 0:
+            vacant += range(len(self.ids), len(self.ids) + lacking)
+            self.ids += [""] * lacking
+            larger = table(SlabFacts, len(self.ids))
+            larger[: len(self.facts)] = self.facts
+            self.facts = larger
         for name, number in zip(names, vacant, strict=False):
-            self.ids[number], self.number[name] = name, number
+            self.ids[number] = name
+            self.number[name] = number
 
     def numbers(self, turns: Sequence[Sequence[str]]) -> list[list[int]]:
         """Turns of ids as turns of numbers, with NONE for an unknown id."""

@@ -7,11 +7,12 @@ from hotmill_schemas.findings import Finding, WarningKind
 from hotmill_solver.kernels.jit import Array, entry, record
 from hotmill_solver.kernels.pointers import bare
 from hotmill_solver.problem.yard import FOREVER, NONE, Yard, seconds
-from hotmill_solver.rules.build import Head
+from hotmill_solver.rules.behind import Head
 from hotmill_solver.rules.limits import copy_tallies, count, open_tallies
 from hotmill_solver.rules.model import ALLOWED, Model
-from hotmill_solver.rules.stretch import BAD_LINK, NO_OBJECTION, OBJECTIONS, extend, objection, opening
+from hotmill_solver.rules.stretch import BAD_LINK, BARRED, NO_OBJECTION, OBJECTIONS, empty_lead, extend, objection
 from hotmill_solver.rules.times import start_from, turn_ready
+from hotmill_solver.rules.zones import restart_toll
 
 MOST_TRIED = 64  # upset slabs, as the one that is in the way
 PATIENCE_S = 600  # the mill waits this long for a delayed frozen slab rather than take it out of the furnace
@@ -37,12 +38,12 @@ ROW = record(
 def _sift(arrays: Model, rows: Array, last_tallies: Array, fresh_tallies: Array) -> int:
     """Keep each slab that fits behind those kept so far. Return how many that is."""
     model, tallies, fresh = bare(arrays), bare(last_tallies), bare(fresh_tallies)
-    terms, lead, end, turn, turns, kept = model.terms, opening(), -FOREVER, NONE, 0, 0
+    terms, lead, end, turn, turns, kept = model.terms, empty_lead(), -FOREVER, NONE, 0, 0
     open_tallies(model, fresh, NONE)
     for k in range(len(rows)):
         row = rows[k]
         slab, opens = model.slabs[row.slab], row.turn != turn
-        before = opening() if opens else lead
+        before = empty_lead() if opens else lead
         longer, row.cause = extend(model, before, row.slab), NO_OBJECTION
         if not row.rolled:
             ready = turn_ready(terms, end) if opens else end + longer.setup * (longer.link < ALLOWED)
@@ -50,6 +51,9 @@ def _sift(arrays: Model, rows: Array, last_tallies: Array, fresh_tallies: Array)
             row.start = start_from(model, row.slab, ready)
         if not (row.rolled or row.firm):
             cause = objection(model, before, longer, fresh if opens else tallies)
+            if cause == NO_OBJECTION and not opens and row.start - end >= terms.shortest_stop:
+                is_barred = restart_toll(model, row.slab, row.start - end, lead.places, lead.length)[1]
+                cause = BARRED if is_barred else cause
             waits = row.start == start_from(model, row.slab, slab.early) and slab.early > ready + PATIENCE_S
             if model.facts[row.slab].held:
                 cause = HELD

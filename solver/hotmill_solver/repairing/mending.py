@@ -14,13 +14,25 @@ from hotmill_solver.problem.yard import FOREVER, NONE
 from hotmill_solver.rules.limits import copy_tallies, count, open_tallies
 from hotmill_solver.rules.links import link
 from hotmill_solver.rules.model import ALLOWED, Model
-from hotmill_solver.rules.stretch import LEAD, NO_OBJECTION, extend, load, may_end, objection, opening, store
-from hotmill_solver.rules.times import start_from
+from hotmill_solver.rules.stretch import (
+    NO_OBJECTION,
+    StoredLead,
+    clock_after,
+    empty_lead,
+    extend,
+    load,
+    may_end,
+    objection,
+    store,
+)
+from hotmill_solver.rules.times import roll
 
 LONGEST_SKIP = 48  # slabs
 TIE_BREAK = 1e-9  # what a link's cost counts for, beside the prizes
 
-LABEL = record(lead=LEAD, **dict.fromkeys(("parent", "turns", "clock", "latest"), "i8"), worth="f8", opens="?")
+LABEL = record(
+    lead=StoredLead.layout, **dict.fromkeys(("parent", "turns", "clock", "latest"), "i8"), worth="f8", opens="?"
+)
 MANNER = record(size="i8", strict="?", may_split="?", impatient="?")
 
 
@@ -34,21 +46,21 @@ class Mending(NamedTuple):
 def _offer(model: Model, mending: Mending, parent: int, opens: bool, number: int, new: Record) -> None:
     """Let a slab follow a label, if that is allowed and better than what it has."""
     old, terms, slab = mending.labels[parent], model.terms, model.slabs[number]
-    lead = opening() if opens else load(old.lead)
+    lead = empty_lead() if opens else load(old.lead)
     longer = extend(model, lead, number)
-    worth = old.worth + slab.prize + 1 - TIE_BREAK * (longer.link + opens * (terms.turn + 1))
+    worth = old.worth + slab.prize + 1 - TIE_BREAK * (longer.link + opens * (terms.turn_price + 1))
     if longer.link >= ALLOWED or worth <= new.worth or old.turns + opens > terms.max_turns:
         return
     ready = old.clock + (terms.gap if opens else longer.setup)
-    start = start_from(model, number, ready)
+    clock = roll(model, clock_after(lead, ready - longer.setup), number, longer.setup)
     if mending.manner.strict:
         tallies = onward(mending.tallies, 0 if opens else parent * terms.tallies)
-        if start > slab.late or slab.early > max(ready, new.latest):
+        if clock.warp or slab.early > max(ready, new.latest):
             return
         if objection(model, lead, longer, tallies) != NO_OBJECTION:
             return
     new.parent, new.opens, new.worth = parent, opens, worth
-    new.turns, new.clock = old.turns + opens, start + slab.process
+    new.turns, new.clock = old.turns + opens, clock.time
     store(new.lead, longer)
 
 

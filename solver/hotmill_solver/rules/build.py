@@ -3,155 +3,147 @@
 import hashlib
 import math
 from collections.abc import Set
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from hotmill_schemas import Finding, Problem
-from hotmill_solver import tuning
-from hotmill_solver.kernels.jit import Array, Record, blank
-from hotmill_solver.problem.yard import ABSENT, FOREVER, NONE, Yard, seconds
+from hotmill_schemas import Problem
+from hotmill_solver.kernels.structs import Table, blank, table
+from hotmill_solver.problem.yard import ABSENT, FOREVER, NONE, SlabFacts, Yard, seconds
 from hotmill_solver.rules.groups import members_of
-from hotmill_solver.rules.limits import at_least, at_most, build_marks, loads
-from hotmill_solver.rules.links import build_book, pin_slabs, sort_into_kinds, with_own_cache
-from hotmill_solver.rules.model import NO_LIMIT, SLAB, TERMS, Model
-from hotmill_solver.rules.times import STOP
-from hotmill_solver.rules.zones import ANY_PLACE, as_lists, build_zones
-
-OVERDUE_S = 86_400  # a slab left out pays for being late as though it ended this long after the whole yard
-
-
-@dataclass
-class Head:
-    """The slabs that stay fixed, and the state in which they leave the mill."""
-
-    tallies: Array  # of the last turn
-    turns: list[list[int]] = field(default_factory=list)
-    starts: list[int] = field(default_factory=list)
-    rolled: int = 0
-    frozen: int = 0  # any slabs behind the rolled and the frozen ones complete a pin
-    end: int = -FOREVER
-    is_open: bool = False  # whether its last turn may take more slabs
-    is_pinned: bool = False  # whether a pin has a say in how it ends
-    warnings: list[Finding] = field(default_factory=list)
+from hotmill_solver.rules.likeness import sort_slabs
+from hotmill_solver.rules.limits import at_least, at_most, build_marks
+from hotmill_solver.rules.links import build_book, pin_slabs, with_own_cache
+from hotmill_solver.rules.model import ANY_PLACE, Model, PricedLink, SlabTerms, Terms
+from hotmill_solver.rules.times import build_fuel, build_stops, build_times
+from hotmill_solver.rules.zones import as_lists, build_zones
+from hotmill_solver.tuning import Tuning
 
 
 def whole_model(problem: Problem, yard: Yard, fixed: Set[str]) -> Model:
     """Every slab as it is, with no prize for rolling it. Pins that hold one of the `fixed` slabs do not bind."""
-    rules, facts, terms = problem.rules, yard.facts, _terms(problem)
-    members, slabs = members_of(rules, yard), np.zeros(len(facts), SLAB)
-    slabs["early"], slabs["late"], slabs["process"] = facts["early"], facts["late"], facts["process_s"]
-    slabs["length"], slabs["width"], slabs["places"], slabs["follower"] = facts["length_m"], facts["width_mm"], 1, NONE
-    slabs["prize"] = np.where(facts["unscheduled_cost"] == ABSENT, rules.costs.unscheduled, facts["unscheduled_cost"])
-    slabs["timed"] = (_late_prices(terms, facts) > 0) & (facts["due"] < FOREVER)
-    slabs["timed"] |= (terms.cooling > 0) & (facts["hot_until"] > -FOREVER)
-    terms.breach = slabs["length"][members[None]].mean() if problem.slabs else 1.0
-
-    book, pins = build_book(problem, yard, members), pin_slabs(problem, yard, fixed, slabs)
+    rules = problem.rules
+    facts = yard.facts
+    members = members_of(rules, yard)
+    terms = _terms(problem, facts[members[None]])
+    slabs = _slabs(problem, facts)
+    book = build_book(problem, yard, members)
     zones, barred = build_zones(rules, members, slabs)
-    marks = build_marks(rules, members, slabs, terms)
-    limited = [members[name] for name in {*(limit.group for limit in rules.limits), *sum(rules.apart, ())}]
-    others = np.column_stack([barred, *sorted(limited, key=np.ndarray.tobytes)])
-    slabs["kind"], slabs["family"] = sort_into_kinds(problem, facts, book, pins, others)
-    terms.kinds, terms.families = slabs["kind"].max(initial=0) + 2, slabs["family"].max(initial=0) + 2
-    stops = np.array(sorted((seconds(stop.since), seconds(stop.until)) for stop in problem.downtime), STOP)
-    terms.zones, terms.stops = len(zones), len(stops)
-    nothing, tallies = np.zeros(0, np.int32), np.zeros(terms.tallies)
-    model = Model(terms, slabs, facts, nothing, nothing, book, zones, as_lists(barred), marks, tallies, stops)
+    stops = build_stops(problem)
+    fuel = build_fuel(rules)
+
+    marks = build_marks(rules, members, facts, terms)
+    slabs["first_mark"] = np.searchsorted(marks["slab"], np.arange(len(slabs)), "left")
+    slabs["end_mark"] = np.searchsorted(marks["slab"], np.arange(len(slabs)), "right")
+
+    limited = [limit.group for limit in rules.limits] + [name for names in rules.apart for name in names]
+    sides = book.sides.view(bool).reshape(len(slabs), 2 * len(book.pairs))
+    flags = np.column_stack([sides, barred, *(members[name] for name in limited)])
+    sort_slabs(problem, facts, slabs, pin_slabs(problem, yard, fixed, slabs), flags)
+
+    # The anchor will need a kind and a family of its own.
+    terms.kinds = slabs["kind"].max(initial=0) + 2
+    terms.families = slabs["family"].max(initial=0) + 2
+    terms.zones = len(zones)
+    terms.stops = len(stops)
+    terms.fuel_spans = len(fuel)
+    terms.shortest_stop = zones["after_stop"].min(initial=FOREVER)
+    model = Model(
+        terms=terms,
+        tuning=blank(Tuning),
+        slabs=slabs,
+        facts=facts,
+        free=np.zeros(0, np.int32),
+        links=table(PricedLink, 0),
+        book=book,
+        zones=zones,
+        barred=as_lists(barred),
+        marks=marks,
+        anchor_tallies=np.zeros(terms.tallies),
+        stops=stops,
+        fuel=fuel,
+    )
     return with_own_cache(model)
 
 
-def _terms(problem: Problem) -> Record:
-    rules, costs, running, terms = problem.rules, problem.rules.costs, problem.running, blank(TERMS)
-    terms.max_length, terms.min_length = at_most(rules.max_turn_m), at_least(rules.min_turn_m)
-    terms.full_length, terms.max_turns = rules.max_turn_m, rules.max_turns or FOREVER
-    terms.unused, terms.idle = costs.unused_per_km / 1000, costs.idle_per_min / 60
-    terms.late, terms.cooling = costs.late_per_min / 60, costs.cooling_per_min / 60
-    terms.turn, terms.gap = costs.turn + terms.unused * rules.max_turn_m, rules.roll_change_s + rules.warm_up_s
-    terms.now = terms.horizon = seconds(problem.start)
-    terms.first_ready, terms.change_from, terms.anchor = terms.now + rules.warm_up_s, -FOREVER, NONE
-    if running:
-        terms.now = seconds(running.now)
-        terms.horizon, terms.change_from = terms.now + running.freeze_s, seconds(running.rolls_out_at or running.now)
+def _slabs(problem: Problem, facts: Table[SlabFacts]) -> Table[SlabTerms]:
+    costs = problem.rules.costs
+    slabs = table(SlabTerms, len(facts))
+    slabs["length"] = facts["length_m"]
+    slabs["width"] = facts["width_mm"]
+    slabs["places"] = 1
+    slabs["follower"] = NONE
+    slabs["prize"] = np.where(facts["unscheduled_cost"] == ABSENT, costs.unscheduled, facts["unscheduled_cost"])
+    slabs["heat"] = facts["heat"] * (costs.heat_change > 0)
+    slabs["order"] = facts["order"] * (costs.order_change > 0)
+    slabs["grade"] = facts["grade"] * (costs.grade_change > 0)
+    build_times(problem.rules, facts, slabs)
+    return slabs
 
-    stepped = problem.transitions is None
-    terms.warm_up = rules.warm_up.slabs if rules.warm_up and stepped else 0
-    terms.placed = bool(terms.warm_up or rules.zones)
-    typical_m = np.mean([slab.length_m for slab in problem.slabs[:50]] or 1.0) if rules.zones else 1.0
-    heads = [max(zone.first_slabs or 0, (zone.first_m or 0) / typical_m) for zone in rules.zones]
-    terms.head = min(ANY_PLACE, max([terms.warm_up, *map(math.ceil, heads)]))
-    terms.by_width = stepped and rules.steps.width_rise is not None
-    terms.falling = stepped and rules.steps.width_rise == [] and not terms.warm_up
+
+def _terms(problem: Problem, present: Table[SlabFacts]) -> Terms:
+    rules = problem.rules
+    terms = blank(Terms)
+    terms.max_length = at_most(rules.max_turn_m)
+    terms.min_length = at_least(rules.min_turn_m)
+    terms.full_length = rules.max_turn_m
+    terms.max_turns = rules.max_turns or FOREVER
+    terms.typical_length = present["length_m"].mean() if len(present) else 1.0
+    terms.typical_s = max(1, int(present["process_s"].mean())) if len(present) else 1
+    terms.anchor = NONE
+    _set_prices(terms, problem)
+    _set_clock(terms, problem)
+    _set_shape(terms, problem)
     return terms
 
 
-def _late_prices(terms: Record, facts: Array) -> Array:
-    return np.where(facts["late_per_min"] == ABSENT, terms.late, facts["late_per_min"] / 60)
+def _set_prices(terms: Terms, problem: Problem) -> None:
+    costs = problem.rules.costs
+    terms.unused_price = costs.unused_per_km / 1000
+    terms.turn_price = costs.turn + terms.unused_price * terms.full_length
+    terms.idle_price = costs.idle_per_min / 60
+    terms.cooling_price = costs.cooling_per_min / 60
+    terms.heat_change = costs.heat_change
+    terms.order_change = costs.order_change
+    terms.grade_change = costs.grade_change
+    terms.prices_changes = bool(costs.heat_change or costs.order_change or costs.grade_change)
 
 
-def overdue_costs(whole: Model, head: Head) -> Array:
-    """What each slab pays for being late if it is left out."""
-    facts, waiting = whole.facts, whole.facts["present"] > whole.facts["held"]
-    waiting[[slab for turn in head.turns for slab in turn][: head.rolled]] = False
-    end = np.maximum(whole.terms.now, facts["early"]) + facts["process_s"][waiting].sum() + OVERDUE_S
-    return _late_prices(whole.terms, facts) * np.maximum(0, end - facts["due"]) * waiting
+def _set_clock(terms: Terms, problem: Problem) -> None:
+    running = problem.running
+    terms.gap = problem.rules.roll_change_s + problem.rules.warm_up_s
+    terms.first_ready = seconds(problem.start) + problem.rules.warm_up_s
+    if running:
+        terms.now = seconds(running.now)
+        terms.horizon = terms.now + running.freeze_s
+        terms.change_from = seconds(running.rolls_out_at or running.now)
+    else:
+        terms.now = seconds(problem.start)
+        terms.horizon = terms.now
+        terms.change_from = -FOREVER
+    # No spell is known to be clear of stops yet.
+    terms.clear_from = FOREVER
+    terms.clear_until = -FOREVER
 
 
-def model_behind(whole: Model, head: Head, published: Array, kept_link: float, look_ahead: bool) -> Model:
-    """What is left to plan behind the head, given the previous schedule's neighbour pairs.
-
-    It also marks the free slabs in `whole`.
-    """
-    terms, slabs = whole.terms.copy(), whole.slabs.copy()
-    ready = terms.first_ready if head.end == -FOREVER else max(head.end, terms.change_from) + terms.gap
-    terms.origin = max(head.end if head.is_open else ready, terms.now) - terms.gap
-    slabs["early"] = np.maximum(slabs["early"], max(terms.horizon, terms.origin + terms.gap))
-    free = (whole.facts["present"] > whole.facts["held"]) & (slabs["early"] <= slabs["late"])
-    free &= loads(whole, slice(None)).max(axis=0) <= 1
-    free[[slab for turn in head.turns for slab in turn]] = False
-    slabs["free"] = whole.slabs["free"] = free
-    slabs["prize"] += overdue_costs(whole, head)
-    slabs["cost"] = -slabs["prize"] * free - terms.unused * slabs["length"]
-    if len(published):
-        slabs["follower"][published[:, 0]], terms.kept_link = published[:, 1], kept_link
-    if head.is_open:
-        _shrink_to_anchor(head, terms, slabs)
-    terms.max_turns = max(0, terms.max_turns - len(head.turns)) + head.is_open
-    if look_ahead:
-        _look_ahead(terms, slabs[free])
-    terms.free = free.sum()
-    terms.walk = slabs["timed"][free].any() or (whole.stops["until"] > terms.now).any()
-    numbers = np.flatnonzero(free).astype(np.int32)
-    return whole._replace(terms=terms, slabs=slabs, free=numbers, head_tallies=head.tallies)
-
-
-def _look_ahead(terms: Record, free: Array) -> None:
-    """Slabs still to be announced can fill far turns, but room in the next ones is lost for good.
-
-    So a part of each turn's price moves to the room in the next turns. A yard that is running out, or is small enough
-    for a proof or for ruin and recreate, is planned at its true cost.
-    """
-    if len(free) > tuning.SMALL_SLABS[1] and free["length"].sum() > tuning.LEAST_AHEAD * terms.full_length:
-        moved = tuning.ROOM_SHARE * terms.turn
-        terms.turn, terms.room = terms.turn - moved, moved / terms.full_length
-
-
-def _shrink_to_anchor(head: Head, terms: Record, slabs: Array) -> None:
-    turn = head.turns[-1]
-    terms.anchor, terms.elapsed = turn[-1], max(0, terms.now - head.end)
-    anchor, length = slabs[terms.anchor], min(slabs["length"][turn].sum(), terms.max_length)
-    anchor["early"] = anchor["late"] = terms.origin + terms.gap
-    anchor["process"], anchor["length"], anchor["places"], anchor["cost"] = 0, length, len(turn), -terms.unused * length
-    anchor["kind"], anchor["family"], anchor["timed"] = terms.kinds - 1, terms.families - 1, False
-    anchor["room"], anchor["end_mark"] = (0, ANY_PLACE, -NO_LIMIT, NO_LIMIT), anchor["first_mark"]
+def _set_shape(terms: Terms, problem: Problem) -> None:
+    """Note what the rules say about the shape of a turn, which the search aims its moves by."""
+    rules = problem.rules
+    has_steps = problem.transitions is None
+    terms.warm_up = rules.warm_up.slabs if rules.warm_up and has_steps else 0
+    terms.has_place_rules = bool(terms.warm_up or rules.zones)
+    zone_places = [max(zone.first_slabs or 0, (zone.first_m or 0) / terms.typical_length) for zone in rules.zones]
+    terms.opening_places = min(ANY_PLACE, math.ceil(max([terms.warm_up, *zone_places])))
+    terms.by_width = has_steps and rules.steps.width_rise is not None
+    terms.never_widens = has_steps and rules.steps.width_rise == [] and not terms.warm_up
 
 
 def fingerprint(problem: Problem, whole: Model) -> str:
-    """Of the rules that decide what a turn may be and what it costs on its own."""
-    rules = problem.rules.model_dump_json(exclude={"costs", "max_turns", "roll_change_s", "warm_up_s"})
+    """A digest of the rules that decide what a turn may be, and what it costs on its own."""
+    terms = whole.terms
+    rules = problem.rules.model_dump_json(exclude={"costs", "max_turns", "roll_change_s", "warm_up_s", "fuel"})
+    changes = (terms.heat_change, terms.order_change, terms.grade_change)
     pins = whole.slabs[["pinned", "must_open", "must_close"]].tolist() if problem.pins else ()
     by_priority = any(group.unscheduled_cost for group in problem.rules.groups.values())
     prizes = whole.facts["unscheduled_cost"].tolist() if by_priority else ()
-    return hashlib.sha256(
-        f"{rules}{pins}{prizes}{whole.book.sizes.listed}".encode() + whole.book.listed.tobytes()
-    ).hexdigest()
+    text = f"{rules}{changes}{pins}{prizes}{whole.book.sizes.listed}"
+    return hashlib.sha256(text.encode() + whole.book.listed.tobytes()).hexdigest()

@@ -7,15 +7,13 @@ gets a tally. An *excess* is in metres, or in what counts as so many.
 import numpy as np
 
 from hotmill_schemas import Rules
-from hotmill_solver import tuning
-from hotmill_solver.kernels.jit import Array, Record, inline, record
-from hotmill_solver.problem.yard import NONE
+from hotmill_solver.kernels.jit import inline
+from hotmill_solver.kernels.structs import Array, Table, table
+from hotmill_solver.problem.yard import NONE, SlabFacts
 from hotmill_solver.rules.groups import Members
-from hotmill_solver.rules.model import NO_LIMIT, ROUNDING, Model
+from hotmill_solver.rules.model import NO_LIMIT, ROUNDING, Mark, Model, Terms
+from hotmill_solver.tuning import Tuning
 
-# The mark is over by as much as its tally passes `most`; each unit of that counts as `weight` metres.
-# One that `resets` sets its tally back to nothing. One that `clashes` adds nothing, and is over by its whole tally.
-MARK = record(slab="i4", tally="i4", rule="i2", resets="?", clashes="?", amount="f8", most="f8", weight="f8")
 SAME_WIDTH, LIMIT, APART = range(3)
 
 
@@ -29,77 +27,105 @@ def at_least(limit: float) -> float:
     return -at_most(-limit)
 
 
-class _Marks:
-    def __init__(self) -> None:
-        self.tallies, self.marks = 0, [np.zeros(0, MARK)]
+class _Marking:
+    """Collects the marks of all slabs, and counts the tallies in `terms`."""
 
-    def add(self, slabs: Array, **fields: object) -> None:
-        owners = np.flatnonzero(slabs)
-        marks = np.zeros(len(owners), MARK)
+    def __init__(self, members: Members, facts: Table[SlabFacts], terms: Terms) -> None:
+        self._members = members
+        self._facts = facts
+        self._terms = terms
+        self.marks: list[Array] = [np.zeros(0, Mark.dtype)]
+
+    def limit_same_width(self, most_m: float) -> None:
+        present = self._members[None]
+        lengths = self._facts["length_m"]
+        _, width_of = np.unique(self._facts["width_mm"], return_inverse=True)
+        is_tight = np.bincount(width_of, lengths * present) > at_most(most_m)
+        tallies = self._terms.tallies + (np.cumsum(is_tight) - 1)[width_of]
+        self._terms.tallies += int(is_tight.sum())
+        owners = is_tight[width_of] & present
+        self._add(owners, tally=tallies, rule=SAME_WIDTH, amount=lengths, most=at_most(most_m), weight=1.0)
+
+    def limit(self, group: str | None, amounts: Array, most: float | None, in_a_row: bool = False) -> None:
+        """Let the members of a group in one turn amount to no more than `most`."""
+        owners = self._members[group]
+        if most is None or amounts[owners].sum() <= at_most(most):
+            return
+        tally = self._new_tally()
+        metres_per_unit = self._terms.typical_length / amounts[owners].mean()
+        self._add(owners, tally=tally, rule=LIMIT, amount=amounts, most=at_most(most), weight=metres_per_unit)
+        others = self._members[None] & ~owners
+        if in_a_row and others.any():
+            self._add(others, tally=tally, resets=True)
+            self._terms.ordered_tallies = True
+
+    def keep_apart(self, group: str, other: str) -> None:
+        if not (self._members[group].any() and self._members[other].any()):
+            return
+        tally = self._new_tally()
+        weight = Tuning.clash_breach * self._terms.typical_length
+        self._add(self._members[group], tally=tally, rule=APART, amount=1.0, most=NO_LIMIT)
+        self._add(self._members[other], tally=tally, rule=APART, clashes=True, weight=weight)
+
+    def _new_tally(self) -> int:
+        self._terms.tallies += 1
+        return self._terms.tallies - 1
+
+    def _add(self, owners: Array, **fields: object) -> None:
+        numbers = np.flatnonzero(owners)
+        marks = np.zeros(len(numbers), Mark.dtype)
         for name, value in fields.items():
-            marks[name] = value[owners] if isinstance(value, np.ndarray) else value
-        marks["slab"] = owners
+            marks[name] = value[numbers] if isinstance(value, np.ndarray) else value
+        marks["slab"] = numbers
         self.marks.append(marks)
 
-    def new_tally(self) -> int:
-        self.tallies += 1
-        return self.tallies - 1
 
-
-def build_marks(rules: Rules, members: Members, slabs: Array, terms: Record) -> Array:
-    """All marks, slab by slab. It also tells each slab where its own are."""
-    found, present, lengths = _Marks(), members[None], slabs["length"]
+def build_marks(rules: Rules, members: Members, facts: Table[SlabFacts], terms: Terms) -> Table[Mark]:
+    """The marks of all slabs, sorted by slab."""
+    marking = _Marking(members, facts, terms)
     if rules.max_same_width_m:
-        most, (_, which) = at_most(rules.max_same_width_m), np.unique(slabs["width"], return_inverse=True)
-        tight = np.bincount(which, lengths * present) > most
-        grooves, found.tallies = (np.cumsum(tight) - 1)[which], int(tight.sum())
-        found.add(tight[which] & present, tally=grooves, rule=SAME_WIDTH, amount=lengths, most=most, weight=1.0)
+        marking.limit_same_width(rules.max_same_width_m)
     for limit in rules.limits:
-        group = members[limit.group]
-        for bound, amounts, weight in ((limit.max_m, lengths, 1.0), (limit.max_slabs, 1.0, terms.breach)):
-            if bound is not None and (amounts * group).sum() > at_most(bound):
-                tally = found.new_tally()
-                found.add(group, tally=tally, rule=LIMIT, amount=amounts, most=at_most(bound), weight=weight)
-                if limit.in_a_row:
-                    found.add(present & ~group, tally=tally, resets=True)
-                    terms.ordered = True
-    for names in rules.apart:
-        if all(members[name].any() for name in names):
-            for own, other in (names, names[::-1]):
-                tally = found.new_tally()
-                found.add(members[own], tally=tally, rule=APART, amount=1.0, most=NO_LIMIT)
-                found.add(members[other], tally=tally, rule=APART, clashes=True, weight=terms.breach * tuning.CLASH)
-    marks = np.concatenate(found.marks)
-    counts = np.bincount(marks["slab"], minlength=len(slabs))
-    slabs["end_mark"], terms.tallies = np.cumsum(counts), found.tallies
-    slabs["first_mark"] = slabs["end_mark"] - counts
-    return marks[np.argsort(marks["slab"], kind="stable")]
+        marking.limit(limit.group, facts["length_m"], limit.max_m, limit.in_a_row)
+        marking.limit(limit.group, np.ones(len(facts)), limit.max_slabs, limit.in_a_row)
+        marking.limit(limit.group, np.maximum(0, facts["weight_t"]), limit.max_t, limit.in_a_row)
+    for one, other in rules.apart:
+        marking.keep_apart(one, other)
+        marking.keep_apart(other, one)
+    unsorted = np.concatenate(marking.marks)
+    marks = table(Mark, len(unsorted))
+    marks[:] = unsorted[np.argsort(unsorted["slab"], kind="stable")]
+    return marks
 
 
-def loads(model: Model, slabs: Array) -> Array:
-    """[limit, slab]: the share of each limit on a turn that each of these slabs takes. The first is the length."""
-    shares, marks = np.zeros((1 + model.terms.tallies, len(model.slabs))), model.marks[model.marks["amount"] > 0]
+def loads(model: Model) -> Array:
+    """The share of each limit on a turn (the rows) that each slab (the columns) takes. The first row is the length."""
+    shares = np.zeros((1 + model.terms.tallies, len(model.slabs)))
     shares[0] = model.slabs["length"] / model.terms.max_length
-    shares[1 + marks["tally"], marks["slab"]] = marks["amount"] / marks["most"]
+    adding = model.marks[model.marks["amount"] > 0]
+    shares[1 + adding["tally"], adding["slab"]] = adding["amount"] / adding["most"]
+    # A limit on slabs in a row does not bound how many a turn holds.
     shares[1 + model.marks["tally"][model.marks["resets"]]] = 0
-    return shares[:, slabs]
+    return shares
 
 
 @inline
 def _steepened(model: Model, over: float) -> float:
     """Two small excesses are nearer to valid than one large one."""
-    return over * (1 + tuning.STEEPNESS * over / model.terms.full_length) if over > 0 else 0.0
+    if over <= 0:
+        return 0.0
+    return over * (1 + model.tuning.excess_steepness * over / model.terms.full_length)
 
 
 @inline
 def length_excess(model: Model, length: float, begun: bool) -> float:
-    """Of a whole turn. One that has `begun` may end short."""
+    """The excess of a whole turn of this length. A turn that has `begun` may end short."""
     short = 0.0 if begun or length < ROUNDING else model.terms.min_length - length
     return _steepened(model, length - model.terms.max_length) + max(short, 0.0)
 
 
 @inline
-def mark_excess(model: Model, tallies: Array, mark: Record) -> float:
+def mark_excess(model: Model, tallies: Array, mark: Mark) -> float:
     """What the mark would add to its turn's excess."""
     if mark.clashes:
         return mark.weight * tallies[mark.tally]
@@ -117,7 +143,7 @@ def added_excess(model: Model, tallies: Array, number: int) -> float:
 
 @inline
 def count(model: Model, tallies: Array, number: int, sign: int) -> None:
-    """Count a slab in (1) or, unless the tallies are `ordered`, out (-1)."""
+    """Count a slab in with the sign 1. Unless the tallies are ordered, -1 counts it out."""
     for index in range(model.slabs[number].first_mark, model.slabs[number].end_mark):
         mark = model.marks[index]
         tallies[mark.tally] = 0.0 if mark.resets else tallies[mark.tally] + sign * mark.amount
@@ -125,9 +151,10 @@ def count(model: Model, tallies: Array, number: int, sign: int) -> None:
 
 @inline
 def open_tallies(model: Model, tallies: Array, first: int) -> None:
-    """As they stand before a turn's first slab is counted. The anchor has no marks, and brings its turn's tallies."""
+    """Set the tallies as they stand before a turn's first slab. The anchor has no marks, and brings its turn's."""
+    is_anchor = first != NONE and first == model.terms.anchor
     for tally in range(model.terms.tallies):
-        tallies[tally] = model.head_tallies[tally] if first == model.terms.anchor != NONE else 0.0
+        tallies[tally] = model.anchor_tallies[tally] if is_anchor else 0.0
 
 
 @inline
@@ -140,6 +167,7 @@ def copy_tallies(model: Model, target: Array, source: Array) -> None:
 def no_fuller(model: Model, tallies: Array, others: Array, number: int) -> bool:
     """Whether a turn has as much room left as another for slabs like this one."""
     for index in range(model.slabs[number].first_mark, model.slabs[number].end_mark):
-        if tallies[model.marks[index].tally] > others[model.marks[index].tally]:
+        tally = model.marks[index].tally
+        if tallies[tally] > others[tally]:
             return False
     return True

@@ -1,192 +1,317 @@
-"""The schedule that the search works on, with the leads and tails that price a move in constant time.
+"""The turns that the search works on, with the leads and tails that price a move in constant time.
 
-A *run* is a stretch of slabs of one family. A slab in no turn is *loose*.
+A *run* is a stretch of slabs of one lot. A slab that is in no turn is *loose*.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver import tuning
-from hotmill_solver.kernels.jit import Array, Record, blank, inline, kernel, record
+from hotmill_solver.kernels.chance import Dice
+from hotmill_solver.kernels.jit import inline, kernel
 from hotmill_solver.kernels.pointers import onward
-from hotmill_solver.problem.turns import Turns, room_for
-from hotmill_solver.problem.yard import FOREVER, NONE
+from hotmill_solver.kernels.structs import Array, Struct, Table, blank, copied, table, unfilled_table
+from hotmill_solver.problem.turns import Turns, space_for
+from hotmill_solver.problem.yard import NONE
+from hotmill_solver.rules.likeness import casting_ranks
 from hotmill_solver.rules.limits import added_excess, count, open_tallies
 from hotmill_solver.rules.links import link_cost
 from hotmill_solver.rules.model import ROUNDING, Model
 from hotmill_solver.rules.stretch import (
-    LEAD,
-    TAIL,
     Lead,
+    StoredLead,
+    Tail,
     as_turn,
     begin_tail,
+    empty_lead,
     extend,
     load,
-    opening,
     prepend,
     store,
 )
-from hotmill_solver.rules.times import WINDOW, store_window
+from hotmill_solver.rules.times import StoredClock, StoredWindow, store_window
+from hotmill_solver.search.sequel import POINTS, SequelPoint
 
-MAX_EDITS = 2  # turns that one move may change
+# One move changes at most so many turns.
+MAX_EDITS = 2
+# A turn may grow to this multiple of its greatest length while the search lets that limit be soft.
+MAX_OVERFILL = 1.5
 MAX_CELLS = 1 << 20
-MIX = 2048  # entries in the table from which moves are drawn
+# Moves are drawn from a table of this many entries.
+MIX_SIZE = 2048
+# This is the slot of a slab that belongs to another section of the plan.
+ELSEWHERE = -2
 
-CELL = record(lead=LEAD, run="i8")
-# Its first slab, the slab before that, and the link between them. One more, with no slab, closes each turn.
-RUN = record(start="i8", width="f8", first="i4", before="i4", link="f8")
-# What a turn amounts to. Its cost is net of the prizes of its slabs; `tallied` is the tallies' part of its excess.
-TOTALS = record(
-    **dict.fromkeys(("size", "work", "timed"), "i8"),
-    **dict.fromkeys(("cost", "length", "excess", "tallied"), "f8"),
-    window=WINDOW,
-)
-# The last walk along a turn, and how its cost of time responds to a later start.
-WALK = record(ready="i8", cost="f8", slope="f8")
-TURN = record(
-    **dict.fromkeys(("slot", "base", "position", "runs", "edit"), "i8"),
-    fixed="i8",  # 1 if the anchor opens it
-    offset="i8",  # from a slab's index to its place
-    crest="i8",  # the widest run of its head
-    pressure="f8",  # the most that a move here is likely to gain in penalties and costs of time
-    room_price="f8",  # of each metre that it leaves unused, when looking ahead
-    warp_weight="f8",  # penalties, which grow while the turn stays invalid
-    excess_weight="f8",
-    totals=TOTALS,
-    walk=WALK,
-)
-# The state of the mill before the turn at each position. The cost of time includes the penalty on warp.
-STAGE = record(slot="i8", clock="i8", warp="i8", time_cost="f8")
-# A loose slab has slot NONE and its index in `loose`. Its family stands in `kin`, from `first_kin` to `end_kin`.
-PLACE = record(**dict.fromkeys(("slot", "index", "first_kin", "own_kin", "end_kin"), "i4"))
-EDIT = record(**dict.fromkeys(("slot", "start", "end", "base", "size"), "i8"), totals=TOTALS)
-# A value at the hot start of a cooling run and at its cold end; between them it changes geometrically.
-RAMP = record(hot="f8", cold="f8")
-COOLING = record(
-    **dict.fromkeys(("stage", "flash", "most_penalty", "most_per_metre"), "f8"),
-    **dict.fromkeys(("temperature", "warp_weight", "excess_weight", "growth"), RAMP),
-)
-STATE = record(
-    cooling=COOLING,
-    seed="u8",
-    **dict.fromkeys(("turns", "slots", "capacity", "loose", "edits", "work", "floor", "best_size"), "i8"),
-    **dict.fromkeys(("focus_start", "focus_end"), "i8"),
-    exact="i8",  # 1 while drafts are timed without shortcuts
-    spot="i8",  # the position of the turn at which the last move began
-    **dict.fromkeys(("fewest", "most"), "i8"),  # turns, for the moves
-    **dict.fromkeys(("prizes", "cost", "excess", "best", "temperature", "warp_weight", "excess_weight"), "f8"),
-)
+
+class Cell(Struct):
+    """One slab of a turn. All but `run` sum the turn up to and including it, and the last three need `terms.walks`."""
+
+    lead: StoredLead
+    run: int
+    clock: StoredClock
+    start_costs: float
+    slope: float  # The start costs would rise by this much for each second of delay.
+
+
+class Run(Struct):
+    """A run begins at index `start`. One more, with no slab, closes each turn."""
+
+    start: int
+    width: float
+    first: int
+    before: int  # This slab comes before the first, and `link` is the cost between the two.
+    link: float
+
+
+class Totals(Struct):
+    size: int
+    work: int  # These are the seconds of rolling, set-ups and roll change.
+    cost: float  # The prizes of its slabs are taken off.
+    length: float
+    excess: float
+    tallied: float  # This is the tallies' part of the excess.
+    window: StoredWindow
+
+
+class WorkingTurn(Struct):
+    slot: int
+    base: int  # Its cells, runs and tails begin at this index.
+    position: int
+    runs: int
+    edit: int  # This is the number of the edit that a move is drafting for it, or NONE.
+    fixed: int  # This is 1 if the anchor opens it, and else 0.
+    offset: int  # Add this to a slab's index to get its place.
+    crest: int  # This is the widest run of its opening.
+    pressure: float  # A move here is unlikely to gain more than this in warp and in waiting.
+    room_price: float
+    warp_weight: float  # These two penalties grow while the turn stays invalid.
+    excess_weight: float
+    totals: Totals
+    walked: int  # So many cells are timed for a roll change that begins at `walked_from`.
+    walked_from: int
+
+
+class Checkpoint(Struct):
+    """The mill before the turn at one position. The cost of time includes the penalties on warp."""
+
+    slot: int
+    time: int
+    warp: int
+    cost: float
+    slope: float
+
+
+class Whereabouts(Struct):
+    """Where a slab is. A loose one has the slot NONE, and its index among the loose."""
+
+    slot: int
+    index: int
+    first_kin: int  # Its family stands in `Plan.kin` from here up to `end_kin`, and it stands at `own_kin`.
+    own_kin: int
+    end_kin: int
+
+
+class Edit(Struct):
+    """The slabs of a turn from `start` up to `end` are to give way to `size` drafted ones."""
+
+    slot: int
+    start: int
+    end: int
+    base: int
+    size: int
+    totals: Totals
+
+
+class Heat(Struct):
+    """A cooling. Its progress goes from 0, hot, to 1, cold."""
+
+    progress: float
+    first_progress: float
+    hot: float  # These are the temperatures at the two ends.
+    cold: float
+    hot_warp_weight: float
+    hot_excess_weight: float
+    most_penalty: float
+    temperature: float  # These three are the present values.
+    warp_weight: float
+    excess_weight: float
+
+
+class SearchState(Struct):
+    turns: int
+    fewest_turns: int
+    most_turns: int
+    slots: int
+    capacity: int  # A turn holds fewer slabs than this.
+    loose: int
+    edits: int
+    spot: int  # The last move began at the turn in this position.
+    last_release: int  # The turns cannot end sooner, whatever their order.
+    latest_end: int  # If they end later, a turn behind the section misses a window.
+
+    turns_cost: float
+    time_cost: float  # This includes the penalties on warp, and the turns behind the section.
+    excess: float
+    warp: int
+    judged_rise: float  # This sums the rises of all accepted moves, which the tests compare with a full repricing.
+
+    best_cost: float
+    best_size: int
 
 
 class Plan(NamedTuple):
     model: Model
-    state: Record
-    turns: Array  # by slot
-    stages: Array  # by position; the slots of those past the last turn are vacant
-    cells: Array  # from each turn's `base`, as are the next two
-    runs: Array
-    tails: Array  # a turn's last 1, 2, 3, ... slabs
-    tallies: Array  # by slot, and then by edit
-    places: Array
-    kin: Array  # the free slabs by family, and in each by their windows
+    state: SearchState
+    heat: Heat
+    dice: Dice
+    turns: Table[WorkingTurn]  # These are by slot.
+    checkpoints: Table[Checkpoint]  # These are by position. Those past the last turn hold the vacant slots.
+    cells: Table[Cell]
+    runs: Table[Run]
+    tails: Table[Tail]  # Each turn has its last slab, its last two, its last three, and so on.
+    tallies: Array  # These are by slot, and then by edit.
+    whereabouts: Table[Whereabouts]
+    kin: Array  # These are the free slabs by family, and in each in casting order.
     loose: Array
-    edits: Array
-    draft: Array  # the slabs that each edit puts in
-    displaced: Array  # and those that they take out
+    edits: Table[Edit]
+    draft: Array  # The edits put these slabs in.
+    displaced: Array  # The edits take these slabs out.
+    picks: Array  # A move notes here what it has picked, before it drafts anything.
+    sequel: Table[SequelPoint]
     mix: Array
     best: Turns
 
 
+class Stretch(NamedTuple):
+    """The slabs of a turn from index `start` up to index `end`. An empty stretch is a gap."""
+
+    turn: WorkingTurn
+    start: int
+    end: int
+
+
 def new_plan(model: Model, seed: int) -> Plan:
-    terms, state, free = model.terms, blank(STATE), model.slabs[model.free]
-    fitting = np.searchsorted(np.cumsum(np.sort(free["length"])), tuning.OVERFILL * terms.max_length)
-    state.capacity = capacity = int(fitting) + 4
-    state.slots = slots = int(min(terms.max_turns, terms.free + 1, max(64, MAX_CELLS // capacity)))
-    state.seed = np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64)[0]
-    state.prizes, state.best = free["prize"].sum(), np.inf
-    state.floor = (free["early"] + free["process"]).max(initial=0)
-    kin = model.free[np.lexsort((-free["prize"], free["early"] + free["late"], free["pin_place"], free["family"]))]
-    places, families = np.zeros(len(model.slabs), PLACE), model.slabs["family"][kin]
-    places["own_kin"][kin] = np.arange(len(kin))
-    places["first_kin"][kin], places["end_kin"][kin] = (
-        np.searchsorted(families, families, s) for s in ("left", "right")
-    )
+    """It has its own copy of the model's terms, which change from section to section."""
+    terms = model.terms
+    lengths = np.sort(model.slabs["length"][model.free])
+    state = blank(SearchState)
+    state.capacity = int(np.searchsorted(np.cumsum(lengths), MAX_OVERFILL * terms.max_length)) + 4
+    state.slots = int(min(terms.max_turns, terms.free + 1, max(64, MAX_CELLS // state.capacity)))
+    dice = blank(Dice)
+    dice.seed = np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64)[0]
+
+    turns = table(WorkingTurn, state.slots)
+    turns["slot"] = np.arange(state.slots)
+    turns["base"] = turns["slot"] * state.capacity
+    edits = table(Edit, MAX_EDITS)
+    edits["base"] = np.arange(MAX_EDITS) * state.capacity
+    kin, whereabouts = _index_kin(model)
+    cells = state.slots * state.capacity
     return Plan(
-        model,
-        state,
-        np.zeros(slots, TURN),
-        np.zeros(slots + 1, STAGE),
-        np.empty(slots * capacity, CELL),
-        np.empty(slots * capacity, RUN),
-        np.empty(slots * capacity, TAIL),
-        np.empty((slots + MAX_EDITS) * terms.tallies),
-        places,
-        kin,
-        np.zeros(len(model.slabs), np.int32),
-        np.zeros(MAX_EDITS, EDIT),
-        np.zeros(MAX_EDITS * capacity, np.int32),
-        np.zeros(MAX_EDITS * capacity, np.int32),
-        np.zeros(MIX, np.uint8),
-        room_for(len(model.slabs)),
+        model=model._replace(terms=copied(terms)),
+        state=state,
+        heat=blank(Heat),
+        dice=dice,
+        turns=turns,
+        checkpoints=table(Checkpoint, state.slots + 1),
+        cells=unfilled_table(Cell, cells),
+        runs=unfilled_table(Run, cells),
+        tails=unfilled_table(Tail, cells),
+        tallies=np.empty((state.slots + MAX_EDITS) * terms.tallies),
+        whereabouts=whereabouts,
+        kin=kin,
+        loose=np.zeros(len(model.slabs), np.int64),
+        edits=edits,
+        draft=np.zeros(MAX_EDITS * state.capacity, np.int64),
+        displaced=np.zeros(MAX_EDITS * state.capacity, np.int64),
+        picks=np.zeros(state.capacity, np.int64),
+        sequel=table(SequelPoint, POINTS),
+        mix=np.zeros(MIX_SIZE, np.uint8),
+        best=space_for(len(model.slabs)),
     )
 
 
-@inline
-def turn_at(plan: Plan, position: int) -> Record:
-    return plan.turns[plan.stages[position].slot]
+def _index_kin(model: Model) -> tuple[Array, Table[Whereabouts]]:
+    families = model.slabs["family"][model.free]
+    order = np.lexsort((casting_ranks(model), model.slabs["pin_place"][model.free], families))
+    kin = model.free[order].astype(np.int64)
+    whereabouts = table(Whereabouts, len(model.slabs))
+    whereabouts["own_kin"][kin] = np.arange(len(kin))
+    whereabouts["first_kin"][kin] = np.searchsorted(families[order], families[order], "left")
+    whereabouts["end_kin"][kin] = np.searchsorted(families[order], families[order], "right")
+    return kin, whereabouts
 
 
 @inline
-def lead_at(plan: Plan, turn: Record, index: int) -> Record:
-    """Up to and including the slab at `index`."""
+def turn_at(plan: Plan, position: int) -> WorkingTurn:
+    return plan.turns[plan.checkpoints[position].slot]
+
+
+@inline
+def cell_at(plan: Plan, turn: WorkingTurn, index: int) -> Cell:
+    return plan.cells[turn.base + index]
+
+
+@inline
+def lead_at(plan: Plan, turn: WorkingTurn, index: int) -> StoredLead:
+    """The turn's slabs up to and including the one at `index`."""
     return plan.cells[turn.base + index].lead
 
 
 @inline
-def lead_before(plan: Plan, turn: Record, index: int) -> Lead:
-    return load(lead_at(plan, turn, index - 1)) if index else opening()
+def lead_before(plan: Plan, turn: WorkingTurn, index: int) -> Lead:
+    return load(lead_at(plan, turn, index - 1)) if index else empty_lead()
 
 
 @inline
-def slab_at(plan: Plan, turn: Record, index: int) -> int:
+def slab_at(plan: Plan, turn: WorkingTurn, index: int) -> int:
     return lead_at(plan, turn, index).slab if 0 <= index < turn.totals.size else NONE
 
 
 @inline
-def width_at(plan: Plan, turn: Record, index: int) -> float:
+def width_at(plan: Plan, turn: WorkingTurn, index: int) -> float:
     return plan.model.slabs[lead_at(plan, turn, index).slab].width
 
 
 @inline
-def link_into(plan: Plan, turn: Record, index: int) -> float:
+def link_into(plan: Plan, turn: WorkingTurn, index: int) -> float:
     return lead_at(plan, turn, index).link if index < turn.totals.size else 0.0
 
 
 @inline
-def link_at(plan: Plan, turn: Record, before: int, after: int, index: int) -> float:
+def link_at(plan: Plan, turn: WorkingTurn, before: int, after: int, index: int) -> float:
     """What two slabs would cost as neighbours, with the second at `index`."""
     return link_cost(plan.model, before, after, index + turn.offset)
 
 
 @inline
-def length_before(plan: Plan, turn: Record, index: int) -> float:
+def length_before(plan: Plan, turn: WorkingTurn, index: int) -> float:
     return lead_at(plan, turn, index - 1).length if index else 0.0
 
 
 @inline
-def run_of(plan: Plan, turn: Record, index: int) -> int:
-    return plan.cells[turn.base + index].run if index < turn.totals.size else turn.runs
+def length_of(plan: Plan, stretch: Stretch) -> float:
+    return length_before(plan, stretch.turn, stretch.end) - length_before(plan, stretch.turn, stretch.start)
 
 
 @inline
-def run_at(plan: Plan, turn: Record, run: int) -> Record:
+def run_of(plan: Plan, turn: WorkingTurn, index: int) -> int:
+    return cell_at(plan, turn, index).run if index < turn.totals.size else turn.runs
+
+
+@inline
+def run_at(plan: Plan, turn: WorkingTurn, run: int) -> Run:
     return plan.runs[turn.base + run]
 
 
 @inline
-def run_start(plan: Plan, turn: Record, run: int) -> int:
+def run_start(plan: Plan, turn: WorkingTurn, run: int) -> int:
     return run_at(plan, turn, run).start
+
+
+@inline
+def tail_from(plan: Plan, turn: WorkingTurn, index: int) -> Tail:
+    return plan.tails[turn.base + turn.totals.size - 1 - index]
 
 
 @inline
@@ -195,8 +320,19 @@ def tallies_of(plan: Plan, slot: int) -> Array:
 
 
 @inline
+def is_loose(plan: Plan, slab: int) -> bool:
+    return plan.whereabouts[slab].slot == NONE
+
+
+@inline
+def is_placed(plan: Plan, slab: int) -> bool:
+    return plan.whereabouts[slab].slot >= 0
+
+
+@inline
 def loosen(plan: Plan, slab: int) -> None:
-    plan.places[slab].slot, plan.places[slab].index = NONE, plan.state.loose
+    plan.whereabouts[slab].slot = NONE
+    plan.whereabouts[slab].index = plan.state.loose
     plan.loose[plan.state.loose] = slab
     plan.state.loose += 1
 
@@ -204,74 +340,104 @@ def loosen(plan: Plan, slab: int) -> None:
 @inline
 def unloosen(plan: Plan, slab: int) -> None:
     plan.state.loose -= 1
-    last, index = plan.loose[plan.state.loose], plan.places[slab].index
-    plan.loose[index], plan.places[last].index = last, index
+    last = plan.loose[plan.state.loose]
+    index = plan.whereabouts[slab].index
+    plan.loose[index] = last
+    plan.whereabouts[last].index = index
 
 
 @inline
 def count_in(plan: Plan, tallies: Array, slab: int) -> float:
-    """Returns the excess that the slab adds."""
+    """Count the slab into the tallies, and return the excess that it adds."""
     excess = added_excess(plan.model, tallies, slab)
     count(plan.model, tallies, slab, 1)
     return excess
 
 
 @inline
-def set_totals(plan: Plan, turn: Record, totals: Record, whole: Lead, size: int, tallied: float) -> None:
+def set_totals(plan: Plan, turn: WorkingTurn, totals: Totals, whole: Lead, tallied: float) -> None:
     cost, excess = as_turn(plan.model, whole, turn.fixed > 0)
+    totals.size = whole.places - turn.offset
+    totals.work = whole.work + plan.model.terms.gap if totals.size else 0
+    totals.cost = cost
+    totals.length = whole.length
     totals.tallied = tallied if tallied > ROUNDING else 0.0
-    totals.size, totals.cost, totals.length, totals.excess = size, cost, whole.length, excess + totals.tallied
-    totals.work, totals.timed = whole.work + plan.model.terms.gap if size else 0, whole.timed
+    totals.excess = excess + totals.tallied
     store_window(totals.window, whole.window)
 
 
-@kernel
-def resum(plan: Plan, turn: Record, size: int, start: int, end: int, tallied: float) -> None:
-    """Bring a turn of `size` slabs up to date after those from `start` to `end` were written into its cells."""
-    model, lead, family, run = plan.model, lead_before(plan, turn, start), NONE, -1
-    if start:
-        family, run = model.slabs[lead.slab].family, plan.cells[turn.base + start - 1].run
+@inline
+def _sum_leads(plan: Plan, turn: WorkingTurn, start: int, size: int) -> Lead:
+    """Sum the leads and find the runs, from index `start` on. Returns the lead that is the whole turn."""
+    slabs = plan.model.slabs
+    lead = lead_before(plan, turn, start)
+    lot = slabs[lead.slab].lot if start else NONE
+    run = cell_at(plan, turn, start - 1).run if start else NONE
     for index in range(start, size):
-        cell = plan.cells[turn.base + index]
-        before, lead = lead.slab, extend(model, lead, cell.lead.slab)
+        cell = cell_at(plan, turn, index)
+        before = lead.slab
+        lead = extend(plan.model, lead, cell.lead.slab)
         store(cell.lead, lead)
-        if model.slabs[lead.slab].family != family:
-            run, family = run + 1, model.slabs[lead.slab].family
+        if slabs[lead.slab].lot != lot:
+            lot = slabs[lead.slab].lot
+            run += 1
             begun = run_at(plan, turn, run)
-            begun.start, begun.width = index, model.slabs[lead.slab].width
-            begun.first, begun.before, begun.link = lead.slab, before, lead.link
-        cell.run, plan.places[lead.slab].slot, plan.places[lead.slab].index = run, turn.slot, index
-    turn.runs, turn.crest, turn.walk.ready = run + 1, turn.fixed, -FOREVER
+            begun.start = index
+            begun.width = slabs[lead.slab].width
+            begun.first = lead.slab
+            begun.before = before
+            begun.link = lead.link
+        cell.run = run
+        plan.whereabouts[lead.slab].slot = turn.slot
+        plan.whereabouts[lead.slab].index = index
+    turn.runs = run + 1
     closing = run_at(plan, turn, turn.runs)
-    closing.start, closing.first, closing.before, closing.link = size, NONE, lead.slab, 0.0
-    set_totals(plan, turn, turn.totals, lead, size, tallied)
-
-    for run in range(turn.fixed, turn.runs):
-        if run_start(plan, turn, run) + turn.offset >= model.terms.head:
-            break
-        if run_at(plan, turn, run).width > run_at(plan, turn, turn.crest).width:
-            turn.crest = run
-    for index in range(end - 1, -1, -1):
-        at = turn.base + size - 1 - index
-        if index == size - 1:
-            begin_tail(model, plan.tails[at], slab_at(plan, turn, index))
-        else:
-            prepend(model, plan.tails[at], slab_at(plan, turn, index), plan.tails[at - 1])
-
-
-@kernel
-def fill_turn(plan: Plan, turn: Record, slabs: Array, size: int) -> None:
-    """Let the turn be these slabs. Which slabs are loose is the caller's concern."""
-    tallies, tallied = tallies_of(plan, turn.slot), 0.0
-    open_tallies(plan.model, tallies, slabs[0] if size else NONE)
-    for index in range(size):
-        lead_at(plan, turn, index).slab = slabs[index]
-        tallied += count_in(plan, tallies, slabs[index])
-    resum(plan, turn, size, 0, size, tallied)
+    closing.start = size
+    closing.first = NONE
+    closing.before = lead.slab
+    closing.link = 0.0
+    return lead
 
 
 @inline
-def make_way(plan: Plan, turn: Record, end: int, shift: int) -> None:
+def _find_crest(plan: Plan, turn: WorkingTurn) -> None:
+    turn.crest = turn.fixed
+    for run in range(turn.fixed, turn.runs):
+        if run_start(plan, turn, run) + turn.offset >= plan.model.terms.opening_places:
+            break
+        if run_at(plan, turn, run).width > run_at(plan, turn, turn.crest).width:
+            turn.crest = run
+
+
+@kernel
+def resum(plan: Plan, written: Stretch, size: int, tallied: float) -> None:
+    """Bring a turn, now of `size` slabs, up to date after some slabs were written into its cells."""
+    turn = written.turn
+    set_totals(plan, turn, turn.totals, _sum_leads(plan, turn, written.start, size), tallied)
+    turn.walked = min(turn.walked, written.start)
+    _find_crest(plan, turn)
+    for index in range(written.end - 1, -1, -1):
+        slab = slab_at(plan, turn, index)
+        if index == size - 1:
+            begin_tail(plan.model, tail_from(plan, turn, index), slab)
+        else:
+            prepend(plan.model, tail_from(plan, turn, index), slab, tail_from(plan, turn, index + 1))
+
+
+@kernel
+def fill_turn(plan: Plan, turn: WorkingTurn, slabs: Array, size: int) -> None:
+    """Let the turn be these slabs. Which slabs are loose is the caller's concern."""
+    tallies = tallies_of(plan, turn.slot)
+    open_tallies(plan.model, tallies, slabs[0] if size else NONE)
+    tallied = 0.0
+    for index in range(size):
+        lead_at(plan, turn, index).slab = slabs[index]
+        tallied += count_in(plan, tallies, slabs[index])
+    resum(plan, Stretch(turn, 0, size), size, tallied)
+
+
+@inline
+def make_way(plan: Plan, turn: WorkingTurn, end: int, shift: int) -> None:
     """Move the slabs from `end` on by so many cells."""
     if shift > 0:
         for index in range(turn.totals.size - 1, end - 1, -1):

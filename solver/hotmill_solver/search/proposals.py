@@ -1,181 +1,158 @@
-"""New sequences for a stretch of a plan: by labelling (phase 1), from the pool (phase 2), or simply dealt."""
+"""Turns for a cooling to start from. They need not be valid, nor hold every slab of the section."""
 
-import math
 from itertools import takewhile
-from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver import tuning
 from hotmill_solver.chaining.bounded import Demand, choose_turns
-from hotmill_solver.kernels.jit import Array
-from hotmill_solver.labelling.prices import fair_prices, losses, prices_of_plan, rarities
-from hotmill_solver.labelling.rollout import Rollout
-from hotmill_solver.pool.duals import dual_prices, reduced_costs
+from hotmill_solver.kernels.structs import Array
+from hotmill_solver.labelling.forward import Labeller, Offer
+from hotmill_solver.labelling.prices import Valuation
 from hotmill_solver.pool.stock import Stock
-from hotmill_solver.problem.budget import Budget
+from hotmill_solver.problem.allowance import Allowance
 from hotmill_solver.problem.turns import Turns, pack
-from hotmill_solver.problem.yard import NONE
-from hotmill_solver.rules.limits import loads
 from hotmill_solver.rules.model import Model
+from hotmill_solver.rules.pricing import start_costs
+from hotmill_solver.search.sections import Section
+from hotmill_solver.tuning import Tuning
 
-
-class Stretch(NamedTuple):
-    """Some consecutive turns of a plan, to be planned afresh together with its loose slabs."""
-
-    before: list[list[int]]
-    turns: list[list[int]]
-    after: list[list[int]]
-    slabs: Array
-    clocks: Array  # before each of `turns`
-
-    def replaced(self, turns: list[list[int]]) -> Turns:
-        return pack(self.before + turns + self.after)
+# Under a limit in moves, each slab that is labelled or chained counts as so many.
+MOVES_PER_SLAB = 8
+# Phase 2 keeps so many chains of each length, and reads at most so many slabs of the pool.
+CHAINS_KEPT = 10
+MOST_POOLED_SLABS = 10_000
 
 
 class Proposer:
-    def __init__(self, model: Model, stock: Stock, budget: Budget, rng: np.random.Generator) -> None:
-        self._model, self._stock, self._budget, self._rng = model, stock, budget, rng
-        self._losses, self._rarities, self._fair = losses(model), rarities(model), fair_prices(model)
-        self._prices, self._has_duals = self._fair.copy(), False
-
-    def everything(self, turns: list[list[int]]) -> Stretch:
-        return Stretch([], turns, [], self._model.free, np.array([self._model.terms.origin]))
+    def __init__(self, model: Model, stock: Stock, allowance: Allowance, rng: np.random.Generator) -> None:
+        self._model = model
+        self._stock = stock
+        self._allowance = allowance
+        self._rng = rng
+        self.valuation = Valuation(model)
+        self.labeller = Labeller(model, self.valuation, rng)
 
     def feed(self, turns: Turns) -> None:
-        with self._budget.phase("pool"):
+        with self._allowance.phase("pool"):
             self._stock.add(turns)
 
-    def fewest_turns(self, stretch: Stretch) -> int:
-        """That the limits need for those of the stretch's slabs that are well worth their share of a turn."""
-        shares = loads(self._model, stretch.slabs)
-        worth = self._losses[stretch.slabs] > tuning.WELL_WORTH * self._model.terms.turn * shares.max(axis=0)
-        needed = (shares * worth).sum(axis=1)
-        if self._anchored(stretch):
-            needed[0] += self._model.slabs["length"][self._model.terms.anchor] / self._model.terms.max_length
-        return min(math.ceil(needed.max()), self.most_turns(stretch))
+    def labelled(self, section: Section) -> list[list[int]]:
+        """Phase 1: new turns for the section's slabs, one after another."""
+        allowance = self._allowance
+        with allowance.phase("pool"):
+            allowance.spent += MOVES_PER_SLAB * len(section.slabs)
+            turns = self.labeller.turns(section.slabs, int(section.clocks[0]), section.anchored, section.most_turns)
+            first = next(turns, None)
+            return [first, *takewhile(lambda _: allowance.has_overtime(), turns)] if first else []
 
-    def is_tight(self) -> bool:
-        """Whether a limit besides the length is all but full in the fewest turns that could hold the slabs."""
-        needed = loads(self._model, self._model.free).sum(axis=1)
-        return bool(needed[1:].max(initial=0) > tuning.ALL_BUT_FULL * math.ceil(needed.max()))
+    def chained(self, section: Section, leaves_to_search: bool = True) -> list[list[int]]:
+        """Phase 2: a chain of pooled turns. It may leave out the slabs that the search can place cheaply."""
+        model = self._model
+        stock = self._stock
+        kept = section.turns[:1] if section.anchored else []
+        slabs = np.setdiff1d(section.slabs, pack(kept).slabs)
+        prices = np.zeros(len(model.slabs))
+        prices[slabs] = self.labeller.with_noise(slabs, self.valuation.fair_prices)
+        prices[slabs] += start_costs(model, slabs, int(section.clocks.mean()))
+        losses = self.valuation.losses
+        if leaves_to_search:
+            losses = np.minimum(losses, Tuning.chain_loss * prices)
+        most_turns = min(section.most_turns, len(section.turns) + 1) - len(kept)
+        demand = Demand(slabs, prices, losses, int(section.clocks[len(kept)]), max(0, most_turns))
+        self._allowance.spent += MOVES_PER_SLAB * len(slabs)
+        with self._allowance.phase("pool"):
+            stock.join_short_turns(self._rng)
+        with self._allowance.phase("sequence"), stock.lock:
+            rows = self._pooled_turns_for(slabs)
+            chain = choose_turns(model, stock.store, rows, demand, CHAINS_KEPT, lambda: self._allowance.time_used() < 1)
+        return kept + chain
 
-    def dealt(self, stretch: Stretch, count: int) -> list[list[int]]:
-        """The slabs by their windows, in so many turns, each widest first."""
-        model, anchored, slabs = self._model, self._anchored(stretch), self._model.slabs[stretch.slabs]
-        count, middles = max(1, min(count, self.most_turns(stretch)) - anchored), slabs["early"] + slabs["late"]
-        by_time = np.lexsort((self._rng.random(len(slabs)), middles))
-        shares, turn_of = loads(model, stretch.slabs[by_time]), np.zeros(len(slabs), np.int64)
-        # The slabs under each tight limit are spread evenly on their own, and so are all the others.
-        tight = shares[1:][shares[1:].sum(axis=1) > tuning.CROWDED * count] > 0
-        lots = np.vstack([tight, np.ones(len(slabs), bool)]).argmax(axis=0)
-        for lot in np.unique(lots):
-            lengths = np.cumsum(shares[0, lots == lot])
-            turn_of[by_time[lots == lot]] = np.minimum(count - 1, count * lengths / lengths[-1])
-        order = np.lexsort((middles, slabs["pin_place"], slabs["family"] * model.terms.by_width, turn_of))
-        turns = np.split(stretch.slabs[order], np.cumsum(np.bincount(turn_of))[:-1])
-        return [[int(model.terms.anchor)]] * anchored + [turn.tolist() for turn in turns if len(turn)]
+    def _pooled_turns_for(self, slabs: Array) -> Array:
+        """Some rows of the pool, of whose slabs half or more are among these."""
+        sizes = self._stock.store.rows["size"][:-1]
+        rows = self._rng.permutation(np.flatnonzero((2 * self._stock.held(slabs) >= sizes) & (sizes > 0)))
+        return rows[np.cumsum(sizes[rows]) <= MOST_POOLED_SLABS]
 
-    def filled_up(self, stretch: Stretch, turns: list[list[int]], count: int) -> list[list[int]]:
-        """With turns of the slabs that these leave out, if that makes up `count`."""
-        if len(turns) >= count or not len(left := np.setdiff1d(stretch.slabs, pack(turns).slabs)):
-            return turns
-        slabs, first = self._model.slabs, int(self._anchored(stretch))
-        more = self.dealt(stretch._replace(slabs=left, before=[[]], after=[]), count - len(turns))
-        movable = [turn for turn in turns[first:] + more if turn]
-        return turns[:first] + sorted(movable, key=lambda turn: np.median(slabs["early"][turn] + slabs["late"][turn]))
+    def dealt(self, section: Section, count: int) -> list[list[int]]:
+        """The slabs in order of time, cut into so many turns of equal length, each widest first."""
+        model = self._model
+        slabs = model.slabs[section.slabs]
+        count = max(1, min(count, section.most_turns) - section.anchored)
+        times = slabs["early"] + self.valuation.pressing_from[section.slabs]
+        by_time = np.lexsort((self._rng.random(len(slabs)), times))
+        lengths = np.cumsum(slabs["length"][by_time])
+        turn_of = np.zeros(len(slabs), np.int64)
+        turn_of[by_time] = np.minimum(count - 1, count * lengths / lengths[-1])
+        order = np.lexsort((times, slabs["pin_place"], slabs["family"] * model.terms.by_width, turn_of))
+        turns = np.split(section.slabs[order], np.cumsum(np.bincount(turn_of))[:-1])
+        anchor = [[int(model.terms.anchor)]] if section.anchored else []
+        return anchor + [turn.tolist() for turn in turns if len(turn)]
 
-    def dissolved(self, stretch: Stretch) -> list[list[int]]:
-        """Less one turn, most likely a short one."""
-        first, lengths = int(self._anchored(stretch)), self._model.slabs["length"]
-        sizes = [lengths[turn].sum() * self._rng.lognormal(0, tuning.DISSOLVE_NOISE) for turn in stretch.turns[first:]]
-        gone = first + int(np.argmin(sizes))
-        return stretch.turns[:gone] + stretch.turns[gone + 1 :]
+    def with_count(self, section: Section, turns: list[list[int]], count: int) -> list[list[int]]:
+        """The turns, with some added or dissolved until there are so many, as far as that can be done."""
+        while len(turns) > max(count, 1):
+            turns = self._without_a_turn(section._replace(turns=turns))
+        for _ in range(count - len(turns)):
+            turns = self.with_new_turn(section._replace(turns=turns))
+        return turns
 
-    def labelled(self, stretch: Stretch) -> list[list[int]]:
-        model, budget, rng = self._model, self._budget, self._rng
-        with budget.phase("pool"):
-            # Dual prices tell like slabs apart, and have taken urgency into account.
-            if self._has_duals:
-                noise = rng.lognormal(0, tuning.DUAL_NOISE, len(model.slabs))
-            else:
-                noise = rng.lognormal(0, tuning.PRICE_NOISE, model.terms.families)[model.slabs["family"]]
-                noise *= tuning.LABEL_PRICE
-            urgency: float = 1.0 if self._has_duals else tuning.URGENCY
-            rollout = Rollout(model, stretch.slabs, self._prices * noise, urgency, rng)
-            turns = rollout.turns(int(stretch.clocks[0]), self._anchored(stretch), self.most_turns(stretch))
-            budget.spent += tuning.LABELLING_MOVES * len(stretch.slabs)
-            first = [next(turns, [])]  # the anchor's turn, if there is one, must be there
-            go_on = (lambda _: budget.time_used() < 1) if stretch.turns else (lambda _: budget.has_overtime())
-            return [turn for turn in first + list(takewhile(go_on, turns)) if turn]
+    def _without_a_turn(self, section: Section) -> list[list[int]]:
+        """Most likely it is a short turn that goes. Its slabs become loose."""
+        lengths = np.array([self._model.slabs["length"][turn].sum() for turn in section.turns])
+        lengths *= self._rng.uniform(1, 2, len(lengths))
+        gone = section.anchored + int(lengths[section.anchored :].argmin())
+        return section.turns[:gone] + section.turns[gone + 1 :]
 
-    def chosen(self, stretch: Stretch, unit: float | None, beam: int) -> list[list[int]]:
-        """A chain of pooled turns. Given a link's typical cost, it leaves to the search what that can place cheaply."""
-        model, stock, rng, slabs = self._model, self._stock, self._rng, stretch.slabs
-        kept = stretch.turns[:1] if self._anchored(stretch) else []
-        slabs = np.setdiff1d(slabs, kept[0]) if kept else slabs
-        prices, lost = self._prices, self._losses
-        time_price = rng.uniform(0, tuning.TIME_PRICE) * model.terms.turn / (model.terms.gap + self._turn_seconds())
-        if self._has_duals:
-            lost = lost if unit is None else np.minimum(lost, rng.uniform(*tuning.DUAL_LOSS) * prices)
-        elif unit is not None:
-            noise = rng.lognormal(0, tuning.CHAIN_NOISE, model.terms.families)[model.slabs["family"]]
-            prices, time_price = tuning.CHAIN_PRICE * prices * noise, tuning.PATTERN_TIME_PRICE * time_price
-            # In a full mill, the search can place a slab only by leaving out another.
-            loose = np.setdiff1d(slabs, pack(stretch.turns).slabs)
-            crowding = np.median(lost[loose]) if len(loose) > tuning.FEW_LOST else 0.0
-            prices = prices + tuning.CROWDING * np.minimum(crowding, lost)
-            lost = np.minimum(lost, tuning.CHAIN_LOSS * prices + tuning.CHAIN_LINKS * unit * self._rarities + crowding)
-        most = min(self.most_turns(stretch) - len(kept), len(slabs), len(stretch.turns) + tuning.MORE_TURNS)
-        demand = Demand(slabs, prices, lost, int(stretch.clocks[len(kept)]), max(0, most), time_price, self._has_duals)
-        self._budget.spent += tuning.CHOOSING_MOVES * len(slabs) * beam
-        with self._budget.phase("pool"):
-            stock.join_short_turns(rng)
-        with self._budget.phase("sequence"), stock.lock:
-            rows = self._on_offer(slabs)
-            return kept + choose_turns(model, stock.store, rows, demand, beam, lambda: self._budget.time_used() < 1)
+    def with_new_turn(self, section: Section) -> list[list[int]]:
+        """One more turn, labelled around the loose slabs. It may take others from the bodies of the section's turns."""
+        position = self._position_for_loose(section)
+        return self._with_labelled_turn(section, position, [])
 
-    def learn_prices(self, plan: Turns, links: Array) -> None:
-        """Move the prices towards what each slab costs in a good plan."""
-        if len(plan.slabs):
-            self._prices += tuning.LEARNING * (prices_of_plan(self._model, plan, links, self._fair) - self._prices)
+    def with_turn_relabelled(self, section: Section) -> list[list[int]]:
+        """One turn labelled afresh, so as to take in loose slabs that need other neighbours than it has."""
+        position = min(self._position_for_loose(section), len(section.turns) - 1)
+        if position < section.anchored:
+            return section.turns
+        others = section.turns[:position] + section.turns[position + 1 :]
+        return self._with_labelled_turn(section._replace(turns=others), position, section.turns[position])
 
-    def take_dual_prices(self) -> None:
-        with self._budget.phase("pool"), self._stock.lock:
-            rows = self._best_priced(self._stock.live())
-            duals = dual_prices(self._model, self._stock.store, rows, self._budget.seconds_left() / 2)
-        if duals is not None:
-            self._prices, self._has_duals = self._prices + tuning.DUAL_LEARNING * (duals - self._prices), True
+    def _position_for_loose(self, section: Section) -> int:
+        """A position in the section at which some loose slab could be rolled, or any if none is loose."""
+        loose = section.loose()
+        first = int(section.anchored)
+        last = len(section.turns)
+        if len(loose):
+            slab = self._rng.choice(loose)
+            first = max(first, int(np.searchsorted(section.clocks, self._model.slabs["early"][slab])) - 1)
+            last = min(last, int(np.searchsorted(section.clocks, self.valuation.deadlines[slab])) - 1)
+        first = min(first, len(section.turns))
+        return int(self._rng.integers(first, max(first, last) + 1))
 
-    def raise_prices(self, left_out: Array) -> None:
-        """Make the slabs that labelling passed over more tempting, and let the other prices sink back."""
-        self._prices += tuning.PRICE_RELAPSE * (self._fair - self._prices)
-        self._prices[left_out] = np.minimum(self._losses[left_out], 2 * self._prices[left_out])
+    def _with_labelled_turn(self, section: Section, position: int, replaced: list[int]) -> list[list[int]]:
+        model = self._model
+        terms = model.terms
+        valuation = self.valuation
+        loose = np.setdiff1d(section.loose(), replaced, assume_unique=True)
+        ready = int(section.clocks[min(position, len(section.clocks) - 1)]) + terms.gap
+        if position == len(section.turns) and len(loose):
+            ready = max(ready, int(np.median(model.slabs["early"][loose]) - valuation.turn_s / 2))
+        openings = [slab for turn in section.turns for slab in turn[: self._opening_size(turn)]]
+        slabs = np.setdiff1d(section.slabs, openings, assume_unique=True)
+        slabs = slabs[(model.slabs["early"][slabs] <= ready + valuation.turn_s) & (model.slabs["late"][slabs] >= ready)]
+        prices = self.labeller.with_noise(slabs, valuation.fair_prices)
+        prices *= np.where(np.isin(slabs, replaced), Tuning.urgency, 1)
+        prices += start_costs(model, slabs, ready + int(valuation.turn_s / 2))
+        prices = np.where(np.isin(slabs, loose), valuation.losses[slabs], prices)
+        even_share_m = model.slabs["length"][section.slabs].sum() / (len(section.turns) + 1)
+        most_m = np.inf if replaced else max(even_share_m, model.slabs["length"][loose].sum() + terms.min_length)
+        offer = Offer(slabs, prices, ready, False, most_m, terms.turn_price / terms.full_length, slabs[:0])
+        with self._allowance.phase("pool"):
+            self._allowance.spent += MOVES_PER_SLAB * len(slabs)
+            new = self.labeller.cheapest(offer).slabs or replaced
+        taken = set(new)
+        turns = [[slab for slab in turn if slab not in taken] for turn in section.turns]
+        return [turn for turn in (*turns[:position], new, *turns[position:]) if turn]
 
-    def _on_offer(self, slabs: Array) -> Array:
-        stock, sizes = self._stock, self._stock.store.rows["size"][:-1]
-        share = tuning.NAMED_OVERLAP if self._has_duals else tuning.PATTERN_OVERLAP
-        rows = self._rng.permutation(np.flatnonzero(stock.held(slabs) > share * sizes))
-        if self._has_duals:
-            best = self._best_priced(rows)
-            drawn = rows[: int(tuning.UNPRICED_SHARE * len(best))]
-            return np.union1d(best[: len(best) - len(drawn)], drawn)
-        # Leaving some out keeps phase 2 from finding the same chain every time.
-        rows = rows[: int(tuning.OFFERED_SHARE * len(rows)) + 1]
-        return rows[np.cumsum(sizes[rows]) <= max(tuning.CELLS_ON_OFFER, tuning.CELLS_PER_SLAB * len(slabs))]
-
-    def _best_priced(self, rows: Array) -> Array:
-        store = self._stock.store
-        rows = rows[np.argsort(reduced_costs(self._model, store, rows, self._prices), kind="stable")]
-        store.rows["stamp"][rows[: tuning.PRICED_KEPT]] = store.ledger.stamp
-        return rows[: tuning.PRICED_ON_OFFER]
-
-    def _anchored(self, stretch: Stretch) -> bool:
-        return not stretch.before and bool(self._model.terms.anchor != NONE)
-
-    def most_turns(self, stretch: Stretch) -> int:
-        return int(self._model.terms.max_turns) - len(stretch.before) - len(stretch.after)
-
-    def _turn_seconds(self) -> float:
-        lengths, times = (self._model.slabs[name][self._model.free].sum() for name in ("length", "process"))
-        return float(1 + times * min(1, self._model.terms.full_length / lengths))
+    def _opening_size(self, turn: list[int]) -> int:
+        """How many of its first slabs a turn needs, before any slab that it has may stand in it."""
+        return int(self._model.slabs["placement"]["first_place"][turn].max(initial=0))

@@ -1,277 +1,235 @@
-"""The search as a whole: rounds in which the two phases propose, annealing polishes, and the pool takes it back."""
+"""The search as a whole: a first plan, and then rounds that each try to better one section of the best plan."""
 
-import math
 import threading
 from typing import Literal
 
 import numpy as np
 
-from hotmill_solver import tuning
-from hotmill_solver.kernels.jit import Array
 from hotmill_solver.pool.stock import Stock
-from hotmill_solver.problem.budget import Budget
-from hotmill_solver.problem.turns import Turns, pack, unpack
+from hotmill_solver.problem.allowance import Allowance
+from hotmill_solver.problem.turns import Turns, count_turns, pack, unpack
 from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.rules.model import ROUNDING, Model
-from hotmill_solver.search.annealer import EVERYWHERE, Annealer, Cooled, Focus, Found, Recipe
-from hotmill_solver.search.escort import escorted, is_awkward
-from hotmill_solver.search.proposals import Proposer, Stretch
-from hotmill_solver.search.recreate.runs import Recreator
+from hotmill_solver.rules.pricing import PricedPlan, price
+from hotmill_solver.search.annealer import Annealer, Recipe
+from hotmill_solver.search.proposals import Proposer
+from hotmill_solver.search.recreate.runs import Recreator, is_small
+from hotmill_solver.search.sections import Section, loose_slabs, section_of, whole_of
+from hotmill_solver.search.sweep import sweep
+from hotmill_solver.tuning import Tuning
 
 Method = Literal["both", "pool", "search"]
+
+# Under a limit in moves, a round's own work counts as so many.
+ROUND_MOVES = 100
+# A cooling has at least so many moves, however few its slabs.
+FEWEST_MOVES = 8000
 
 
 class Leader:
     """The best plan so far, which all threads share."""
 
-    def __init__(self, found: Found) -> None:
-        self.best, self._lock = found, threading.Lock()
+    def __init__(self, plan: PricedPlan) -> None:
+        self.best = plan
+        self._lock = threading.Lock()
 
-    def offer(self, found: Found) -> None:
+    def offer(self, plan: PricedPlan) -> None:
         with self._lock:
-            if found.cost < self.best.cost - ROUNDING:
-                self.best = found
+            if plan.cost < self.best.cost - ROUNDING:
+                self.best = plan
 
 
 class Rounds:
-    def __init__(self, model: Model, stock: Stock, budget: Budget, seed: int, method: Method) -> None:
-        self.model, self.stock, self.budget, self.seed, self.method = model, stock, budget, seed, method
+    def __init__(self, model: Model, stock: Stock, allowance: Allowance, seed: int, method: Method) -> None:
+        self.model = model
+        self.stock = stock
+        self.allowance = allowance
+        self.seed = seed
+        self.method = method
         self._rng = np.random.default_rng(seed % 2**64)
-        self.annealer, self._proposer = Annealer(model, budget, seed), Proposer(model, stock, budget, self._rng)
-        few = model.terms.free <= tuning.SMALL_SLABS[1] and not model.slabs["pin_place"].any()
-        self._small = self.annealer.short_turns and few and model.terms.max_turns > 1
-        self._roomy = not (self._small or model.terms.head or self._proposer.is_tight())
-        self._resumed = False  # whether it began from a previous plan
-        self._closing = tuning.SMALL_CLOSING_SHARE if self._small else tuning.CLOSING_SHARE
+        self._annealer = Annealer(model, allowance, seed)
+        self._proposer = Proposer(model, stock, allowance, self._rng)
+        self._section_turns = Tuning.timed_section_turns if model.terms.walks else Tuning.section_turns
 
     def run(self, leader: Leader, carried: Turns | None) -> None:
         """`carried` is a previous schedule with most slabs in it, as it stood before it was repaired."""
-        budget, annealer = self.budget, self.annealer
+        self._leader = leader
         if self.method == "pool":
-            return self._without_search(leader)
+            return self._run_phases_alone()
         if carried is None:
-            self._open(leader)
+            self._begin()
         else:
-            self._resume(leader, carried)
-        proposer = self._proposer if self.method == "both" else None
-        recreator = Recreator(self.model, budget, self._rng, annealer, proposer) if self._small else None
-        share, recreated = np.interp(self.model.terms.free, tuning.SMALL_SLABS, tuning.RECREATE_SHARE), 0.0
-        share = min(share, tuning.PLACED_SHARE) if self.model.terms.placed else share
-        while budget.used() < 1 - self._closing:
-            loose = self._loose(leader.best.turns)
-            if budget.used() > tuning.RESERVE_FROM and len(loose):
-                budget.set_reserve_aside()
-            if recreator and recreated < share * (used := budget.used()):
-                self._keep(leader, recreator.round(leader.best, not len(loose)))
-                recreated += budget.used() - used
+            self._resume(carried)
+        recreator = Recreator(self.model, self.allowance, self._rng, self._annealer) if is_small(self.model) else None
+        recreated = 0.0
+        while (used := self.allowance.used()) < 1:
+            if used > 0.5 and len(loose_slabs(self.model, leader.best.turns)):
+                self.allowance.set_reserve_aside()
+            if recreator and recreated < Tuning.recreate_share * used:
+                self._keep(recreator.round(leader.best))
+                recreated += self.allowance.used() - used
             else:
-                self._round(leader, loose)
-        if budget.used() < 1:
-            closing, until = Recipe(*tuning.CLOSING), 1 - self._closing * tuning.OVERTIME
-            self._keep(leader, annealer.cool(leader.best.turns, EVERYWHERE, math.inf, closing, until).found)
+                self._round()
+
+    def _round(self) -> None:
+        """Choose a section, its number of turns and turns to start from; cool them; keep the plan if it is better."""
+        proposer = self._proposer
+        section = self._pick_section()
+        self.allowance.spent += ROUND_MOVES
+        if not len(section.slabs):
+            return
+        count = self._count_turns(section)
+        first_progress = self._rng.uniform(0, Tuning.latest_reheat)
+        draw = self._rng.random()
+        if count > len(section.turns) and self.method == "search":
+            turns = proposer.dealt(section, count)
+        elif count != len(section.turns):
+            turns = section.turns
+        elif len(section.loose()) and self._rng.random() < 0.5 and self.method == "both":
+            turns = proposer.with_turn_relabelled(section)
+        elif draw < Tuning.relabel_share:
+            turns = proposer.labelled(section) if self.method == "both" else proposer.dealt(section, count)
+            first_progress = 0.0
+        elif draw < Tuning.relabel_share + Tuning.chain_share and self.method == "both":
+            turns = proposer.chained(section)
+        else:
+            turns = section.turns
+        self._cool(section, proposer.with_count(section, turns, count), self._recipe(section, first_progress))
+
+    def _count_turns(self, section: Section) -> int:
+        """The one policy on the number of turns.
+
+        A section has at least as many as its limits need. While its loose slabs would pay for a turn, every other round
+        has one more. Otherwise a round now and then tries one fewer, or one more where the limits allow no fewer.
+        """
+        count = len(section.turns)
+        needed = self._proposer.valuation.turns_needed(section.slabs, section.anchored)
+        if self.model.slabs["prize"][section.loose()].sum() > self.model.terms.turn_price:
+            count += self._rng.random() < 0.5
+        elif self._rng.random() < Tuning.recount_share:
+            if count > needed and not (self.model.terms.walks and self._rng.random() < 0.3):
+                count -= 1
+            elif self.model.terms.walks:
+                count += 1
+        return min(max(count, needed, 1), section.most_turns)
+
+    def _pick_section(self) -> Section:
+        """Some consecutive turns: often around a loose slab, and in a running mill rather soon than late."""
+        rng = self._rng
+        best = self._leader.best
+        turns = count_turns(best.turns)
+        affordable = self.allowance.in_moves() / (2 * Tuning.moves_per_slab * self._proposer.valuation.turn_slabs)
+        most = int(np.clip(affordable, 3, self._section_turns))
+        size = min(turns, int(rng.integers(2, most + 1)) if rng.random() < 0.5 else most)
+        first = int(rng.integers(-1, turns - size + 2))
+        if self.model.terms.room_price and turns > 2 * self._section_turns:
+            first = int(rng.integers(-1, 2 * self._section_turns - size + 1))
+        loose = loose_slabs(self.model, best.turns)
+        if len(loose) and size and rng.random() < 0.6:
+            slab = rng.choice(loose)
+            closes = min(self._proposer.valuation.deadlines[slab], best.clocks[-1])
+            middle = np.searchsorted(best.clocks, (self.model.slabs["early"][slab] + closes) / 2)
+            first = int(middle - rng.integers(1, size + 1))
+        first = int(np.clip(first, 0, turns - size))
+        return section_of(self.model, best, first, first + size)
+
+    def _recipe(self, section: Section, first_progress: float) -> Recipe:
+        """A long allowance goes partly to more rounds and partly to slower ones."""
+        whole = self.allowance.in_moves()
+        quick = max(FEWEST_MOVES, Tuning.moves_per_slab * len(section.slabs))
+        slowing = (
+            1.0
+            if is_small(self.model)
+            else max(1.0, whole / self.model.terms.free / (Tuning.ample * Tuning.moves_per_slab)) ** 0.5
+        )
+        moves = min(quick * slowing, Tuning.longest_round * whole)
+        return Recipe(moves * (1 - first_progress), 1.0, first_progress)
+
+    def _cool(self, section: Section, turns: list[list[int]], recipe: Recipe) -> None:
+        """Cool the turns in the section's place, and once more if they end near the best plan."""
+        annealer = self._annealer
+        before = self._leader.best.cost
+        annealer.enter(section)
+        needed = self._proposer.valuation.turns_needed(section.slabs, section.anchored)
+        recipe = recipe._replace(fewest_turns=len(turns) if len(turns) > len(section.turns) else needed)
+        cooled = annealer.cool(pack(turns), recipe)
+        cost = self._keep(section.replaced(cooled))
+        is_near = abs(cost - before) > ROUNDING and cost < before + Tuning.near_units * annealer.unit * len(turns)
+        if is_near and self.allowance.used() < recipe.until:
+            again = self._recipe(section, Tuning.polish_from)._replace(until=recipe.until)
+            self._keep(section.replaced(annealer.cool(cooled, again)))
+
+    def _keep(self, turns: Turns) -> float:
+        plan = price(self.model, turns)
+        self._leader.offer(plan)
+        if self.method != "search" and plan.cost < np.inf:
+            self._proposer.feed(turns)
+        return plan.cost
+
+    def _complete(self, turns: Turns) -> None:
+        """Make a whole plan valid, and put in the loose slabs."""
+        self._annealer.enter(whole_of(self.model, self._leader.best))
+        self._keep(self._annealer.complete(turns))
+
+    def _begin(self) -> None:
+        """A first plan from nothing."""
+        model = self.model
+        proposer = self._proposer
+        whole = whole_of(model, self._leader.best)
+        needed = min(whole.most_turns, proposer.valuation.turns_needed(whole.slabs, whole.anchored))
+        if (model.terms.walks or Tuning.always_sweep) and needed > self._section_turns and self.method == "both":
+            swept = sweep(model, self._annealer, proposer, self.allowance, Tuning.first_share)
+            self._keep(swept)
+            return self._complete(swept)
+        turns = proposer.labelled(whole) if self.method == "both" else proposer.dealt(whole, needed)
+        self._complete(pack(turns))
+        if self.allowance.used() >= 1:
+            return
+        self._annealer.calibrate(self._leader.best.links)
+        whole = whole_of(model, self._leader.best)
+        turns = proposer.with_count(whole, turns, max(needed, min(len(turns), int(needed * Tuning.most_first))))
+        recipe = self._recipe(whole, 0.0)
+        if len(turns) > self._section_turns or 4 * Tuning.moves_per_slab * len(whole.slabs) > self.allowance.in_moves():
+            recipe = Recipe(np.inf, Tuning.first_share)
+        self._cool(whole, turns, recipe)
+
+    def _resume(self, carried: Turns) -> None:
+        """Put in what is new or was upset, and then chain the pool's turns under the new windows."""
+        repaired = self._leader.best.turns
+        self._complete(repaired)
+        self._annealer.calibrate(self._leader.best.links)
+        if self.method == "both":
+            section = self._pick_section()
+            self._annealer.enter(section)
+            chain = pack(self._proposer.chained(section))
+            self._keep(section.replaced(self._annealer.complete(chain)))
+        # Repair loses many slabs when, say, a turn has lost its opener. A cooling can mend that turn instead.
+        if len(self._leader.best.turns.slabs) < len(carried.slabs):
+            whole = whole_of(self.model, self._leader.best)
+            self._cool(whole, unpack(carried), self._recipe(whole, Tuning.latest_reheat))
 
     def sketch(self, leader: Leader) -> None:
         """One short cooling, which gives a proof a plan to beat."""
-        self._keep(leader, self.annealer.complete(leader.best.turns))
+        self._leader = leader
+        self._complete(leader.best.turns)
         if self.method == "both":
-            moves = 2 * self.model.terms.free**3
-            cooled = self.annealer.cool(leader.best.turns, EVERYWHERE, moves, Recipe(), until=tuning.SKETCH_SHARE)
-            self._keep(leader, cooled.found)
+            recipe = Recipe(2 * self.model.terms.free**3, 0.2)
+            self._keep(self._annealer.cool(leader.best.turns, recipe))
 
-    def _open(self, leader: Leader) -> None:
-        """A first plan from nothing, and one cooling of the whole of it. If that lacks a turn, a second with more."""
-        budget, annealer, proposer, whole = self.budget, self.annealer, self._proposer, self._proposer.everything([])
-        fewest, labels = proposer.fewest_turns(whole), self.method == "both"
-        turns = proposer.labelled(whole) if labels else proposer.dealt(whole, fewest)
-        start = pack(proposer.filled_up(whole, turns, fewest))
-        self._keep(leader, annealer.complete(start))
-        if budget.used() >= 1:
-            return
-        annealer.calibrate(leader.best.turns)
-        is_full, is_long = self._is_full(leader.best.turns), start.opens.sum() > tuning.LONG_PLAN
-        if is_full:
-            budget.set_reserve_aside()
-        moves, share = self._moves(len(whole.slabs)), 1.0
-        if tuning.ONE_RUN * moves > budget.in_moves():
-            moves = math.inf
-        elif is_long:  # where moves are slower than was guessed, this cooling must still leave time for rounds
-            moves, share = tuning.OPENING_SHARE * budget.in_moves(), tuning.OPENING_SHARE
-        may_give_up = not (is_full or is_long) and start.opens.sum() < self.model.terms.max_turns
-        recipe = Recipe(start=tuning.STARTS["label" if labels else "deal"], fewest=fewest, may_give_up=may_give_up)
-        cooled = self._settle(leader, start, EVERYWHERE, moves, recipe, len(whole.slabs), share)
-        if cooled.gave_up:
-            count = max(len(turns), int(cooled.found.turns.opens.sum())) + 1
-            recipe = Recipe(start=tuning.STARTS["retry"], fewest=fewest)
-            self._settle(leader, pack(proposer.dealt(whole, count)), EVERYWHERE, moves, recipe, len(whole.slabs))
+    def tidy(self, plan: PricedPlan) -> PricedPlan:
+        """The last touches, which need no luck."""
+        annealer = self._annealer
+        annealer.enter(whole_of(self.model, plan))
+        turns = plan.turns if self.method == "pool" else annealer.prefer_dear_slabs(plan.turns)
+        tidied = price(self.model, annealer.in_casting_order(turns))
+        return tidied if tidied.cost <= plan.cost + 1e-3 else plan
 
-    def _resume(self, leader: Leader, carried: Turns) -> None:
-        """Put in what is new or was upset, and then chain the pool's turns under the new windows."""
-        annealer, repaired = self.annealer, leader.best.turns
-        self._roomy, self._resumed = False, True
-        self._keep(leader, annealer.complete(repaired))
-        annealer.calibrate(leader.best.turns)
-        chain = None
-        if self.method == "both":
-            self._proposer.learn_prices(leader.best.turns, annealer.links(leader.best.turns))
-            stretch = self._pick_stretch(leader.best.turns, self._loose(leader.best.turns))
-            chain = stretch.replaced(self._proposer.chosen(stretch, annealer.unit, tuning.BEAM))
-        self._mend(leader, carried)
-        if chain is not None and self.budget.used() < 1 - self._closing:
-            self._improve(leader, stretch, chain, "choose")
-
-    def _mend(self, leader: Leader, carried: Turns) -> None:
-        """Make room for the slabs that found no place: in the turns around them, or else in one more."""
-        proposer, plan = self._proposer, leader.best.turns
-        if len(plan.slabs) < len(carried.slabs) - tuning.FEW_LOST:  # as when a turn has lost its opener
-            self._improve(leader, proposer.everything([]), carried, "mend")
-        elif len(loose := self._loose(plan)) and plan.opens.sum() >= proposer.fewest_turns(proposer.everything([])):
-            self._improve(leader, self._pick_stretch(plan, loose), plan, "mend")
-        if len(loose := self._loose(leader.best.turns)) and self.budget.used() < 1:
-            stretch = self._pick_stretch(leader.best.turns, loose)
-            if (count := self._one_more(stretch, loose)) > len(stretch.turns):
-                turns = proposer.filled_up(stretch, stretch.turns, count)
-                self._improve(leader, stretch, stretch.replaced(turns), "mend", count)
-
-    def _one_more(self, stretch: Stretch, loose: Array) -> int:
-        """The stretch's number of turns, and one more if that is allowed and the loose slabs would pay for it."""
-        pays = self.model.slabs["prize"][np.intersect1d(loose, stretch.slabs)].sum() > self.model.terms.turn
-        return min(len(stretch.turns) + int(pays), self._proposer.most_turns(stretch))
-
-    def _moves(self, slabs: int) -> float:
-        """A long budget goes partly to more rounds and partly to slower ones."""
-        effort = self.budget.in_moves() / self.model.terms.free
-        slower = 1.0 if self._small else max(1.0, effort / tuning.AMPLE) ** tuning.SLOWING
-        return max(tuning.LEAST_MOVES, tuning.QUICK * slower * slabs)
-
-    def _keep(self, leader: Leader, found: Found) -> None:
-        leader.offer(found)
-        if self.method != "search":
-            self._proposer.feed(found.turns)
-            if leader.best is found and self.method == "both" and not self._small:
-                self._proposer.learn_prices(found.turns, self.annealer.links(found.turns))
-
-    def _loose(self, turns: Turns) -> Array:
-        loose = self.model.slabs["free"].copy()
-        loose[turns.slabs] = False
-        return np.flatnonzero(loose)
-
-    def _is_full(self, turns: Turns) -> bool:
-        """Whether a plan leaves out several slabs that are cheap to leave."""
-        prizes = self.model.slabs["prize"][self._loose(turns)]
-        return bool((prizes < tuning.CHEAP * self.annealer.turn_scale).sum() > tuning.FEW_LOST)
-
-    def _pick_stretch(self, plan: Turns, loose: Array, aimed: bool = True) -> Stretch:
-        """Some consecutive turns; if `aimed`, around the window of a loose slab."""
-        rng, turns, clocks, slabs = self._rng, unpack(plan), self.annealer.clocks(plan), self.model.slabs
-        affordable = self.budget.in_moves() / tuning.STRETCH_MOVES[self._resumed] * len(turns) / self.model.terms.free
-        least, most = tuning.STRETCH_TURNS
-        size = min(len(turns), round(rng.uniform(least, np.clip(affordable, least + 1, most))))
-        if len(turns) <= min(affordable, most + 1) and rng.random() < tuning.WHOLE_PLAN:
-            size = len(turns)
-        first = int(rng.integers(-1, len(turns) - size + 2))
-        if len(loose) and aimed:
-            slab = slabs[rng.choice(loose)]
-            middle = np.searchsorted(clocks, (slab["early"] + min(slab["late"], clocks[-1])) / 2)
-            first = int(middle - rng.integers(1, size + 1)) if size else 0
-        first = int(np.clip(first, 0, len(turns) - size))
-        end = first + size
-        if end < len(turns):
-            loose = loose[slabs["early"][loose] <= clocks[end]]
-        inside = np.array([slab for turn in turns[first:end] for slab in turn], np.int64)
-        chosen = np.concatenate([inside[slabs["free"][inside]], loose[slabs["late"][loose] >= clocks[first]]])
-        return Stretch(turns[:first], turns[first:end], turns[end:], chosen, clocks[first : end + 1])
-
-    def _round(self, leader: Leader, loose: Array) -> None:
-        rng, proposer, unit = self._rng, self._proposer, self.annealer.unit
-        stretch = self._pick_stretch(leader.best.turns, loose, rng.random() < tuning.AIMED)
-        self.budget.spent += tuning.ROUND_MOVES
-        if not len(stretch.slabs):
-            return
-        if len(loose := np.intersect1d(loose, stretch.slabs)) and rng.random() < tuning.ESCORTED:
-            slab = int(rng.choice(loose))
-            if is_awkward(self.model, slab, stretch.slabs, unit):
-                self.budget.spent += tuning.ESCORT_MOVES
-                if forced := escorted(self.model, stretch, slab, unit, rng):
-                    return self._improve(leader, stretch, forced, "escort")
-        names, shares = zip(*tuning.SOURCES[self._resumed].items(), strict=True)
-        source, turns = rng.choice(names, p=np.divide(shares, sum(shares))), stretch.turns
-        if self.method == "search":
-            source = {"label": "deal", "choose": "reheat"}.get(source, source)
-        fewest = proposer.fewest_turns(stretch)
-        if (count := self._one_more(stretch, loose)) > len(turns) and rng.random() < tuning.ONE_MORE:
-            fewest = max(fewest, count)
-        if source == "label":
-            turns = proposer.labelled(stretch)
-        elif source == "choose":
-            turns = proposer.chosen(stretch, unit, tuning.BEAM)
-        elif source == "deal":
-            turns = proposer.dealt(stretch, max(fewest, len(turns) - int(rng.integers(2))))
-        elif source == "dissolve" and len(turns) > max(1, fewest - (len(loose) > 0)):
-            turns, fewest = proposer.dissolved(stretch), 0
-        # A cooling seldom gets rid of a turn too many, and would be wasted.
-        held = not len(loose) and rng.random() < tuning.NO_MORE
-        while held and len(turns) > max(1, fewest, len(stretch.turns)):
-            turns = proposer.dissolved(stretch._replace(turns=turns))
-        held = held or (source in ("deal", "dissolve") and rng.random() < tuning.TIGHT)
-        plan = stretch.replaced(proposer.filled_up(stretch, turns, fewest))
-        self._improve(leader, stretch, plan, source, fewest, may_open=not held)
-
-    def _improve(
-        self, leader: Leader, stretch: Stretch, plan: Turns, source: str, fewest: int = 0, may_open: bool = True
-    ) -> None:
-        focus, heat = Focus(len(stretch.before), len(stretch.after)), self._rng.lognormal(0, tuning.HEAT_SPREAD)
-        recipe = Recipe(start=tuning.STARTS[source], heat=heat, fewest=fewest + sum(focus), may_open=may_open)
-        longest = tuning.LONGEST_ESCORT if source == "escort" else tuning.LONGEST_ROUND[self._resumed]
-        moves = min(self._moves(len(stretch.slabs)), self.budget.in_moves() * longest)
-        self._settle(leader, plan, focus, moves, recipe, len(stretch.slabs))
-
-    def _settle(
-        self, leader: Leader, plan: Turns, focus: Focus, moves: float, recipe: Recipe, slabs: int, share: float = 1.0
-    ) -> Cooled:
-        """Cool a plan, in at most that `share` of the budget.
-
-        Polish it if it ends near the best, and again while it is better but for a broken rule.
-        """
-        annealer, budget, base = self.annealer, self.budget, leader.best.cost
-        until = 1 - self._closing / 2 if moves < math.inf else 1 - tuning.LAST_POLISH
-        visit = self._proposer.feed if self._small and self.method == "both" else None
-        moves_left = budget.in_moves() * (1 - budget.used())
-        recipe = recipe if self._small else recipe.paced(min(moves, moves_left) / max(1, slabs))
-        if self._is_full(leader.best.turns):
-            heat, firmness = tuning.FULL_MILL
-            recipe = recipe._replace(heat=recipe.heat * heat, firmness=recipe.firmness * firmness)
-        elif plan.opens.sum() - sum(focus) > tuning.LONG_PLAN and not self.model.terms.head:
-            recipe = recipe._replace(firmness=max(recipe.firmness, tuning.LONG_PLAN_FIRMNESS))
-        elif self._roomy and plan.opens.sum() <= tuning.LONG_PLAN:
-            recipe = recipe._replace(heat=recipe.heat * tuning.ROOMY_HEAT, flash=tuning.FLASH)
-        ends_at = min(until, budget.used() + share)
-        cooled = annealer.cool(plan, focus, moves * (1 - recipe.start), recipe, ends_at, visit)
-        self._keep(leader, cooled.found)
-        margin = tuning.NEAR * annealer.unit * max(1, plan.opens.sum() - sum(focus))
-        start, chill = tuning.POLISHING if moves < math.inf else tuning.CLOSING  # a single run leaves no time to reheat
-        polishing = Recipe(start, chill, firmness=recipe.firmness)
-        until = until if moves < math.inf else 1 - tuning.LAST_POLISH * tuning.OVERTIME
-        for _ in range(0 if cooled.gave_up else tuning.MOST_POLISHES):
-            if cooled.end.cost > base + margin or abs(cooled.end.cost - base) < ROUNDING or budget.used() >= until:
-                break
-            cooled = annealer.cool(cooled.end.turns, focus, moves * tuning.POLISH, polishing, until)
-            self._keep(leader, cooled.found)
-            base, margin = leader.best.cost, -tuning.PERSIST * annealer.unit
-            polishing = polishing._replace(firmness=polishing.firmness * tuning.FIRMER)
-        return cooled
-
-    def _without_search(self, leader: Leader) -> None:
-        """The paper's method alone: label, adjust the prices, and choose from the pool."""
-        model, proposer, annealer = self.model, self._proposer, self.annealer
+    def _run_phases_alone(self) -> None:
+        """The paper's method, with no search: label turns, pool them, and chain the pool's."""
         while True:
-            for _ in range(tuning.LABELLINGS_ALONE):
-                turns = enforce(model, pack(proposer.labelled(proposer.everything([]))))
-                self._keep(leader, annealer.price(turns))
-                proposer.raise_prices(self._loose(turns))
-                if self.budget.used() >= 1:
-                    return
-            if self._small:
-                proposer.take_dual_prices()
-            best = leader.best.turns
-            stretch = proposer.everything(unpack(best))._replace(clocks=annealer.clocks(best))
-            self._keep(leader, annealer.price(enforce(model, pack(proposer.chosen(stretch, None, tuning.WIDE_BEAM)))))
+            labelled = self._proposer.labelled(whole_of(self.model, self._leader.best))
+            self._keep(enforce(self.model, pack(labelled)))
+            if self.allowance.used() >= 1:
+                return
+            chain = self._proposer.chained(whole_of(self.model, self._leader.best), leaves_to_search=False)
+            self._keep(enforce(self.model, pack(chain)))

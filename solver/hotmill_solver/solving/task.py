@@ -17,11 +17,12 @@ from hotmill_solver.problem.yard import NONE, Yard
 from hotmill_solver.reasons import explain, outlook
 from hotmill_solver.repairing.head import settle
 from hotmill_solver.repairing.mending import enforce
+from hotmill_solver.rules.behind import model_behind
 from hotmill_solver.rules.bill import bill, left_out
-from hotmill_solver.rules.build import model_behind, whole_model
+from hotmill_solver.rules.build import whole_model
 
 # Generous times for each slab, until a mill's own are known, and for each listed transition.
-FINISHING_S, TRANSITION_S = 13e-6, 2e-6
+FINISHING_S, TRANSITION_S = 16e-6, 2e-6
 
 Previous = Schedule | Sequence[Sequence[str]] | None
 
@@ -29,7 +30,7 @@ Previous = Schedule | Sequence[Sequence[str]] | None
 class Task:
     """Its plans are `Turns` of free slabs, which the anchor opens if there is one."""
 
-    def __init__(self, problem: Problem, previous: Previous, yard: Yard, look_ahead: bool = False) -> None:
+    def __init__(self, problem: Problem, previous: Previous, yard: Yard) -> None:
         if previous is None:
             previous = problem.running.published if problem.running else []
         self.problem, self.yard = problem, yard
@@ -47,7 +48,7 @@ class Task:
         published = self._previous if self.published is previous else yard.numbers(self.published)
         pairs = np.fromiter(chain.from_iterable(chain.from_iterable(map(pairwise, published))), np.int64)
         self._links = pairs.reshape(-1, 2)[(pairs.reshape(-1, 2) != NONE).all(axis=1)]
-        self.model = model_behind(self.whole, self.head, self._links, problem.rules.costs.broken_link, look_ahead)
+        self.model = model_behind(self.whole, self.head, self._links, problem.rules.costs.broken_link)
 
     @cached_property
     def carried_over(self) -> Turns:

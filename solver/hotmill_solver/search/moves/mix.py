@@ -1,91 +1,102 @@
 """The moves by name, and the draw among them."""
 
+from enum import IntEnum
+
 import numpy as np
 
-from hotmill_solver import tuning
-from hotmill_solver.kernels.chance import below, percent
-from hotmill_solver.kernels.jit import Array, Record, inline
-from hotmill_solver.rules.model import Model
+from hotmill_solver.kernels.chance import below
+from hotmill_solver.kernels.jit import inline
+from hotmill_solver.kernels.structs import Array
+from hotmill_solver.rules.model import Terms
 from hotmill_solver.search.moves.aim import any_turn
 from hotmill_solver.search.moves.intake import leave_out, take_in
-from hotmill_solver.search.moves.relief import bridge, mend_head, rebalance, relieve
+from hotmill_solver.search.moves.relief import mend_opening, rebalance, relieve
 from hotmill_solver.search.moves.shuffles import relocate, reorder_runs, reorder_slab, restore_link
-from hotmill_solver.search.moves.trades import (
-    blend_runs,
-    exchange_bands,
-    join_kin,
-    shift_stretch,
-    swap_apart,
-    swap_like_slabs,
-)
+from hotmill_solver.search.moves.trades import blend_runs, exchange_bands, join_kin, shift_stretch, swap_slabs
 from hotmill_solver.search.moves.turns import reorder_turn, split_turn
-from hotmill_solver.search.plan import MIX, Plan
-
-MOVES = (
-    *("shift", "exchange", "blend", "kin", "swap_like", "swap_apart", "runs", "slab", "relocate", "restore"),
-    *("relieve", "head", "bridge", "leave_out", "split", "reorder_turn"),
-)
-SHIFT, EXCHANGE, BLEND, KIN, SWAP_LIKE, SWAP_APART, RUNS, SLAB, RELOCATE, RESTORE = range(10)
-RELIEVE, HEAD, BRIDGE, LEAVE_OUT, SPLIT, REORDER_TURN = range(10, len(MOVES))
+from hotmill_solver.search.plan import MIX_SIZE, Plan, WorkingTurn
+from hotmill_solver.tuning import MOVE_WEIGHTS
 
 
-def move_mix(model: Model, short_turns: bool) -> Array:
-    terms, shares = model.terms, dict[str, float]()
-    several = terms.max_turns > 1
-    cases = {"always": True, "several turns": several, "one turn": not several, "short turns": several and short_turns}
-    cases |= {"width may rise": not terms.falling, "rules on the head": terms.head, "links to keep": terms.kept_link}
-    for case, more in tuning.MOVE_SHARES.items():
-        shares |= more if cases[case] else {}
-    ends, moves = np.cumsum(list(shares.values())), np.array([MOVES.index(name) for name in shares], np.uint8)
-    return moves[np.searchsorted(ends, (np.arange(MIX) + 0.5) * ends[-1] / MIX)]
+class Move(IntEnum):
+    SHIFT_STRETCH = 0
+    EXCHANGE_BANDS = 1
+    BLEND_RUNS = 2
+    JOIN_KIN = 3
+    SWAP_SLABS = 4
+    REBALANCE = 5
+    SPLIT_TURN = 6
+    REORDER_TURN = 7
+    REORDER_RUNS = 8
+    REORDER_SLAB = 9
+    RELOCATE = 10
+    RELIEVE = 11
+    MEND_OPENING = 12
+    LEAVE_OUT = 13
+    RESTORE_LINK = 14
+    TAKE_IN = 15
+
+
+def move_mix(terms: Terms) -> Array:
+    """A table in which each move that can be of use in this problem stands as often as its weight says."""
+    useless = set(range(Move.REORDER_RUNS)) if terms.max_turns == 1 else set()
+    if terms.never_widens:
+        useless.add(Move.RELOCATE)
+    if not terms.opening_places:
+        useless.add(Move.MEND_OPENING)
+    if not terms.kept_link:
+        useless.add(Move.RESTORE_LINK)
+    ends = np.cumsum([0 if move in useless else MOVE_WEIGHTS[move.name.lower()] for move in Move])
+    return np.searchsorted(ends, (np.arange(MIX_SIZE) + 0.5) * ends[-1] / MIX_SIZE).astype(np.uint8)
 
 
 @inline
-def _is_nearly_packed(plan: Plan, turn: Record) -> bool:
-    """Whether a turn pays dearly for an excess that is less than a slab, which only a swap can mend."""
-    excess = turn.totals.excess
-    return excess < plan.model.terms.breach and turn.excess_weight * excess > tuning.DEARLY * plan.state.temperature
+def _move_between_turns(plan: Plan, move: int, turn: WorkingTurn, limit: float) -> bool:
+    if move == Move.SHIFT_STRETCH:
+        return shift_stretch(plan, turn, limit)
+    if move == Move.EXCHANGE_BANDS:
+        return exchange_bands(plan, turn, limit)
+    if move == Move.BLEND_RUNS:
+        return blend_runs(plan, turn, limit)
+    if move == Move.JOIN_KIN:
+        return join_kin(plan, turn, limit)
+    if move == Move.SWAP_SLABS:
+        return swap_slabs(plan, turn, limit)
+    if move == Move.REBALANCE:
+        return rebalance(plan, turn, limit)
+    if move == Move.SPLIT_TURN:
+        return split_turn(plan, turn, limit)
+    return reorder_turn(plan, turn, limit)
+
+
+@inline
+def _move_in_turn(plan: Plan, move: int, turn: WorkingTurn, limit: float) -> bool:
+    tuning = plan.model.tuning
+    if move == Move.REORDER_RUNS:
+        return reorder_runs(plan, turn, limit * tuning.order_heat)
+    if move == Move.REORDER_SLAB:
+        return reorder_slab(plan, turn, limit * tuning.order_heat * tuning.cut_heat)
+    if move == Move.RELOCATE:
+        return relocate(plan, turn, limit * tuning.order_heat)
+    if move == Move.RELIEVE:
+        return relieve(plan, turn, limit)
+    if move == Move.MEND_OPENING:
+        return mend_opening(plan, turn, limit)
+    return leave_out(plan, turn, limit)
 
 
 @inline
 def any_move(plan: Plan, limit: float) -> bool:
     """Try one move, and keep it if it raises the penalised cost by about `limit` or less."""
-    state, draw = plan.state, below(plan.state, 100)
-    if state.loose and draw < min(tuning.MOST_INTAKE, 4 + 2 * state.loose):
-        return take_in(plan, limit)
-    if state.focus_end == state.focus_start:
-        return False
-    turn, move = any_turn(plan), plan.mix[below(state, MIX)]
-    if move == RESTORE:
+    state = plan.state
+    move = plan.mix[below(plan.dice, MIX_SIZE)]
+    if move == Move.TAKE_IN or state.turns == 0:
+        return state.loose > 0 and take_in(plan, limit)
+    turn = any_turn(plan)
+    if move == Move.RESTORE_LINK:
         return restore_link(plan, turn, limit)
     if turn.totals.size == turn.fixed:
         return False
-    if move == LEAVE_OUT or 100 - draw <= min(tuning.MOST_EVICTION, state.loose // 4):
-        return leave_out(plan, turn, limit)
-    if _is_nearly_packed(plan, turn) and percent(state, tuning.REBALANCING):
-        return rebalance(plan, turn, limit)
-    if move == SHIFT:
-        return shift_stretch(plan, turn, limit)
-    if move == EXCHANGE:
-        return exchange_bands(plan, turn, limit)
-    if move == BLEND:
-        return blend_runs(plan, turn, limit)
-    if move == KIN:
-        return join_kin(plan, turn, limit)
-    if move == RELIEVE:
-        return turn.pressure > 0 and relieve(plan, turn, limit)
-    if move == HEAD:
-        return mend_head(plan, turn, limit)
-    if move == BRIDGE:
-        return bridge(plan, turn, limit)
-    if move == RUNS:
-        return reorder_runs(plan, turn, limit * tuning.ORDER_HEAT)
-    if move == RELOCATE:
-        return relocate(plan, turn, limit * tuning.ORDER_HEAT)
-    if move == SLAB:
-        return reorder_slab(plan, turn, limit * tuning.ORDER_HEAT * tuning.CUT_HEAT)
-    if move == SWAP_LIKE:
-        return swap_like_slabs(plan, turn, limit)
-    if move == SWAP_APART:
-        return swap_apart(plan, turn, limit)
-    return split_turn(plan, turn, limit) if move == SPLIT else reorder_turn(plan, turn, limit)
+    if move < Move.REORDER_RUNS:
+        return _move_between_turns(plan, move, turn, limit)
+    return _move_in_turn(plan, move, turn, limit)

@@ -1,141 +1,187 @@
 """Moves within one turn."""
 
-from hotmill_solver.kernels.chance import below, between, percent
-from hotmill_solver.kernels.jit import Record, inline, kernel
+from hotmill_solver.kernels.chance import any_scale, below, between, coin, happens
+from hotmill_solver.kernels.jit import inline, kernel
 from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.model import ALLOWED
-from hotmill_solver.search.draft import attempt, edit_turn, put_stretch
-from hotmill_solver.search.moves.aim import any_stretch, hope, in_focus, misplacement, runs_wider
+from hotmill_solver.search.draft import attempt, begin_edit, put_stretch
+from hotmill_solver.search.guessing import hope, is_promising, start_costs_of
+from hotmill_solver.search.moves.aim import any_index, any_run, any_stretch, misplacement, runs_wider
 from hotmill_solver.search.moves.trades import trade
-from hotmill_solver.search.plan import Plan, lead_at, link_at, link_into, run_at, run_of, run_start, slab_at
+from hotmill_solver.search.plan import (
+    Plan,
+    Stretch,
+    WorkingTurn,
+    is_placed,
+    lead_at,
+    link_at,
+    link_into,
+    run_at,
+    run_of,
+    run_start,
+    slab_at,
+)
 
 
 @inline
-def _movable_runs(plan: Plan, turn: Record, number: int) -> tuple[int, int]:
+def _movable_runs(plan: Plan, turn: WorkingTurn, run: int) -> tuple[int, int]:
     """The runs among which one may change places."""
-    if plan.model.terms.falling:
-        width = run_at(plan, turn, number).width
+    if plan.model.terms.never_widens:
+        width = run_at(plan, turn, run).width
         return runs_wider(plan, turn, width, False), runs_wider(plan, turn, width, True)
-    reach = 4 << below(plan.state, 4)
-    return max(turn.fixed, number - reach), min(turn.runs, number + reach)
+    reach = 1 + any_scale(plan.dice, turn.runs)
+    return max(turn.fixed, run - reach), min(turn.runs, run + reach)
 
 
 @inline
-def _hope_in_order(plan: Plan, turn: Record) -> float:
-    excess = turn.totals.excess if plan.model.terms.ordered else lead_at(plan, turn, turn.totals.size - 1).excess
+def _hope_in_order(plan: Plan, turn: WorkingTurn) -> float:
+    """Reordering a turn can mend its warp, its slabs in wrong places, and tallies that depend on the order."""
+    excess = lead_at(plan, turn, turn.totals.size - 1).excess
+    if plan.model.terms.ordered_tallies:
+        excess = turn.totals.excess
     return hope(plan, turn.pressure + turn.excess_weight * excess)
 
 
 @kernel
-def rotate(plan: Plan, turn: Record, start: int, middle: int, end: int, limit: float) -> bool:
-    """Let the stretch from `middle` to `end` go before the one from `start` to `middle`."""
+def _rotate(plan: Plan, first: Stretch, second: Stretch, limit: float) -> bool:
+    """Let the second of two neighbouring stretches go before the first."""
+    turn, start, middle = first
+    end = second.end
     if not start < middle < end:
         return False
-    rise = (
-        link_at(plan, turn, slab_at(plan, turn, start - 1), slab_at(plan, turn, middle), start)
-        + link_at(plan, turn, slab_at(plan, turn, end - 1), slab_at(plan, turn, start), start + end - middle)
-        + link_at(plan, turn, slab_at(plan, turn, middle - 1), slab_at(plan, turn, end), end)
-        - (link_into(plan, turn, start) + link_into(plan, turn, middle) + link_into(plan, turn, end))
-    )
-    if rise > limit + _hope_in_order(plan, turn):
-        return False
-    edit = edit_turn(plan, turn, start, end)
-    put_stretch(plan, edit, turn, middle, end)
-    put_stretch(plan, edit, turn, start, middle)
-    return attempt(plan, limit)
-
-
-@kernel
-def reorder_runs(plan: Plan, turn: Record, limit: float) -> bool:
-    state = plan.state
-    number = between(state, turn.fixed, turn.runs - 1)
-    low, high = _movable_runs(plan, turn, number)
-    if high - low < 2:
-        return False
-    last = min(high, number + 1 + (below(state, 4) if percent(state, 50) else 0))
-    start, end = run_start(plan, turn, number), run_start(plan, turn, last)
-    target = run_start(plan, turn, between(state, low, high))
-    if not start <= target <= end:
-        return move_within(plan, turn, start, end, target, limit)
-    return last - number > 1 and _reverse(plan, turn, number, last, limit)
-
-
-@kernel
-def move_within(plan: Plan, turn: Record, start: int, end: int, gap: int, limit: float) -> bool:
-    return rotate(plan, turn, gap, start, end, limit) if gap < start else rotate(plan, turn, start, end, gap, limit)
-
-
-@kernel
-def relocate(plan: Plan, turn: Record, limit: float) -> bool:
-    """Move a stretch to the cheapest other place in its turn."""
-    start, end = any_stretch(plan, turn)
-    first, last, best, least = slab_at(plan, turn, start), slab_at(plan, turn, end - 1), NONE, ALLOWED
-    for number in range(turn.fixed, turn.runs + 1):
-        there = run_at(plan, turn, number)
-        gap = there.start
-        if not start <= gap <= end:
-            at = gap if gap < start else gap - (end - start)
-            cost = link_at(plan, turn, there.before, first, at) - there.link
-            cost += link_at(plan, turn, last, there.first, at + end - start)
-            cost += misplacement(plan, turn, first, gap) if cost < least else 0.0
-            if cost < least and below(plan.state, 8):
-                best, least = gap, cost
-    return best != NONE and move_within(plan, turn, start, end, best, limit)
-
-
-@kernel
-def _reverse(plan: Plan, turn: Record, first: int, last: int, limit: float) -> bool:
-    """Roll some runs in the opposite order, each still forwards."""
-    start, end = run_start(plan, turn, first), run_start(plan, turn, last)
-    rise, before = -link_into(plan, turn, end), slab_at(plan, turn, start - 1)
-    for number in range(last - 1, first - 1, -1):
-        index = run_start(plan, turn, number)
-        rise += link_at(plan, turn, before, slab_at(plan, turn, index), start) - link_into(plan, turn, index)
-        before = slab_at(plan, turn, run_start(plan, turn, number + 1) - 1)
-    if rise + link_at(plan, turn, before, slab_at(plan, turn, end), end) > limit + _hope_in_order(plan, turn):
-        return False
-    edit = edit_turn(plan, turn, start, end)
-    for number in range(last - 1, first - 1, -1):
-        put_stretch(plan, edit, turn, run_start(plan, turn, number), run_start(plan, turn, number + 1))
-    return attempt(plan, limit)
-
-
-@kernel
-def reorder_slab(plan: Plan, turn: Record, limit: float) -> bool:
-    state = plan.state
-    index = between(state, turn.fixed, turn.totals.size - 1)
-    number = run_of(plan, turn, index)
-    low, high = _movable_runs(plan, turn, number)
-    if percent(state, 50) and run_start(plan, turn, number + 1) - run_start(plan, turn, number) > 1:
-        low, high = number, number + 1
-    target = between(state, run_start(plan, turn, low), run_start(plan, turn, high))
-    return move_within(plan, turn, index, index + 1, target, limit)
-
-
-@kernel
-def restore_link(plan: Plan, turn: Record, limit: float) -> bool:
-    """Bring back together two slabs that were neighbours in the previous schedule."""
-    state, slabs = plan.state, plan.model.slabs
-    index, size = below(state, turn.totals.size), turn.totals.size
-    while index + 1 < size and slabs[slab_at(plan, turn, index)].follower == slab_at(plan, turn, index + 1):
-        index += 1
-    follower = slabs[slab_at(plan, turn, index)].follower
-    if follower == NONE or not slabs[follower].free or plan.places[follower].slot == NONE:
-        return False
-    other, start = plan.turns[plan.places[follower].slot], int(plan.places[follower].index)
-    if not in_focus(plan, other):
-        return False
-    if percent(state, 50):
-        end = start + 1
-        while end < other.totals.size and slabs[slab_at(plan, other, end - 1)].follower == slab_at(plan, other, end):
-            end += 1
-        source, target, gap = other, turn, index + 1
+    rise = link_at(plan, turn, slab_at(plan, turn, start - 1), slab_at(plan, turn, middle), start)
+    rise += link_at(plan, turn, slab_at(plan, turn, end - 1), slab_at(plan, turn, start), start + end - middle)
+    rise += link_at(plan, turn, slab_at(plan, turn, middle - 1), slab_at(plan, turn, end), end)
+    rise -= link_into(plan, turn, start) + link_into(plan, turn, middle) + link_into(plan, turn, end)
+    # The guess prices the shorter stretch slab by slab, and the longer one by its slope.
+    if middle - start < end - middle:
+        moved = first
+        gap = Stretch(turn, end, end)
     else:
-        source, target, gap, start, end = turn, other, start, index, index + 1
-        while start > 0 and slabs[slab_at(plan, turn, start - 1)].follower == slab_at(plan, turn, start):
+        moved = second
+        gap = Stretch(turn, start, start)
+    if not is_promising(plan, moved, gap, limit + _hope_in_order(plan, turn) - rise):
+        return False
+    edit = begin_edit(plan, Stretch(turn, start, end))
+    put_stretch(plan, edit, second)
+    put_stretch(plan, edit, first)
+    return attempt(plan, limit)
+
+
+@inline
+def move_within(plan: Plan, stretch: Stretch, gap: int, limit: float) -> bool:
+    """Move a stretch to before the slab at index `gap` of its own turn."""
+    if gap < stretch.start:
+        return _rotate(plan, Stretch(stretch.turn, gap, stretch.start), stretch, limit)
+    return _rotate(plan, stretch, Stretch(stretch.turn, stretch.end, gap), limit)
+
+
+@kernel
+def reorder_runs(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
+    """Move a few runs among their neighbours, or reverse them."""
+    run = any_run(plan, turn)
+    low, high = _movable_runs(plan, turn, run)
+    if high - low < 2 or run >= high:
+        return False
+    end_run = min(high, run + any_scale(plan.dice, high - run))
+    stretch = Stretch(turn, run_start(plan, turn, run), run_start(plan, turn, end_run))
+    gap = run_start(plan, turn, between(plan.dice, low, high))
+    if not stretch.start <= gap <= stretch.end:
+        return move_within(plan, stretch, gap, limit)
+    return end_run - run > 1 and _reverse(plan, stretch, limit)
+
+
+@kernel
+def _reverse(plan: Plan, stretch: Stretch, limit: float) -> bool:
+    """Roll the runs of a stretch in the opposite order, each still forwards."""
+    turn, start, end = stretch
+    backwards = range(run_of(plan, turn, end) - 1, run_of(plan, turn, start) - 1, -1)
+    rise = -link_into(plan, turn, end)
+    before = slab_at(plan, turn, start - 1)
+    for run in backwards:
+        there = run_at(plan, turn, run)
+        rise += link_at(plan, turn, before, there.first, start) - there.link
+        before = run_at(plan, turn, run + 1).before
+    rise += link_at(plan, turn, before, slab_at(plan, turn, end), end)
+    if rise > limit + _hope_in_order(plan, turn) + hope(plan, start_costs_of(plan, stretch)):
+        return False
+    edit = begin_edit(plan, stretch)
+    for run in backwards:
+        put_stretch(plan, edit, Stretch(turn, run_start(plan, turn, run), run_start(plan, turn, run + 1)))
+    return attempt(plan, limit)
+
+
+@kernel
+def relocate(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
+    """Move a stretch to the cheapest other place in its turn. Now and then it overlooks a place."""
+    start, end = any_stretch(plan, turn)
+    stretch = Stretch(turn, start, end)
+    size = stretch.end - stretch.start
+    first = slab_at(plan, turn, stretch.start)
+    last = slab_at(plan, turn, stretch.end - 1)
+    best = NONE
+    least = ALLOWED
+    for run in range(turn.fixed, turn.runs + 1):
+        there = run_at(plan, turn, run)
+        if stretch.start <= there.start <= stretch.end:
+            continue
+        index = there.start if there.start < stretch.start else there.start - size
+        cost = link_at(plan, turn, there.before, first, index) - there.link
+        cost += link_at(plan, turn, last, there.first, index + size)
+        if cost < least:
+            cost += misplacement(plan, turn, first, there.start)
+        if cost < least and not happens(plan.dice, plan.model.tuning.stray_share):
+            best = there.start
+            least = cost
+    return best != NONE and move_within(plan, stretch, best, limit)
+
+
+@kernel
+def reorder_slab(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
+    """Move one slab within its run, or among the runs near it."""
+    index = any_index(plan, turn)
+    run = run_of(plan, turn, index)
+    low, high = _movable_runs(plan, turn, run)
+    if coin(plan.dice) and run_start(plan, turn, run + 1) - run_start(plan, turn, run) > 1:
+        low = run
+        high = run + 1
+    gap = between(plan.dice, run_start(plan, turn, low), run_start(plan, turn, high))
+    return move_within(plan, Stretch(turn, index, index + 1), gap, limit)
+
+
+@inline
+def _is_kept(plan: Plan, turn: WorkingTurn, index: int) -> bool:
+    """Whether the link into the slab at `index` is one of the previous schedule."""
+    if not 0 < index < turn.totals.size:
+        return False
+    return plan.model.slabs[slab_at(plan, turn, index - 1)].follower == slab_at(plan, turn, index)
+
+
+@kernel
+def restore_link(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
+    """Bring back together two slabs that were neighbours in the previous schedule. One brings its old neighbours."""
+    index = below(plan.dice, turn.totals.size)
+    while _is_kept(plan, turn, index + 1):
+        index += 1
+    follower = plan.model.slabs[slab_at(plan, turn, index)].follower
+    if follower == NONE or not plan.model.slabs[follower].free or not is_placed(plan, follower):
+        return False
+    other = plan.turns[plan.whereabouts[follower].slot]
+    other_index = plan.whereabouts[follower].index
+    if coin(plan.dice):
+        end = other_index + 1
+        while _is_kept(plan, other, end):
+            end += 1
+        moved = Stretch(other, other_index, end)
+        gap = Stretch(turn, index + 1, index + 1)
+    else:
+        start = index
+        while _is_kept(plan, turn, start):
             start -= 1
         if start < turn.fixed:
             return False
-    if other.slot != turn.slot:
-        return trade(plan, source, start, end, target, gap, gap, limit)
-    return move_within(plan, turn, start, end, gap, limit)
+        moved = Stretch(turn, start, index + 1)
+        gap = Stretch(other, other_index, other_index)
+    if other.slot == turn.slot:
+        return move_within(plan, moved, gap.start, limit)
+    return trade(plan, moved, gap, limit)

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotmill_solver import tuning
-from hotmill_solver.kernels.chance import percent, uniform
+from hotmill_solver.kernels.chance import happens, uniform
 from hotmill_solver.kernels.jit import Array, Record, blank, inline, kernel, record
 from hotmill_solver.kernels.pointers import onward
 from hotmill_solver.problem.yard import FOREVER, NONE
 from hotmill_solver.rules.limits import added_excess, open_tallies
 from hotmill_solver.rules.model import ALLOWED, ROUNDING
-from hotmill_solver.rules.stretch import NO_OBJECTION, extend, objection, opening
-from hotmill_solver.rules.times import load_window, run, start_from
+from hotmill_solver.rules.stretch import NO_OBJECTION, clock_after, empty_lead, extend, objection
+from hotmill_solver.rules.times import load_window, pass_window, roll
 from hotmill_solver.search.draft import with_rest
 from hotmill_solver.search.plan import (
     Plan,
+    Stretch,
     count_in,
     fill_turn,
     lead_at,
@@ -57,7 +57,7 @@ def new_bench(plan: Plan) -> Bench:
 
 @inline
 def is_in(plan: Plan, slab: int) -> bool:
-    return plan.places[slab].slot != NONE
+    return plan.whereabouts[slab].slot != NONE
 
 
 @inline
@@ -72,7 +72,7 @@ def _touch(plan: Plan, bench: Bench, turn: Record) -> None:
 def ruin(plan: Plan, bench: Bench, slab: int) -> None:
     """Mark a slab for `clear_away`."""
     if is_in(plan, slab):
-        bench.wishes[slab].ruined = bench.notes[plan.places[slab].slot].ruined = True
+        bench.wishes[slab].ruined = bench.notes[plan.whereabouts[slab].slot].ruined = True
 
 
 @kernel
@@ -80,25 +80,25 @@ def clear_away(plan: Plan, bench: Bench) -> None:
     """Take out the ruined slabs, and those that then break a rule."""
     model, clock = plan.model, plan.model.terms.origin
     for position in range(plan.state.turns):
-        turn, lead, size = turn_at(plan, position), opening(), 0
+        turn, lead, size = turn_at(plan, position), empty_lead(), 0
         tallies, time = tallies_of(plan, plan.state.slots), clock + model.terms.gap
-        if bench.notes[turn.slot].ruined or run(load_window(turn.totals.window), time)[1] or model.terms.stops:
+        if bench.notes[turn.slot].ruined or pass_window(load_window(turn.totals.window), time)[1] or model.terms.walks:
             _touch(plan, bench, turn)
             open_tallies(model, tallies, slab_at(plan, turn, 0))
             for index in range(turn.totals.size):
                 slab = lead_at(plan, turn, index).slab
-                plan.places[slab].slot = NONE
+                plan.whereabouts[slab].slot = NONE
                 if not bench.wishes[slab].ruined:
                     longer = extend(model, lead, slab)
-                    start = start_from(model, slab, time + longer.setup)
-                    if start <= model.slabs[slab].late and objection(model, lead, longer, tallies) == NO_OBJECTION:
+                    after = roll(model, clock_after(lead, time), slab, longer.setup)
+                    if not after.warp and objection(model, lead, longer, tallies) == NO_OBJECTION:
                         count_in(plan, tallies, slab)
-                        plan.draft[size], size, lead, time = slab, size + 1, longer, start + model.slabs[slab].process
+                        plan.draft[size], size, lead, time = slab, size + 1, longer, after.time
                 bench.wishes[slab].ruined = False
             fill_turn(plan, turn, plan.draft, size)
             bench.notes[turn.slot].ruined = False
         if turn.totals.size:
-            clock = run(load_window(turn.totals.window), clock + model.terms.gap)[0]
+            clock = pass_window(load_window(turn.totals.window), clock + model.terms.gap)[0]
 
 
 @kernel
@@ -106,8 +106,8 @@ def restage(plan: Plan, bench: Bench) -> None:
     """The first and the last time at which each roll change may begin, downtime aside."""
     clock, latest, gap, turns = plan.model.terms.origin, FOREVER, plan.model.terms.gap, plan.state.turns
     for position in range(turns):
-        totals, plan.stages[position].clock = turn_at(plan, position).totals, clock
-        clock = run(load_window(totals.window), clock + gap)[0] if totals.size else clock
+        totals, plan.checkpoints[position].time = turn_at(plan, position).totals, clock
+        clock = pass_window(load_window(totals.window), clock + gap)[0] if totals.size else clock
     for position in range(turns - 1, -1, -1):
         totals, bench.notes[position + 1].latest = turn_at(plan, position).totals, latest
         latest = min(totals.window.late, latest - totals.window.span) - gap if totals.size else latest
@@ -119,22 +119,24 @@ def insert(plan: Plan, bench: Bench, number: int, noise: float) -> None:
     model, state, slab = plan.model, plan.state, plan.model.slabs[number]
     best_position, best, least = NONE, NONE, -slab.cost
     for position in range(state.turns):
-        turn, ready = turn_at(plan, position), plan.stages[position].clock + model.terms.gap
+        turn, ready = turn_at(plan, position), plan.checkpoints[position].time + model.terms.gap
         latest = bench.notes[position + 1].latest
         if ready > slab.late:
             break
         if turn.totals.length + slab.length > model.terms.max_length or latest < slab.early + slab.process:
             continue
-        too_full = not model.terms.ordered and added_excess(model, tallies_of(plan, turn.slot), number) > ROUNDING
-        if too_full or turn.totals.size + 1 >= state.capacity or percent(state, tuning.BLINK):
+        too_full = (
+            not model.terms.ordered_tallies and added_excess(model, tallies_of(plan, turn.slot), number) > ROUNDING
+        )
+        if too_full or turn.totals.size + 1 >= state.capacity or happens(plan.dice, model.tuning.stray_share / 2):
             continue
-        bias = noise * uniform(state)
+        bias = noise * uniform(plan.dice)
         for index in range(turn.fixed, turn.totals.size + 1):
             rise = bias + link_at(plan, turn, slab_at(plan, turn, index - 1), number, index)
             rise += link_at(plan, turn, number, slab_at(plan, turn, index), index + 1) - link_into(plan, turn, index)
             if rise < least:
                 whole = with_rest(plan, turn, extend(model, lead_before(plan, turn, index), number), index)
-                end, warp = run(whole.window, ready)
+                end, warp = pass_window(whole.window, ready)
                 if whole.cost < ALLOWED and whole.excess == 0 and warp == 0 and end <= latest:
                     best_position, best, least = position, index, rise
     if best != NONE:
@@ -142,19 +144,24 @@ def insert(plan: Plan, bench: Bench, number: int, noise: float) -> None:
         _touch(plan, bench, turn)
         make_way(plan, turn, best, 1)
         lead_at(plan, turn, best).slab = number
-        if model.terms.ordered:
+        if model.terms.ordered_tallies:
             for index in range(turn.totals.size + 1):
                 plan.draft[index] = lead_at(plan, turn, index).slab
             fill_turn(plan, turn, plan.draft, turn.totals.size + 1)
         else:
-            resum(plan, turn, turn.totals.size + 1, best, best + 1, count_in(plan, tallies_of(plan, turn.slot), number))
+            resum(
+                plan,
+                Stretch(turn, best, best + 1),
+                turn.totals.size + 1,
+                count_in(plan, tallies_of(plan, turn.slot), number),
+            )
         restage(plan, bench)
 
 
 @inline
 def begin_step(plan: Plan, bench: Bench) -> None:
     for position in range(plan.state.turns):
-        bench.notes[position].saved, bench.notes[position].slot = NONE, plan.stages[position].slot
+        bench.notes[position].saved, bench.notes[position].slot = NONE, plan.checkpoints[position].slot
     for index in range(plan.model.terms.free):
         bench.wishes[plan.model.free[index]].was_in = is_in(plan, plan.model.free[index])
 
@@ -163,8 +170,8 @@ def begin_step(plan: Plan, bench: Bench) -> None:
 def undo_step(plan: Plan, bench: Bench) -> None:
     for index in range(plan.model.terms.free):
         if not bench.wishes[plan.model.free[index]].was_in:
-            plan.places[plan.model.free[index]].slot = NONE
+            plan.whereabouts[plan.model.free[index]].slot = NONE
     for slot in range(plan.state.turns):
-        plan.stages[slot].slot, turn = bench.notes[slot].slot, plan.turns[slot]
+        plan.checkpoints[slot].slot, turn = bench.notes[slot].slot, plan.turns[slot]
         if bench.notes[slot].saved != NONE:
             fill_turn(plan, turn, onward(bench.saved, turn.base), bench.notes[slot].saved)

@@ -1,0 +1,112 @@
+"""Changes that leave nothing to chance: placing a loose slab, letting it replace another, and settling ties."""
+
+from hotmill_solver.kernels.jit import inline, kernel
+from hotmill_solver.problem.yard import NONE
+from hotmill_solver.rules.model import ALLOWED, ROUNDING
+from hotmill_solver.search.draft import appraise, attempt, begin_edit, put, put_stretch
+from hotmill_solver.search.moves.aim import misplacement, position_at
+from hotmill_solver.search.moves.intake import last_of_pin, put_pin
+from hotmill_solver.search.moves.trades import trade
+from hotmill_solver.search.plan import Plan, Stretch, WorkingTurn, is_placed, link_at, link_into, slab_at, turn_at
+
+
+@inline
+def _insertion_cost(plan: Plan, turn: WorkingTurn, first: int, last: int, gap: int) -> float:
+    cost = link_at(plan, turn, slab_at(plan, turn, gap - 1), first, gap) - link_into(plan, turn, gap)
+    return cost + link_at(plan, turn, last, slab_at(plan, turn, gap), gap + 1)
+
+
+@kernel
+def place(plan: Plan, slab: int) -> bool:
+    """Put a loose slab where the plan gains most, if anywhere. Of equal places in a turn, it takes the last."""
+    last = last_of_pin(plan, slab)
+    if last == NONE or plan.state.turns == 0:
+        return False
+    own = plan.model.slabs[slab]
+    best = Stretch(turn_at(plan, 0), NONE, NONE)
+    least = 0.0
+    for position in range(max(0, position_at(plan, own.early) - 1), plan.state.turns):
+        turn = turn_at(plan, position)
+        begins = plan.checkpoints[position].time
+        has_looked_enough = best.start != NONE and position > best.turn.position + plan.model.tuning.reach_turns
+        if begins > own.late or has_looked_enough:
+            break
+        if turn.totals.length + own.length > plan.model.terms.max_length + 1 / turn.excess_weight * own.prize:
+            continue
+        for gap in range(turn.totals.size, turn.fixed - 1, -1):
+            # A further slab seldom saves on anything but its links.
+            bound = own.cost + _insertion_cost(plan, turn, slab, last, gap)
+            if bound < least - ROUNDING and bound + misplacement(plan, turn, slab, gap) < least:
+                put_pin(plan, begin_edit(plan, Stretch(turn, gap, gap)), slab)
+                rise = appraise(plan, least)
+                if rise < least - ROUNDING:
+                    best = Stretch(turn, gap, gap)
+                    least = rise
+    if best.start == NONE:
+        return False
+    put_pin(plan, begin_edit(plan, best), slab)
+    return attempt(plan, 0.0)
+
+
+@kernel
+def replace(plan: Plan, slab: int) -> bool:
+    """Let a loose slab simply take the place of one that is cheaper to leave: where the plan gains most, if at all."""
+    slabs = plan.model.slabs
+    best = Stretch(turn_at(plan, 0), NONE, NONE)
+    least = -ROUNDING
+    for position in range(plan.state.turns):
+        turn = turn_at(plan, position)
+        if plan.checkpoints[position].time > slabs[slab].late:
+            break
+        most_saved = plan.state.time_cost - plan.checkpoints[position].cost
+        for index in range(turn.fixed, turn.totals.size):
+            rolled = slabs[slab_at(plan, turn, index)]
+            after = slab_at(plan, turn, index + 1)
+            if rolled.prize >= slabs[slab].prize or (after != NONE and slabs[after].late < slabs[slab].early):
+                continue
+            links = link_at(plan, turn, slab_at(plan, turn, index - 1), slab, index) - link_into(plan, turn, index)
+            links += link_at(plan, turn, slab, after, index + 1) - link_into(plan, turn, index + 1)
+            if links < ALLOWED and links + slabs[slab].cost - rolled.cost - most_saved < least:
+                put(plan, begin_edit(plan, Stretch(turn, index, index + 1)), slab)
+                rise = appraise(plan, least)
+                if rise < least:
+                    best = Stretch(turn, index, index + 1)
+                    least = rise
+    if best.start == NONE:
+        return False
+    put(plan, begin_edit(plan, best), slab)
+    return attempt(plan, 0.0)
+
+
+@inline
+def _swap_if_free(plan: Plan, turn: WorkingTurn, index: int, other: WorkingTurn, other_index: int) -> bool:
+    """Swap a slab with a later one, if that costs nothing."""
+    if other.slot != turn.slot:
+        return trade(plan, Stretch(turn, index, index + 1), Stretch(other, other_index, other_index + 1), ROUNDING)
+    edit = begin_edit(plan, Stretch(turn, index, other_index + 1))
+    put(plan, edit, slab_at(plan, turn, other_index))
+    put_stretch(plan, edit, Stretch(turn, index + 1, other_index))
+    put(plan, edit, slab_at(plan, turn, index))
+    return attempt(plan, ROUNDING)
+
+
+@kernel
+def keep_casting_order(plan: Plan, turn: WorkingTurn, index: int) -> None:
+    """Let the first-cast slab of its family that is rolled later take this one's place, if that costs nothing.
+
+    Where the first is in another turn and cannot come, the first in this turn is tried.
+    """
+    own = plan.whereabouts[slab_at(plan, turn, index)]
+    has_tried_afar = False
+    for rank in range(own.first_kin, own.own_kin):
+        if not is_placed(plan, plan.kin[rank]):
+            continue
+        there = plan.whereabouts[plan.kin[rank]]
+        other = plan.turns[there.slot]
+        if other.slot == turn.slot and there.index > index:
+            _swap_if_free(plan, turn, index, other, there.index)
+            return
+        if other.position > turn.position and not has_tried_afar:
+            if _swap_if_free(plan, turn, index, other, there.index):
+                return
+            has_tried_afar = True

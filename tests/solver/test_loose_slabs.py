@@ -1,0 +1,37 @@
+"""A slab that can be placed is not left out."""
+
+from hotmill_schemas import Problem
+from hotmill_solver import solve
+from tests.small_problems import START
+
+
+def slab(name, width, thickness=3):
+    return {"id": name, "width_mm": width, "thickness_mm": thickness, "length_m": 500, "process_s": 100}
+
+
+def test_a_slab_with_one_possible_neighbour_is_put_beside_it():
+    """Only the bridge may follow the thick slab, and nothing may precede it. Both turns open with wider slabs."""
+    turns = [[slab(f"{turn}{number}", 1600 - 5 * number) for number in range(70)] for turn in "AB"]
+    turns[1].insert(20, slab("bridge", 1502, 10))
+    steps = {"width_drop": [[10, 1], [100, 5]], "width_rise": [], "thickness_up": [[8, 9]], "thickness_down": [[9, 9]]}
+    rules = {"max_turn_m": 60_000, "min_turn_m": 15_000, "steps": steps, "costs": {"turn": 900, "broken_link": 2}}
+    slabs = [*turns[0], *turns[1], slab("thick", 1550, 18)]
+    problem = Problem.model_validate({"start": START, "rules": rules, "slabs": slabs})
+    previous = [[row["id"] for row in turn] for turn in turns]
+
+    schedule = solve(problem, iterations=60_000, previous=previous)
+
+    assert schedule.unscheduled == []
+    assert ["thick", "bridge"] in [turn[:2] for turn in schedule.sequence()]
+
+
+def test_no_slab_is_put_before_the_one_that_is_rolling():
+    slabs = [slab("A", 1000), *(slab(f"B{number}", 1200) for number in range(30))]
+    running = {"now": START, "freeze_s": 0, "head": [["A"]], "rolled": {"A": START}, "published": [["A"]]}
+    rules = {"max_turn_m": 50_000, "steps": {"width_rise": []}}
+    problem = Problem.model_validate({"start": START, "rules": rules, "slabs": slabs, "running": running})
+
+    sequence = solve(problem, iterations=5000).sequence()
+
+    assert sequence[0] == ["A"]
+    assert sum(map(len, sequence)) == len(slabs)
