@@ -84,7 +84,7 @@ def test_only_the_commit_that_wins_writes_to_the_journal(office):
     office.redis.delete(office.key("lease"))
     office.work()
     once = office.contents()
-    assert not late.publish(stalled, visit.held)
+    assert not late.publish(stalled, visit.loaded)
     assert office.contents() == once and len(office.look.decisions("north")) == 2
 
 
