@@ -14,7 +14,7 @@ from time import perf_counter
 from unittest.mock import patch
 
 from hotmill_worker import simulator
-from hotmill_worker.journal.notes import Additions
+from hotmill_worker.journal.additions import Additions
 from hotmill_worker.service.store.backup import take
 from hotmill_worker.service.work.memory import Memory
 from hotmill_worker.service.work.publication import Publication

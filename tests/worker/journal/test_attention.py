@@ -5,7 +5,7 @@ from hotmill_worker.journal import attention
 from hotmill_worker.service.monitoring.metrics import StoreCollector
 from tests.worker.cli.file_commands import assert_refused
 from tests.worker.journal.office import Office
-from tests.worker.mill.desk import DAY, RULES, at, slab
+from tests.worker.mill.desk import DAY, RULES, at, slab, yard
 
 BACKWARDS = {"from": at(60), "until": at(50)}
 
@@ -97,6 +97,41 @@ def test_slabs_left_out_are_grouped_by_reason_and_leave_as_they_find_a_place(off
     office.acknowledge(entry["id"])
     office.tick(1)
     assert office.attention() == []
+
+
+def test_a_slab_that_is_left_out_for_a_new_reason_is_listed_under_that_one_only(office):
+    office.send("caster.released", {"slabs": [slab("X", length_m=9000)]})
+    office.change("X", length_m=500, latest_start=at(-5))
+    assert office.titles() == ["1 slab left out: window closed"]
+
+
+def test_a_finished_slab_that_lists_still_have_is_listed_once_until_the_two_agree(office):
+    office.send("order.cancelled", {"slab_ids": ["B5", "B6"]})
+    for minute in (1, 2):
+        office.send("yard.listed", {"slabs": yard()}, minute=minute)
+    [entry] = office.attention()
+    assert (entry["kind"], entry["slabs"], len(entry["details"])) == ("still_listed", ["B5", "B6"], 1)
+    office.send("slab.returned", {"slab_ids": ["B5"]})
+    assert office.titles() == ["1 finished slab said to be in the yard"]
+    office.send("yard.listed", {"slabs": yard()[:-1]}, time=at(0))
+    assert office.titles(), "an older list settles nothing"
+    office.send("yard.listed", {"slabs": yard()[:-1]}, minute=3)
+    assert office.attention() == []
+
+
+def test_a_rolled_slab_that_is_released_again_needs_attention_and_a_late_order_does_not(office):
+    office.tick(35)
+    office.change("A1", due=at(500))
+    assert office.attention() == []
+    office.send("caster.released", {"slabs": [slab("A1")]})
+    assert [entry["slabs"] for entry in office.attention()] == [["A1"]]
+
+
+def test_a_reused_id_and_a_hold_that_a_list_lifted_need_attention(office):
+    office.send("order.changed", {"slab_ids": ["B6"], "set": {"held": True}}, id="7")
+    office.send("mill.stopped", {"from": at(0)}, id="7")
+    office.send("yard.listed", {"slabs": yard()}, minute=1)
+    assert office.titles() == ["1 decision changed by events", "1 event skipped for a reused id"]
 
 
 def test_a_released_slab_that_finds_no_place_is_news(office):

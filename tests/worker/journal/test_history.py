@@ -15,7 +15,7 @@ from hotmill_worker.service.work.memory import Memory
 from hotmill_worker.service.work.visit import Visit
 from tests.worker.cli.file_commands import assert_refused
 from tests.worker.journal.office import Office, minute_of
-from tests.worker.mill.desk import DAY, A, B, at, moment
+from tests.worker.mill.desk import DAY, RULES, A, B, at, moment
 
 TURN_A = {name: 30 + 10 * place for place, name in enumerate(A)}
 TURN_B = {name: 105 + 10 * place for place, name in enumerate(B)}
@@ -131,6 +131,17 @@ def test_each_shift_has_its_figures(url):
         "idle_s": 5 * 60,  # B1 could have begun at 105
         "late_slabs": 1,
         "as_planned": 1,
+        "figures": {
+            "turns": 2,
+            "unscheduled": 0,
+            "hours": 1.5,
+            "width_jumps_mm": 250,
+            "hardness_jumps": 0,
+            "order_changes": 0,
+            "late_slabs": 1,
+            "late_over_an_hour": 0,
+            "most_late_h": 0.083,
+        },
     }
     # Idle from 120 to 125, and from 160, when a roll change after B4 would have ended. B4 was to follow B3.
     assert running.items() >= {"slabs": 2, "km_per_turn": None, "idle_s": 15 * 60, "as_planned": 0.5}.items()
@@ -214,9 +225,40 @@ def test_decisions_say_who_what_and_when(office):
         "2026-03-02 07:01:00 2 anna pinned slabs B2, B3, with a roll change after",
         "2026-03-02 07:01:00 3 anna unpinned slab B2",
         "2026-03-02 07:01:00 7 held slab B6",
-        "2026-03-02 07:01:00 8 bo rushed order hard: due 2026-03-02 09:00:00, late_per_min 5",
+        "2026-03-02 07:01:00 8 bo rushed order hard: due 2026-03-02 09:00:00, lateness costs 5 a minute",
         "2026-03-02 07:02:00 9 anna reported a stop from 2026-03-02 10:20:00: cobble",
     ]
+
+
+def test_the_events_of_one_action_are_one_decision_even_across_two_schedules(office):
+    move = {"source": "anna", "intent": "moved B3 behind B2", "action": "7", "comment": "for the truck"}
+    office.post("plan.pinned", {"slabs": ["B2", "B3"]}, **move)
+    office.send("plan.pinned", {"slabs": ["B4", "B5"]}, **move)
+    office.send("plan.unpinned", {"slab_ids": ["B4"]}, **move)
+    office.send("plan.unpinned", {"slab_ids": ["B2"]}, **move | {"action": "8", "comment": 12})
+    again, first, _ = office.look.decisions("north")
+    assert (first["text"], first["comment"], first["slabs"]) == (move["intent"], "for the truck", B[1:5])
+    assert (again["text"], again["comment"]) == (move["intent"], None)
+
+
+def test_a_comment_puts_any_event_in_the_log(office):
+    office.send("caster.released", {"slabs": [{"id": "B6", "width_mm": 1240}]}, comment="measured again")
+    office.send("plan.split", {"after": "A3"}, comment="marks on the strip")
+    assert [(each["text"], each["slabs"], each["comment"]) for each in office.look.decisions("north")[:2]] == [
+        ("ordered a roll change behind slab A3", ["A3"], "marks on the strip"),
+        ("sent caster.released", ["B6"], "measured again"),
+    ]
+
+
+def test_the_history_keeps_what_the_scorecard_needs(office):
+    fuel = {"gj_per_t": [[0, 1], [10, 2]], "co2_kg_per_gj": 50}
+    office.send("mill.configured", {"rules": RULES | {"heating_s": 1800, "fuel": fuel}})
+    office.change("A1", weight_t=20, cut_at=at(-300), heat="H1")
+    office.change("A2", weight_t=10, heat="H2")
+    office.tick(45)
+    assert office.look.rolled("north")[0].items() >= {"weight_t": 20, "cut_at": "2026-03-02T01:00:00Z"}.items()
+    expected = {"tonnes": 30, "heat_changes": 1, "hot_share": 0.5, "fuel_gj": 20 * 1.5 + 10 * 2, "co2_t": 2.5}
+    assert office.look.shifts("north")[0]["figures"].items() >= expected.items()
 
 
 @pytest.mark.parametrize("late", ["A1", "A4", "A6"])

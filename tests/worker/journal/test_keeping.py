@@ -79,7 +79,7 @@ def test_a_busy_worker_does_not_bring_a_removed_mill_back(url):
         visit = Visit(lease, Memory().take(lease))
         publication = visit.reschedule()
         office.run("remove", "--yes")
-        assert not publication.publish(lease, visit.held)
+        assert not publication.publish(lease, visit.loaded)
         lease.save_pool(b"pool", 1)
         assert office.redis.keys() == []
 

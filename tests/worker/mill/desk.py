@@ -111,6 +111,8 @@ class Desk:
         if self.mill.settings:
             faults = check(self.mill.problem(), result.schedule, before.sequence() if before else []).faults
             assert not faults, faults
+        assert [warning.text for warning in result.schedule.findings] == result.schedule.warnings
+        assert result.schedule.figures.unscheduled == len(result.schedule.unscheduled)
         self.news = result.news
         self.history = {name: row for name, row in self.history.items() if name not in result.news.unrolled}
         self.history |= {row.id: row for row in result.news.rolled}
@@ -152,6 +154,9 @@ class Desk:
 
     def slab(self, name):
         return next((slab for slab in self.mill.problem().slabs if slab.id == name), None)
+
+    def kinds(self):
+        return [warning.kind for warning in self.mill.schedule.findings]
 
     def warned(self, *words):
         return any(all(word in warning for word in words) for warning in self.mill.schedule.warnings)

@@ -1,12 +1,19 @@
-"""A seeded, stateful property test: whatever happens, every schedule is valid and no slab is lost or rolled twice."""
+"""A seeded, stateful property test.
+
+Whatever happens, every schedule is valid, no slab is lost or rolled twice, every decision either stands or was warned
+of, and every listed slab is in a turn, unscheduled or on the attention list.
+"""
 
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from hotmill_solver.checker import keeps_pin
+from hotmill_worker.journal.additions import ATTENTION, note, read_attention
+from hotmill_worker.journal.step import Step
 from hotmill_worker.mill import Mill
 from tests.worker.mill.desk import RULES, Desk, at, moment
+from tests.worker.mill.planner import Planner
 
 gaps = st.sampled_from([0, 0, 1, 5, 10, 12, 30, 90])
 picks = st.integers(0, 30)
@@ -67,6 +74,7 @@ options = {
 }
 new_slabs = st.lists(st.fixed_dictionaries(sizes, optional=options), min_size=1, max_size=5)
 changed_fields = st.one_of([st.fixed_dictionaries({name: value}) for name, value in (sizes | options).items()])
+decided_fields = st.sampled_from([{"held": True}, {"held": None}, {"late_per_min": 30}, {"unscheduled_cost": 7000}])
 
 
 class AnyRun(RuleBasedStateMachine):
@@ -76,6 +84,10 @@ class AnyRun(RuleBasedStateMachine):
         self.released, self.cancelled, self.reported = [], set(), {}
         self.shown_rolled, self.finished, self.turn_ids = set(), set(), set()
         self.stopped_at, self.stop_in_burst, self.returned = [0], False, set()
+        self.planner = Planner()
+        self.journal = {}
+        self.listed = set()
+        self.whole = {}
         self.desk.send("mill.configured", {"rules": rules, "clock": "wall" if on_wall else "events"} | mode)
         plain = [
             {"width_mm": 1400 - 25 * n, "length_m": 1000, "process_s": 600, "grade": "MX"[n % 2]} for n in range(8)
@@ -85,6 +97,8 @@ class AnyRun(RuleBasedStateMachine):
     def post(self, kind, data, gap, last, may_be_refused=False):
         outcome = self.desk.post(kind, data, self.desk.minute + gap)
         assert outcome.outcome == "applied" or may_be_refused, outcome
+        if outcome.outcome == "applied":
+            self.planner.note(kind, data, self.desk.mill)
         if kind == "slab.returned" and outcome.outcome == "applied":
             self.note_return(*data["slab_ids"])
         if last:
@@ -112,6 +126,7 @@ class AnyRun(RuleBasedStateMachine):
     def release(self, slabs, gap, last):
         named = [self.timed(slab) | {"id": f"S{len(self.released) + n}"} for n, slab in enumerate(slabs)]
         self.released += [slab["id"] for slab in named]
+        self.whole |= {slab["id"]: slab for slab in named}
         self.post("caster.released", {"slabs": named}, gap, last)
 
     @rule(number=picks, fields=changed_fields, gap=gaps, last=ends_burst)
@@ -121,6 +136,35 @@ class AnyRun(RuleBasedStateMachine):
     @rule(order=options["order"], fields=changed_fields, gap=gaps, last=ends_burst)
     def change_order(self, order, fields, gap, last):
         self.post("order.changed", {"order": order, "set": self.timed(fields)}, gap, last, may_be_refused=True)
+
+    @rule(number=picks, fields=decided_fields, keep=st.booleans(), gap=gaps, last=ends_burst)
+    def hold_or_rush(self, number, fields, keep, gap, last):
+        self.post("order.changed", {"slab_ids": [self.pick(number)], "set": fields, "keep": keep}, gap, last)
+
+    @rule(number=st.none() | picks, gap=gaps, last=ends_burst)
+    def split(self, number, gap, last):
+        self.post("plan.split", {"after": None if number is None else self.pick(number)}, gap, last, True)
+
+    @rule(number=picks, moves=st.booleans(), gap=gaps, last=ends_burst)
+    def move_or_cancel_a_stop(self, number, moves, gap, last):
+        self.stop_in_burst = True
+        stops = self.desk.mill.stops
+        since = stops[number % len(stops)].since.isoformat() if stops else at(0)
+        if moves:
+            self.post("mill.stopped", {"replaces": since, "from": at(self.desk.minute + 3)}, gap, last, True)
+        else:
+            self.post("stop.cancelled", {"from": since}, gap, last, True)
+
+    @rule(missing=picks, stale=picks, order=options["order"], gap=gaps)
+    def list_the_yard_as_the_plant_knows_it(self, missing, stale, order, gap):
+        """The plant knows nothing of decisions, and may still list a slab that is rolled or cancelled."""
+        in_yard = [name for name in self.released if not self.desk.mill.is_finished(name)]
+        slabs = {name: self.whole[name] for name in in_yard if name != self.pick(missing)}
+        name = self.released[stale % len(self.released)]
+        slabs[name] = self.whole[name] | {"order": order}
+        self.cancelled.add(self.pick(missing))
+        self.listed |= slabs.keys()
+        self.post("yard.listed", {"slabs": list(slabs.values()), "force": True}, gap, True)
 
     @rule(number=picks, gap=gaps, last=ends_burst)
     def cancel(self, number, gap, last):
@@ -217,6 +261,16 @@ class AnyRun(RuleBasedStateMachine):
         schedule = desk.publish(iterations=150)
         rows, left, rolled = desk.rows(), desk.left(), desk.having("rolled")
         present = rows.keys() | left.keys()
+        self.planner.judge(desk)
+        self.journal |= note(Step(before, schedule, [], desk.news, 10**7), self.journal, []).fields
+        on_the_list = {name for item in read_attention(self.journal[ATTENTION]).items for name in item.slabs}
+        # On the wall clock a listed slab can be rolled, and its turn be over, by the time of the schedule.
+        just_rolled = {row.id for row in desk.news.rolled}
+        assert self.listed <= present | on_the_list | just_rolled, "a listed slab is nowhere to be seen"
+        self.listed = set()
+        back = {name for warning in schedule.findings if warning.kind == "back_in_yard" for name in warning.slabs}
+        for name in back:
+            self.note_return(name)
 
         assert schedule.now >= before.now
         assert present & self.finished <= set(rolled), "a slab was planned again after it had been rolled"

@@ -14,6 +14,20 @@ def test_a_skipped_slab_that_had_time_to_roll_still_counts_towards_its_turn():
     assert desk.slab("A1").length_m == 1000
 
 
+@pytest.mark.parametrize("charges", [False, True], ids=["rolled", "charged"])
+def test_a_lost_report_counts_at_its_own_width(charges):
+    desk = Desk()
+    rules = {"max_turn_m": 8000, "max_same_width_m": 3000, "steps": {"width_rise": [[200, 0]]}}
+    furnace = "reported" if charges else "assumed"
+    desk.post("mill.configured", {"rules": rules, "clock": "events", "progress": "reported", "furnace": furnace})
+    widths = dict(zip("VWXYZ", (1200, 1400, 1300, 1200, 1200), strict=True))
+    desk.post("caster.released", {"slabs": [slab(name, width) for name, width in widths.items()]})
+    desk.send("plan.imposed", {"turns": [list(widths)]})
+    for name, start in (("V", 30), ("X", 50)):
+        desk.charge(name, start - 30) if charges else desk.report(name, start)
+    assert (desk.sequence()[0][:4], desk.kinds()) == (list("VXYZ"), ["skipped"])
+
+
 def test_a_slab_that_has_probably_been_rolled_is_not_relied_on_to_open_a_turn():
     desk = Desk.with_yard({"steps": RULES["steps"] | {"width_rise": [[50, 30]]}}, progress="reported")
     roll(desk, ["A1", "A3"])

@@ -88,6 +88,12 @@ def test_a_turn_keeps_its_id_and_no_id_is_used_again(desk):
     assert [turn.id for turn in desk.mill.schedule.turns] == ["T2", "T3"]
 
 
+def test_a_turn_with_a_frozen_slab_keeps_its_id_when_most_of_its_slabs_leave_it(desk):
+    desk.tick(5)
+    schedule = desk.send("plan.pinned", {"slabs": ["A2"], "opens": True})
+    assert [(turn.id, len(turn.slabs)) for turn in schedule.turns] == [("T1", 1), ("T3", 5), ("T2", 6)]
+
+
 def turns(*names):
     rows = [[ScheduledSlab(id=name, start=START, end=START) for name in turn] for turn in names]
     return [Turn(id=f"T{number}", slabs=slabs) for number, slabs in enumerate(rows, 1)]
@@ -149,3 +155,17 @@ def test_a_search_that_is_too_short_to_place_most_slabs_is_given_longer_but_not_
         desk.post("clock.ticked", minute=minute)
         desk.publish(iterations=None)
     assert long_searches == ([0] if helps else [0, 31])
+
+
+def test_every_schedule_says_so_while_a_short_search_is_why_slabs_are_left_out(desk, monkeypatch):
+    def starved(problem, previous, time_limit, **_):
+        return hotmill_solver.repair(problem, [*previous, ["N0"]] if (time_limit or 0) >= 0.5 else previous)
+
+    monkeypatch.setattr(hotmill_solver, "solve", starved)
+    desk.post("caster.released", {"slabs": [slab(f"N{number}") for number in range(20)]})
+    for minute in (0, 1, 2):
+        desk.post("clock.ticked", minute=minute)
+        desk.publish(iterations=None)
+        assert desk.kinds() == ["search_too_short"]
+    desk.cancel(*(f"N{number}" for number in range(20)))
+    assert desk.kinds() == []

@@ -5,12 +5,15 @@ from pathlib import Path
 
 import pytest
 
+from hotmill_worker.errors import BadInput
 from hotmill_worker.mill import FORMAT, DamagedState, Mill, NewerFormat
-from tests.worker.mill.desk import RULES, A, B, Desk, at, moment, slab
+from hotmill_worker.mill.storing.format_2 import as_format_2
+from tests.worker.mill.desk import RULES, A, B, Desk, at, moment, slab, yard
 
 # Never regenerate these files: they stand for the mills that releases have stored.
 FORMAT_1 = Path(__file__).with_name("format-1.json")
 FORMAT_2 = Path(__file__).with_name("format-2.json")
+FORMAT_3 = Path(__file__).with_name("format-3.json")
 
 
 def opened(path, minute):
@@ -48,6 +51,46 @@ def test_a_mill_stored_in_format_2_opens_and_carries_on():
     assert (desk.rows()["B3"].charged_at, desk.mill.schedule.pins[0].slabs) == (moment(95), ["B5", "B6"])
     desk.send("slab.returned", {"slab_ids": ["A6", "C1"]})
     assert (desk.slab("A6").width_mm, desk.slab("C1").extra) == (1250, {"bay": 4})
+
+
+def test_an_id_from_an_earlier_format_is_skipped_with_no_warning_whatever_it_now_holds():
+    desk = opened(FORMAT_1, 120)
+    assert desk.post("mill.resumed", id="seen").outcome == "skipped"
+    assert "id_reused" not in [warning.kind for warning in desk.publish().findings]
+
+
+def test_a_mill_stored_in_format_3_opens_and_carries_on():
+    desk = opened(FORMAT_3, 45)
+    assert desk.post("clock.ticked", id="hold").outcome == "skipped"
+    desk.send("yard.listed", {"slabs": yard()[4:]})
+    assert (desk.kinds(), desk.left(), desk.mill.splits) == (["id_reused"], {"B6": "held"}, ["A3"])
+    assert (desk.sequence(), desk.having("rolled"), desk.slab("A1").weight_t) == ([A[:3], A[3:], B[:5]], A[:2], 20)
+    assert [stop.reason for stop in desk.mill.stops] == ["maintenance"]
+
+
+def test_the_way_back_to_format_2_gives_what_that_release_wrote():
+    stored = opened(FORMAT_2, 120).stored
+    again = as_format_2(stored)
+    assert again.keys() == stored.keys()
+    for field in stored:
+        old, new = json.loads(stored[field]), json.loads(again[field])
+        if field == b"core":
+            new = {name: new[name] for name in old}
+            new |= {part: {name: new[part][name] for name in old[part]} for part in ("floor", "burst")}
+        assert new == old
+
+
+def test_the_way_back_to_format_2_keeps_the_plan_and_drops_no_rule_in_silence():
+    desk = opened(FORMAT_3, 45)
+    sequence = desk.sequence()
+    desk.stored = as_format_2(desk.stored)
+    assert not any(b"weight_t" in text for field, text in desk.stored.items() if field != b"schedule")
+    desk.mill = Mill.load("test", desk.stored)
+    assert (desk.sequence(), desk.mill.schedule.pins[0].slabs) == (sequence, ["A3"])
+    assert desk.tick(45).turns[0].slabs[3].charged_at == moment(30)
+    desk.send("mill.configured", {"rules": RULES | {"heating_s": 60, "limits": [{"max_slabs": 50}]}})
+    with pytest.raises(BadInput, match=r"heating_s, limits\[0\]"):
+        as_format_2(desk.stored)
 
 
 def test_a_newer_format_is_refused_and_changes_nothing(desk):

@@ -78,6 +78,67 @@ def test_a_stop_can_be_opened_again_after_a_mistaken_resume(tracked):
     assert tracked.start("A1") == 56
 
 
+@pytest.mark.parametrize(("ahead", "next_start"), [(0.1, 70), (5, 70), (6, 90)])
+def test_a_stop_up_to_five_minutes_ahead_is_a_breakdown_that_rolling_ends(tracked, ahead, next_start):
+    tracked.report("A1", 30)
+    tracked.send("mill.stopped", {"from": at(40 + ahead)}, minute=40)
+    tracked.report("A2", 60)
+    assert tracked.start("A3") == next_start
+
+
+def test_a_slab_that_starts_before_such_a_stop_begins_does_not_end_it(tracked):
+    tracked.send("mill.stopped", {"from": at(32), "until": at(200)}, minute=28)
+    tracked.report("A1", 30)
+    assert tracked.start("A2") == 200
+
+
+def test_resuming_ends_a_breakdown_whose_reporters_clock_is_ahead(tracked):
+    tracked.send("mill.stopped", {"from": at(24)}, minute=20)
+    assert tracked.send("mill.resumed", minute=23).warnings == []
+    assert tracked.start("A1") == 30
+
+
+def test_a_charged_slab_whose_window_passes_during_a_stop_is_warned_of_once(furnace):
+    furnace.change("A1", latest_start=at(100))
+    furnace.charge("A1", 0)
+    assert furnace.send("mill.stopped", {"from": at(10)}, minute=10).warnings == []
+    assert furnace.tick(60).warnings == []
+    [warning] = furnace.tick(80).findings
+    assert (warning.kind, warning.slabs, warning.stands_as) == ("after_window", ["A1"], "frozen")
+    assert furnace.tick(200).warnings == []
+
+
+def test_any_part_of_a_stop_can_be_corrected_and_it_keeps_its_reason(desk):
+    desk.send("mill.stopped", {"from": at(50), "until": at(70), "reason": "crane"})
+    desk.stop(50, 80)
+    desk.send("mill.stopped", {"replaces": at(50), "from": at(60), "until": at(90)})
+    assert [(stop.since, stop.until, stop.reason) for stop in desk.mill.stops] == [(moment(60), moment(90), "crane")]
+    assert (desk.start("A3"), desk.start("A4")) == (50, 90)
+    desk.send("mill.stopped", {"from": at(60), "until": at(90), "reason": ""})
+    assert desk.mill.stops[0].reason is None
+
+
+def test_a_cancelled_stop_is_gone(desk):
+    desk.stop(50, 70)
+    desk.stop(200, 210)
+    desk.send("stop.cancelled", {"from": at(50)})
+    assert ([stop.since for stop in desk.mill.stops], desk.start("A3")) == ([moment(200)], 50)
+
+
+@pytest.mark.parametrize(
+    ("kind", "data", "cause"),
+    [
+        ("stop.cancelled", {"from": at(51)}, "no stop begins at 2026-03-02T06:51:00Z"),
+        ("mill.stopped", {"replaces": at(51), "from": at(52)}, "the mill's stops begin at 2026-03-02T06:50:00Z"),
+        ("mill.stopped", {"replaces": at(50), "from": at(200)}, "another stop begins"),
+    ],
+)
+def test_a_correction_that_names_the_wrong_stop_is_rejected(desk, kind, data, cause):
+    desk.stop(50, 70)
+    desk.stop(200, 210)
+    assert cause in desk.refusal(kind, data)
+
+
 def test_a_stop_that_overlaps_another_is_a_warning(desk):
     desk.stop(50, 70)
     assert desk.stop(70, 80).warnings == []

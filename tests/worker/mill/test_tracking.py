@@ -127,6 +127,25 @@ def test_the_frozen_part_grows_through_silence_and_follows_on_when_reports_resum
     assert desk.news.silent_since is None
 
 
+def test_the_pace_at_which_slabs_freeze_includes_their_set_ups():
+    desk = Desk()
+    rules = {"max_turn_m": 100_000, "pairs": [{"setup_s": 60}]}
+    desk.post("mill.configured", {"rules": rules, "clock": "events", "progress": "reported"})
+    desk.send("caster.released", {"slabs": [slab(f"S{number}", process_s=60) for number in range(60)]})
+    desk.report(desk.sequence()[0][0], 30)
+    assert desk.start(desk.having("frozen")[-1]) == 64, "that is 30 minutes and a fifth more from the report"
+
+
+def test_new_rules_blame_only_the_slabs_that_are_rolled_under_them(tracked):
+    roll(tracked, A[:3])
+    tracked.send("mill.configured", {"rules": RULES | {"max_turn_m": 1500}}, minute=55)
+    assert not any(warning.stands_as for warning in tracked.mill.schedule.findings)
+    tracked.report("A4", 60, new_turn=False)
+    assert [(each.kind, each.slabs) for each in tracked.mill.schedule.findings if each.stands_as] == [
+        ("turn_too_long", ["A4"])
+    ]
+
+
 def test_silence_takes_no_slab_out_that_has_probably_rolled_in_time():
     desk, names = long_turn()
     desk.change(names[3], latest_start=at(40))

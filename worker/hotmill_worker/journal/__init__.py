@@ -1,1 +1,1 @@
-"""What a mill's schedules leave behind: the slabs rolled, the decisions taken and what needs attention. No Redis."""
+"""What a mill's schedules leave behind: the attention list, the history of what was rolled, and the decisions."""

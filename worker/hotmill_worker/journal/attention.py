@@ -8,48 +8,79 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from hotmill_schemas.events import AttentionAcknowledged
-from hotmill_solver.reasons import SHORT_OF_WARM_UP
+from hotmill_schemas import UnscheduledSlab, events
+from hotmill_schemas.findings import WarningKind
 from hotmill_worker.journal.step import Step
 from hotmill_worker.journal.wording import shortened
 from hotmill_worker.mill.words import listed, stamp
 from hotmill_worker.text import counted
 
-Kind = Literal["rejected", "taken_out", "rule_broken", "pin_lifted", "left_out", "silent", "warm_up_short"]
+Kind = Literal[
+    "rejected",
+    "id_reused",
+    "taken_out",
+    "rule_broken",
+    "pin_lifted",
+    "decision_changed",
+    "left_out",
+    "still_listed",
+    "silent",
+    "warm_up_short",
+]
 Topic = tuple[Kind, str]
 
-SILENT_AFTER = timedelta(minutes=15)  # a slab takes two or three, and reports are often a few minutes late
-MOST_ITEMS = 20  # of one topic; older ones are folded together. The topics are a fixed set, so the list is bounded
-MOST_SLABS = 200  # named by one item
+# Tracking counts as silent after this long. A slab takes two or three minutes, and reports are often a few late.
+SILENT_AFTER = timedelta(minutes=15)
+# A topic has this many items at most, and older ones are folded together. The topics are fixed, so the list is bounded.
+MOST_ITEMS = 20
+# One item names this many slabs at most.
+MOST_SLABS = 200
+# An item of these kinds keeps all its slabs, since each is watched until the item is no longer true of it.
+_WATCHED: tuple[Kind, ...] = ("left_out", "still_listed")
+# Each notice of these kinds becomes an item as it is.
+_NOTICED: tuple[Kind, ...] = ("id_reused", "taken_out", "rule_broken", "pin_lifted", "decision_changed")
+# A search may move a slab between these reasons from one schedule to the next, which is no news.
+_UNPROVED = ("no_place_found", "too_dear")
 
 
 @dataclass(kw_only=True)
-class Item:
+class AttentionItem:
     """One thing that happened, or several that were folded into the newest of them."""
 
     kind: Kind
-    about: str = ""  # the event's type, or the reason for being left out: items are grouped by kind and this
+    # This is the event's type, or the reason for being left out. A topic is a kind with one value of this.
+    about: str = ""
     version: int
     first: datetime
     at: datetime
     text: str
     slabs: list[str] = field(default_factory=list)
     times: int = 1
-    event: str | None = None  # the id of a rejected event
+    # This is the id of a rejected event.
+    event: str | None = None
 
 
 class Attention(BaseModel):
-    items: list[Item] = []  # oldest first
-    states: list[Kind] = []  # lasting states that have been raised: once acknowledged, they stay quiet until they end
+    # The oldest item comes first.
+    items: list[AttentionItem] = []
+    # These lasting states have been raised. Once acknowledged, each stays quiet until it has ended.
+    states: list[Kind] = []
 
     def note(self, step: Step) -> None:
-        """Acknowledgements come first: nobody has yet seen what this same schedule raises."""
+        # Acknowledgements come first, since nobody has yet seen what this same schedule raises.
         for event in step.news.applied:
-            if isinstance(event, AttentionAcknowledged):
+            if isinstance(event, events.AttentionAcknowledged):
                 self._acknowledge(event.data.ids)
+        were_left_out = self._slabs_of("left_out")
         self._drop_untrue(step)
         self._follow_states(step)
-        if raised := [*_rejected(step), *_noticed(step), *_left_out(step)]:
+        raised = [
+            *_rejected(step),
+            *_noticed(step),
+            *_left_out(step, were_left_out),
+            *_still_listed(step, self._slabs_of("still_listed")),
+        ]
+        if raised:
             topics = _by_topic([*self.items, *raised]).values()
             self.items = sorted((item for items in topics for item in _folded(items)), key=lambda item: item.version)
 
@@ -58,35 +89,27 @@ class Attention(BaseModel):
         topics = sorted(_by_topic(self.items).values(), key=lambda items: -items[-1].version)
         return [_entry(items) for items in topics]
 
+    def _slabs_of(self, kind: Kind) -> set[str]:
+        return {slab for item in self.items if item.kind == kind for slab in item.slabs}
+
     def _acknowledge(self, ids: list[str] | None) -> None:
         """An id ends in the version that its reader saw, so what came later stays."""
+        if ids is None:
+            self.items = []
+            return
         seen: dict[str, int] = defaultdict(int)
-        for topic, _, version in (name.rpartition(".") for name in ids or ()):
-            seen[topic] = max(seen[topic], int(version) if version.isdecimal() else 0)
-        self.items = [] if ids is None else [item for item in self.items if item.version > seen[_topic_id(item)]]
+        for name in ids:
+            topic, _, version = name.rpartition(".")
+            if version.isdecimal():
+                seen[topic] = max(seen[topic], int(version))
+        self.items = [item for item in self.items if item.version > seen[_topic_id(item)]]
 
     def _drop_untrue(self, step: Step) -> None:
         if not self.items:
             return
         oldest = step.after.now - timedelta(seconds=step.retain_s)
-        sent_again = _applied(step)
-        mended = set(map(shortened, step.news.mended))
-        rolled = {row.id for row in step.news.rolled}
-        left_out = {row.id for row in step.after.unscheduled if row.reason != "held"}
-
-        def holds(item: Item) -> bool:
-            match item.kind:
-                case "rejected":
-                    return item.times > 1 or (item.about, item.event) not in sent_again
-                case "rule_broken":
-                    return item.times > 1 or item.text not in mended
-                case "taken_out":
-                    return _keeps_slabs(item, lambda slab: slab not in rolled)
-                case "left_out":
-                    return _keeps_slabs(item, left_out.__contains__)
-            return True
-
-        self.items = [item for item in self.items if holds(item) and (item.at >= oldest or item.kind in self.states)]
+        recent = (item for item in self.items if item.at >= oldest or item.kind in self.states)
+        self.items = [item for item in recent if _holds(item, step)]
 
     def _follow_states(self, step: Step) -> None:
         states = _states(step)
@@ -97,9 +120,38 @@ class Attention(BaseModel):
         self.states = list(states)
 
 
-def _item(step: Step, kind: Kind, text: str, **more: Any) -> Item:
+def _holds(item: AttentionItem, step: Step) -> bool:
+    """Whether an item is still true. The slabs of which it no longer is are struck out."""
+    match item.kind:
+        case "rejected":
+            return item.times > 1 or (item.about, item.event) not in _applied(step)
+        case "rule_broken":
+            return item.times > 1 or item.text not in map(shortened, step.news.mended)
+        case "taken_out":
+            rolled = {row.id for row in step.news.rolled}
+            return _keep_slabs(item, lambda slab: slab not in rolled)
+        case "left_out":
+            return _keep_slabs(item, lambda slab: step.reasons.get(slab) == item.about)
+        case "still_listed":
+            agreed = _agreed_on(step, item.slabs)
+            return _keep_slabs(item, lambda slab: slab not in agreed)
+    return True
+
+
+def _agreed_on(step: Step, slabs: list[str]) -> set[str]:
+    """The slabs that the mill has back in the yard, or that the plant no longer says are there."""
+    agreed = set(step.reasons)
+    agreed.update(row.id for turn in step.after.turns for row in turn.slabs if row.status != "rolled")
+    passed_over = {cause.id for cause in step.after.changes.events if cause.passed_over}
+    for event in step.news.applied:
+        if isinstance(event, events.YardListed) and event.id not in passed_over:
+            agreed.update(set(slabs).difference(slab.id for slab in event.data.slabs))
+    return agreed
+
+
+def _item(step: Step, kind: Kind, text: str, **more: Any) -> AttentionItem:
     now = step.after.now
-    return Item(kind=kind, version=step.after.version, first=now, at=now, text=shortened(text), **more)
+    return AttentionItem(kind=kind, version=step.after.version, first=now, at=now, text=shortened(text), **more)
 
 
 def _applied(step: Step) -> set[tuple[str, str]]:
@@ -107,7 +159,7 @@ def _applied(step: Step) -> set[tuple[str, str]]:
     return {(kind, event.id) for event in step.news.applied for kind in (event.type, "unknown")}
 
 
-def _rejected(step: Step) -> Iterator[Item]:
+def _rejected(step: Step) -> Iterator[AttentionItem]:
     applied = _applied(step) if step.rejected else set()
     for outcome in step.rejected:
         if (outcome.type, outcome.event_id) not in applied:
@@ -115,20 +167,31 @@ def _rejected(step: Step) -> Iterator[Item]:
             yield _item(step, "rejected", text, about=outcome.type, event=outcome.event_id)
 
 
-def _noticed(step: Step) -> Iterator[Item]:
-    kinds: tuple[Kind, ...] = ("taken_out", "rule_broken", "pin_lifted")
-    for kind in kinds:
+def _noticed(step: Step) -> Iterator[AttentionItem]:
+    for kind in _NOTICED:
         for notice in step.news.notices:
             if notice.kind == kind:
                 yield _item(step, kind, notice.text, slabs=list(notice.slabs[:MOST_SLABS]))
 
 
-def _left_out(step: Step) -> Iterator[Item]:
-    """A held slab is out on purpose; one that is released and still finds no place is news."""
-    known = {row.id for row in step.before.unscheduled if row.reason != "held"} if step.before else set()
-    by_reason = defaultdict(list)
+def _still_listed(step: Step, on_the_list: set[str]) -> Iterator[AttentionItem]:
+    """Every list of the yard names such a slab again, and the attention list names it once."""
+    for notice in step.news.notices:
+        if notice.kind == "still_listed" and (new := [slab for slab in notice.slabs if slab not in on_the_list]):
+            on_the_list.update(new)
+            yield _item(step, "still_listed", notice.text, slabs=new)
+
+
+def _left_out(step: Step, on_the_list: set[str]) -> Iterator[AttentionItem]:
+    """A held slab is out on purpose. One that is released and still finds no place is news, and so is a new reason."""
+    earlier = {row.id: row.reason for row in step.before.unscheduled} if step.before else {}
+    by_reason: dict[str, list[UnscheduledSlab]] = defaultdict(list)
     for row in step.after.unscheduled:
-        if row.reason != "held" and row.id not in known:
+        old_reason = earlier.get(row.id, "held")
+        if row.reason in ("held", old_reason):
+            continue
+        was_acknowledged = old_reason != "held" and row.id not in on_the_list
+        if not (was_acknowledged and row.reason in _UNPROVED):
             by_reason[row.reason].append(row)
     for reason, rows in by_reason.items():
         yield _item(step, "left_out", f"{rows[0].id}: {rows[0].detail}", about=reason, slabs=[row.id for row in rows])
@@ -138,51 +201,54 @@ def _states(step: Step) -> dict[Kind, str]:
     states: dict[Kind, str] = {}
     if (since := step.news.silent_since) and step.after.now - since >= SILENT_AFTER:
         states["silent"] = f"no slab has been reported since {stamp(since)}, and no stop is known"
-    for warning in step.after.warnings:
-        if warning.startswith(SHORT_OF_WARM_UP):
-            states["warm_up_short"] = shortened(warning.removeprefix(f"{SHORT_OF_WARM_UP}: "))
+    for warning in step.after.findings:
+        if warning.kind == WarningKind.WARM_UP_SHORT:
+            states["warm_up_short"] = shortened(warning.text)
     return states
 
 
-def _keeps_slabs(item: Item, holds_for: Callable[[str], bool]) -> bool:
-    """Strike out the slabs of which the item is no longer true. False once none is left."""
+def _keep_slabs(item: AttentionItem, holds_for: Callable[[str], bool]) -> bool:
+    """Strike out the slabs of which the item is no longer true. Return whether any is left."""
     if not item.slabs:
         return True
-    example = item.slabs[0]
-    item.slabs = list(filter(holds_for, item.slabs))
-    if item.kind == "left_out" and item.slabs and item.slabs[0] != example:
-        item.text = ""  # it gave the example's own reason
-    return bool(item.slabs)
+    kept = list(filter(holds_for, item.slabs))
+    if item.kind == "left_out" and kept[:1] != item.slabs[:1]:
+        # The text gave the first slab's own reason.
+        item.text = ""
+    if item.kind == "still_listed" and kept != item.slabs:
+        item.text = shortened(f"{listed(kept)}: rolled or cancelled, and yet said to be in the yard")
+    item.slabs = kept
+    return bool(kept)
 
 
-def _by_topic(items: Iterable[Item]) -> dict[Topic, list[Item]]:
+def _by_topic(items: Iterable[AttentionItem]) -> dict[Topic, list[AttentionItem]]:
     topics = defaultdict(list)
     for item in items:
         topics[item.kind, item.about].append(item)
     return topics
 
 
-def _folded(items: list[Item]) -> list[Item]:
+def _folded(items: list[AttentionItem]) -> list[AttentionItem]:
     if len(items) <= MOST_ITEMS:
         return items
-    old, recent = items[: 1 - MOST_ITEMS], items[1 - MOST_ITEMS :]
-    slabs = _slabs(old)
-    if old[0].kind != "left_out":  # those are bounded by the yard, and each is watched until it has a place
-        slabs = slabs[:MOST_SLABS]
+    old = items[: 1 - MOST_ITEMS]
+    recent = items[1 - MOST_ITEMS :]
+    slabs = _slabs(old) if old[0].kind in _WATCHED else _slabs(old)[:MOST_SLABS]
     return [replace(old[-1], first=old[0].first, times=sum(item.times for item in old), slabs=slabs), *recent]
 
 
-def _slabs(items: list[Item]) -> list[str]:
+def _slabs(items: list[AttentionItem]) -> list[str]:
     return list(dict.fromkeys(slab for item in reversed(items) for slab in item.slabs))
 
 
-def _topic_id(item: Item) -> str:
+def _topic_id(item: AttentionItem) -> str:
     return f"{item.kind}.{item.about}" if item.about else item.kind
 
 
-def _entry(items: list[Item]) -> dict[str, Any]:
-    newest, slabs = items[-1], _slabs(items)
-    counts_slabs = newest.kind in ("taken_out", "left_out") and slabs
+def _entry(items: list[AttentionItem]) -> dict[str, Any]:
+    newest = items[-1]
+    slabs = _slabs(items)
+    counts_slabs = newest.kind in ("taken_out", *_WATCHED) and slabs
     count = len(slabs) if counts_slabs else sum(item.times for item in items)
     return {
         "id": f"{_topic_id(newest)}.{newest.version}",
@@ -196,23 +262,29 @@ def _entry(items: list[Item]) -> dict[str, Any]:
     }
 
 
-def _title(item: Item, count: int) -> str:
+def _title(item: AttentionItem, count: int) -> str:
+    event = "event" if item.about == "unknown" else f"{item.about} event"
     titles: dict[Kind, str] = {
-        "rejected": f"{counted(count, 'event' if item.about == 'unknown' else f'{item.about} event')} rejected",
+        "rejected": f"{counted(count, event)} rejected",
+        "id_reused": f"{counted(count, 'event')} skipped for a reused id",
         "taken_out": f"{counted(count, 'frozen slab')} taken out",
         "rule_broken": f"{counted(count, 'rule')} broken",
         "pin_lifted": f"{counted(count, 'pin')} lifted",
+        "decision_changed": f"{counted(count, 'decision')} changed by events",
         "left_out": f"{counted(count, 'slab')} left out: {item.about.replace('_', ' ')}",
+        "still_listed": f"{counted(count, 'finished slab')} said to be in the yard",
         "silent": "Tracking has gone silent",
         "warm_up_short": "Warm-up slabs are running short",
     }
     return titles[item.kind]
 
 
-def _detail(item: Item) -> dict[str, Any]:
+def _detail(item: AttentionItem) -> dict[str, Any]:
     text = item.text
-    if item.kind == "left_out" and (len(item.slabs) > 1 or not text):
-        text = shortened(listed(item.slabs) + f"; {text}" * bool(text))
+    if item.kind == "left_out" and not text:
+        text = shortened(listed(item.slabs))
+    elif item.kind == "left_out" and len(item.slabs) > 1:
+        text = shortened(f"{listed(item.slabs)}; {text}")
     elif item.times > 1:
         text += f" (and {item.times - 1:,} before it)"
     return {"at": stamp(item.at), "text": text}

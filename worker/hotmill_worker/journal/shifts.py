@@ -6,8 +6,10 @@ from itertools import islice, pairwise
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from hotmill_schemas import Figures, Rules
 from hotmill_schemas.events import Settings
-from hotmill_worker.journal.rolled import Row, roll_change_of, turns_of
+from hotmill_solver.checker import scorecard_of_turns
+from hotmill_worker.journal.history import HistoryRow, roll_change_of, turns_of, with_previous
 from hotmill_worker.mill.words import stamp
 
 Span = tuple[datetime, datetime]
@@ -16,17 +18,27 @@ Span = tuple[datetime, datetime]
 class Shift(NamedTuple):
     since: datetime
     until: datetime
-    slabs: int  # that started in it
+    # A slab belongs to the shift in which it started.
+    slabs: int
     km: float
-    turns: int  # whose last slab started in it
+    # A turn belongs to the shift in which its last slab started.
+    turns: int
     km_per_turn: float | None
     idle_s: int
     late_slabs: int
-    as_planned: float | None  # a share of the slabs
+    # This share of the slabs followed the slab that was planned before them.
+    as_planned: float | None
+    # The scorecard counts every turn that has a slab in the shift.
+    figures: Figures
 
     def as_json(self) -> dict[str, Any]:
-        since, until, *figures = self
-        return {"from": stamp(since), "until": stamp(until), **dict(zip(self._fields[2:], figures, strict=True))}
+        fields = self._asdict()
+        return {
+            "from": stamp(fields.pop("since")),
+            "until": stamp(fields.pop("until")),
+            **fields,
+            "figures": self.figures.model_dump(mode="json"),
+        }
 
 
 def spans(settings: Settings, now: datetime, count: int) -> list[Span]:
@@ -37,30 +49,32 @@ def spans(settings: Settings, now: datetime, count: int) -> list[Span]:
     return list(islice(begun, count))
 
 
-def figures(rows: list[Row], shifts: list[Span], settings: Settings, now: datetime) -> list[Shift]:
+def figures(rows: list[HistoryRow], shifts: list[Span], settings: Settings, now: datetime) -> list[Shift]:
     """`rows` reach back to the start of the turn that was running when the oldest shift began."""
-    judged = [(row, row.as_planned(previous)) for previous, row in zip([None, *rows], rows, strict=False)]
-    finished = list(turns_of(rows).values())[:-1]
+    turns = list(turns_of(rows).values())
+    as_planned = {row.slab.id for previous, row in with_previous(rows) if row.as_planned(previous)}
     waits = list(_waits(rows, roll_change_of(settings.rules), now))
-    result = []
-    for since, until in shifts:
-        own = [(row, as_planned) for row, as_planned in judged if since <= row.start < until]
-        turns = [_km(turn) for turn in finished if since <= turn[-1].start < until]
-        overlaps = ((min(end, until) - max(begin, since)).total_seconds() for begin, end in waits)
-        result.append(
-            Shift(
-                since=since,
-                until=until,
-                slabs=len(own),
-                km=round(_km([row for row, _ in own]), 3),
-                turns=len(turns),
-                km_per_turn=round(sum(turns) / len(turns), 3) if turns else None,
-                idle_s=round(sum(seconds for seconds in overlaps if seconds > 0)),
-                late_slabs=sum(row.late for row, _ in own),
-                as_planned=round(sum(as_planned for _, as_planned in own) / len(own), 4) if own else None,
-            )
-        )
-    return result
+    return [_shift(span, turns, as_planned, waits, settings.rules) for span in shifts]
+
+
+def _shift(span: Span, turns: list[list[HistoryRow]], as_planned: set[str], waits: list[Span], rules: Rules) -> Shift:
+    since, until = span
+    own_turns = [[row for row in turn if since <= row.start < until] for turn in turns]
+    rows = [row for turn in own_turns for row in turn]
+    finished_km = [_km(turn) for turn in turns[:-1] if since <= turn[-1].start < until]
+    overlaps_s = ((min(end, until) - max(begin, since)).total_seconds() for begin, end in waits)
+    return Shift(
+        since=since,
+        until=until,
+        slabs=len(rows),
+        km=round(_km(rows), 3),
+        turns=len(finished_km),
+        km_per_turn=round(sum(finished_km) / len(finished_km), 3) if finished_km else None,
+        idle_s=round(sum(seconds for seconds in overlaps_s if seconds > 0)),
+        late_slabs=sum(row.late for row in rows),
+        as_planned=round(sum(row.slab.id in as_planned for row in rows) / len(rows), 4) if rows else None,
+        figures=scorecard_of_turns(rules, [[(row.slab, row.start) for row in turn] for turn in own_turns]),
+    )
 
 
 def _starts_back_from(day: date, clock_times: list[str], zone: ZoneInfo) -> Iterator[datetime]:
@@ -70,16 +84,17 @@ def _starts_back_from(day: date, clock_times: list[str], zone: ZoneInfo) -> Iter
         day -= timedelta(days=1)
 
 
-def _waits(rows: list[Row], roll_change: timedelta, now: datetime) -> Iterator[Span]:
+def _waits(rows: list[HistoryRow], roll_change: timedelta, now: datetime) -> Iterator[Span]:
     """When the mill was neither rolling nor changing rolls."""
     if not rows:
         return
     free = rows[0].end
     for row in rows[1:]:
-        yield free + roll_change * row.opens, row.start
+        yield free + roll_change if row.opens else free, row.start
         free = max(free, row.end)
-    yield free + roll_change, now  # until the next slab shows otherwise, the rolls may be being changed
+    # Until the next slab shows otherwise, the rolls may be being changed.
+    yield free + roll_change, now
 
 
-def _km(rows: list[Row]) -> float:
+def _km(rows: list[HistoryRow]) -> float:
     return sum(row.slab.length_m for row in rows) / 1000

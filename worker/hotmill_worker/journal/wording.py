@@ -15,7 +15,8 @@ def in_zone(text: str, zone: tzinfo) -> str:
     def local(found: re.Match[str]) -> str:
         try:
             return f"{datetime.fromisoformat(found[0]).astimezone(zone):%Y-%m-%d %H:%M:%S}"
-        except (ValueError, OverflowError):  # a stop's reason may hold anything
+        except (ValueError, OverflowError):
+            # A stop's reason may hold anything.
             return found[0]
 
     return _TIME.sub(local, text)

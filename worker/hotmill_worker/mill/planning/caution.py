@@ -26,11 +26,12 @@ def cautious_problem(floor: MillFloor, problem: Problem, running: Running) -> Pr
     unconfirmed = floor.unconfirmed()
     if not unconfirmed:
         return problem
-    slabs = {slab.id: slab for slab in problem.slabs}
+    rulebook = Rulebook(problem)
+    slabs = dict(rulebook.slabs)
     for name, dropped in unconfirmed.items():
         slab = slabs[name]
         index = dropped.place.turn - floor.running_number
-        if 0 <= index < len(running.head) and _may_count_in(floor, running.head[index]):
+        if 0 <= index < len(running.head) and _may_count_in(floor, rulebook, running.head[index]):
             double = _double_of(slab)
             slabs[double.id] = double
             running = _with_double(running, index, double.id)
@@ -81,19 +82,24 @@ def explain(floor: MillFloor, schedule: Schedule) -> None:
             row.detail = warnings.SET_ASIDE_DETAIL
 
 
-def _may_count_in(floor: MillFloor, turn: list[str]) -> bool:
-    """Whether a turn has begun, and is past its first places.
+def _may_count_in(floor: MillFloor, rulebook: Rulebook, turn: list[str]) -> bool:
+    """Whether a turn has begun, and one slab more would change nothing about its first places.
 
-    Until then a slab more would let later slabs out of a zone, which would be wrong if it had not been rolled.
+    Otherwise the plan would be right only if the unconfirmed slab had really been rolled.
     """
-    rules = floor.context.rules
-    names = [name for name in turn if name in floor.rolled or name in floor.yard.slabs]
-    if not names or not (names[0] in floor.rolled or names[0] in floor.charges):
+    rules = rulebook.rules
+    slabs = [rulebook.slabs[name] for name in turn if name in rulebook.slabs]
+    if not slabs or floor.waits_in_yard(slabs[0].id):
         return False
-    slabs = (floor.rolled[name].slab if name in floor.rolled else floor.yard.slabs[name] for name in names)
+    warm_up = rules.warm_up.slabs if rules.warm_up else 0
+    first_slabs = max([warm_up, *(zone.first_slabs or 0 for zone in rules.zones)])
     first_m = max((zone.first_m or 0 for zone in rules.zones), default=0)
-    first_slabs = max([rules.warm_up.slabs if rules.warm_up else 0, *(zone.first_slabs or 0 for zone in rules.zones)])
-    return len(names) >= first_slabs and sum(slab.length_m for slab in slabs) >= first_m
+    if len(slabs) < first_slabs or sum(slab.length_m for slab in slabs) < first_m:
+        return False
+    if warm_up < 2 or slabs[warm_up - 1].id in floor.rolled:
+        return True
+    # The last link of the warm-up section would fall outside it.
+    return rulebook.links.between(slabs[warm_up - 2], slabs[warm_up - 1], warm_up + 1) is not None
 
 
 def _double_of(slab: Slab) -> Slab:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 from redis import RedisError, ResponseError
 
-from hotmill_worker.journal.notes import Additions
+from hotmill_worker.journal.additions import Additions
 from hotmill_worker.service import settings as defaults
 from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store.connection import QUIET, LastCommit, Store

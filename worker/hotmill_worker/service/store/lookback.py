@@ -14,10 +14,10 @@ from hotmill_schemas.errors import describe
 from hotmill_schemas.events import Settings
 from hotmill_worker.errors import Unavailable
 from hotmill_worker.files.history import RolledTurn, render_history
-from hotmill_worker.journal import rolled, shifts
-from hotmill_worker.journal.decisions import Decision
-from hotmill_worker.journal.notes import ATTENTION, NOW, read_attention
-from hotmill_worker.journal.rolled import Row
+from hotmill_worker.journal import history, shifts
+from hotmill_worker.journal.additions import ATTENTION, NOW, read_attention
+from hotmill_worker.journal.decisions import LoggedDecision
+from hotmill_worker.journal.history import HistoryRow
 from hotmill_worker.service.store.connection import Store
 from hotmill_worker.service.store.keys import Keys
 
@@ -68,17 +68,19 @@ class Lookback:
             # Each line is a decision's time in Unix seconds, a space, and its JSON.
             lines = (line.split(b" ", 1) for line in reversed(self._redis.lrange(Keys.of(mill).decisions, 0, -1)))
             texts = (text for second, text in lines if first <= int(second) < end)
-            return [Decision.model_validate_json(text).model_dump(mode="json") for text in islice(texts, limit)]
+            return [LoggedDecision.model_validate_json(text).model_dump(mode="json") for text in islice(texts, limit)]
 
     def rolled(self, mill: str, since: datetime | None = None, until: datetime | None = None) -> list[Json]:
         """The slabs that started in this time, oldest first."""
         rows = self._rows(mill, since, until)
-        return [entry for row, entry in zip(rows, rolled.as_json(rows), strict=True) if not since or row.start >= since]
+        return [
+            entry for row, entry in zip(rows, history.as_json(rows), strict=True) if not since or row.start >= since
+        ]
 
     def turns(self, mill: str, since: datetime | None = None, until: datetime | None = None) -> list[RolledTurn]:
         """The same slabs, as the history table takes them."""
         turns = []
-        for name, whole in rolled.turns_of(self._rows(mill, since, until)).items():
+        for name, whole in history.turns_of(self._rows(mill, since, until)).items():
             if rows := [row for row in whole if not since or row.start >= since]:
                 turns.append(RolledTurn(name, [row.slab for row in rows], [row.start for row in rows]))
         return turns
@@ -111,7 +113,7 @@ class Lookback:
         """Those of these slabs that have been rolled."""
         return [row.slab for row in self.rows_of(mill, names)]
 
-    def rows_of(self, mill: str, names: Sequence[str]) -> list[Row]:
+    def rows_of(self, mill: str, names: Sequence[str]) -> list[HistoryRow]:
         with self._reading(mill):
             return self._read(mill, names)
 
@@ -136,7 +138,7 @@ class Lookback:
         settings = Settings.model_validate_json(text)
         return _Time(settings, datetime.fromtimestamp(wall if settings.clock == "wall" else int(noted), UTC))
 
-    def _rows(self, mill: str, since: datetime | None, until: datetime | None) -> list[Row]:
+    def _rows(self, mill: str, since: datetime | None, until: datetime | None) -> list[HistoryRow]:
         """Reads from the roll change before `since`, as a turn is named after its first slab and judged whole."""
         index = Keys.of(mill).rolled_at
         with self._reading(mill):
@@ -154,9 +156,9 @@ class Lookback:
                     break
         # A correction between two reads can move a slab, so that it is read twice.
         once = {row.slab.id: row for row in rows}
-        return rolled.in_order(once.values(), rolled.roll_change_of(time.settings.rules))
+        return history.in_order(once.values(), history.roll_change_of(time.settings.rules))
 
-    def _read(self, mill: str, slabs: Sequence[bytes | str]) -> list[Row]:
+    def _read(self, mill: str, slabs: Sequence[bytes | str]) -> list[HistoryRow]:
         key = Keys.of(mill).rolled
         pages = (self._redis.hmget(key, slabs[skip : skip + PAGE]) for skip in range(0, len(slabs), PAGE))
-        return [Row.model_validate_json(text) for page in pages for text in page if text]
+        return [HistoryRow.model_validate_json(text) for page in pages for text in page if text]

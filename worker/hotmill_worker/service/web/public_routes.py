@@ -6,9 +6,9 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from hotmill_schemas import Event, PublishedSchedule
+from hotmill_schemas import Event, Figures, PublishedSchedule
 from hotmill_worker.extracts import ChargeList, OrderList, RulesInForce, SlabList, StopList
-from hotmill_worker.journal.decisions import Decision
+from hotmill_worker.journal.decisions import LoggedDecision
 from hotmill_worker.service.settings import BURST_EVENTS
 from hotmill_worker.service.web import cloudevents
 from hotmill_worker.service.web.extracting import OrderQuery, RejectedList, RejectedQuery
@@ -67,6 +67,7 @@ class ShiftFigures(BaseModel):
     idle_s: int
     late_slabs: int
     as_planned: float | None = Field(description="The share of the slabs that followed the slab planned before them.")
+    figures: Figures = Field(description="The scorecard of what was rolled in the shift.")
 
 
 CSV = File("text/csv")
@@ -92,7 +93,7 @@ PUBLIC_ROUTES = (
     _of_mill("rejected", "The events that the mill rejected", RejectedList, RejectedQuery),
     _of_mill("attention", "What a planner has yet to acknowledge, newest first", list[AttentionEntry]),
     _of_mill("shifts", "The figures of the last shifts, newest first", list[ShiftFigures], ShiftsQuery),
-    _of_mill("decisions", "The last 200 decisions, newest first", list[Decision], SpanQuery),
+    _of_mill("decisions", "The last 200 decisions, newest first", list[LoggedDecision], SpanQuery),
     _of_mill("rolling-list.csv", "The rolling list as CSV", CSV, ZoneQuery),
     _of_mill("rolling-list.xlsx", "The rolling list as a workbook", XLSX, ZoneQuery),
     _of_mill("history.csv", "What was rolled, as CSV", CSV, SpanQuery, ZoneQuery),

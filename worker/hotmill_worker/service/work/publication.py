@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hotmill_schemas import PublishedSchedule
 from hotmill_schemas.limits import MAX_EVENT_BYTES, MAX_RETAIN_S
-from hotmill_worker.journal.notes import Additions, note
+from hotmill_worker.journal.additions import Additions, note
 from hotmill_worker.journal.step import Step
 from hotmill_worker.mill import Mill, Outcome, Replanned
 from hotmill_worker.service.logs import log
