@@ -11,7 +11,7 @@ from hotmill_schemas import Rules
 from hotmill_worker.files.history import read_history
 from hotmill_worker.study.judging import SPOILERS, faults
 from hotmill_worker.study.learning import learn
-from tests.worker.study.lines import HEAVY, NARROW, PLAIN, simulated_plant
+from tests.worker.study.lines import HEAVY, NARROW, PLAIN, as_history, simulated_plant
 
 SPLITS = 10
 SEEDS = 5
@@ -20,7 +20,7 @@ SEEDS = 5
 def report(name, splits):
     admitted, caught, began = [], dict.fromkeys(SPOILERS, 0), time.process_time()
     for taught, later in splits:
-        rules = Rules.model_validate(learn(taught).rules)
+        rules = Rules.model_validate(learn(as_history(taught)).rules)
         admitted.append(sum(not faults(turn, rules) for turn in later) / len(later))
         for kind, spoil in SPOILERS.items():
             caught[kind] += sum(bool(faults(turn._replace(slabs=spoil(turn.slabs)), rules)) for turn in later) / len(

@@ -11,7 +11,7 @@ def test_the_printed_commands_learn_rules_and_schedule_every_example_slab_in_cof
     monkeypatch.chdir(tmp_path)
     printed = CliRunner().invoke(main, ["init", "my plant"]).stdout.splitlines()
     learning, solving = (shlex.split(line)[1:] for line in printed if line.startswith("  hotmill "))
-    learnt = CliRunner().invoke(main, learning)
+    learnt = CliRunner().invoke(main, [*learning, "--no-balance"])
     solved = CliRunner().invoke(main, [*solving, "--iterations", "300000", "--json"])
     assert (learnt.exit_code, solved.exit_code) == (0, 0), learnt.output + solved.output
     schedule = json.loads(solved.stdout)

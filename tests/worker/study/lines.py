@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 from random import Random
 
 from hotmill_schemas import Rules, Slab
-from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.simulator import make_history
+from hotmill_worker.files.history import History, RolledTurn
+from hotmill_worker.simulator import PlantShape, Steelworks, make_history
 
 PACE_S = 90
 
@@ -116,3 +116,14 @@ PLAIN = Line(widths=(900, 1600), gauges=(2, 3, 4, 5), turn_m=(15_000, 25_000), r
 def simulated_plant(turns, seed):
     history = make_history(turns, seed)
     return [RolledTurn(f"R{n}", *map(list, zip(*turn, strict=True))) for n, turn in enumerate(history, 1)]
+
+
+def as_history(turns, paced=False):
+    return History(turns, gap_s=None, paced=paced)
+
+
+def steelworks(days, seed=0, **shape):
+    """A simulated plant's history with heats, cutting times, due dates and stops, and the rules that it kept."""
+    works = Steelworks(seed, PlantShape(**shape)) if shape else Steelworks(seed)
+    turns = [RolledTurn(f"R{n}", *map(list, zip(*turn, strict=True))) for n, turn in enumerate(works.history(days), 1)]
+    return as_history(turns), works.problem(days).rules

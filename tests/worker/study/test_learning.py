@@ -8,14 +8,21 @@ from itertools import pairwise
 
 import pytest
 
-from hotmill_schemas import Rules
+from hotmill_schemas import Problem, Rules
+from hotmill_solver import check
+from hotmill_solver.checker.timing import time_sequence
 from hotmill_worker.files.history import RolledTurn
 from hotmill_worker.files.rules_file import rules_text
 from hotmill_worker.simulator import plant
+from hotmill_worker.study import learning
 from hotmill_worker.study.judging import SPOILERS, faults
-from hotmill_worker.study.learning import MARGINS, learn
+from hotmill_worker.study.prices import Prices
 from hotmill_worker.study.stops import join_across_stops
-from tests.worker.study.lines import HEAVY, NARROW, PLAIN, simulated_plant
+from tests.worker.study.lines import HEAVY, NARROW, PLAIN, as_history, simulated_plant, steelworks
+
+
+def learn(turns, margin=None, paced=False):
+    return learning.learn(as_history(turns, paced), margin)
 
 
 @cache
@@ -121,8 +128,8 @@ def test_a_step_costs_about_as_much_as_it_is_rare():
 
 def test_the_margin_is_the_narrowest_that_admits_the_held_out_turns():
     lesson = lesson_of(NARROW)
-    assert [trial.margin for trial in lesson.trials] == list(MARGINS)
-    narrower = lesson.trials[: lesson.trials.index(lesson.chosen)]
+    assert [trial.margin for trial in lesson.held_out] == list(learning.MARGINS)
+    narrower = lesson.held_out[: lesson.held_out.index(lesson.chosen)]
     assert lesson.chosen.admitted >= 39 and narrower and all(trial.admitted < 39 for trial in narrower)
 
 
@@ -193,3 +200,101 @@ def test_a_stop_within_a_turn_is_told_from_a_roll_change():
         else:
             split.append(turn._replace(starts=starts))
     assert [turn.slabs for turn in join_across_stops(split)] == [turn.slabs for turn in history]
+
+
+def retimed(turns, seconds_after):
+    """The same turns with other times between starts, as a history without `process_s` is read."""
+    now, result = turns[0].starts[0], []
+    for number, turn in enumerate(turns):
+        slabs, starts = [], []
+        for place, slab in enumerate(turn.slabs, 1):
+            slabs.append(slab.model_copy(update={"process_s": seconds_after(number, place)}))
+            starts.append(now)
+            now += timedelta(seconds=slabs[-1].process_s)
+        result.append(RolledTurn(turn.id, slabs, starts))
+        now += timedelta(minutes=10)
+    return result
+
+
+def cost_of(turns, rules):
+    problem = Problem(start="2026-01-01T00:00:00Z", rules=rules, slabs=[slab for turn in turns for slab in turn])
+    return check(problem, time_sequence(problem, [[slab.id for slab in turn] for turn in turns])).cost
+
+
+@cache
+def works_lesson():
+    history, true = steelworks(days=2, turn_slabs=40)
+    return learn(history.turns, margin=1), true
+
+
+def test_the_most_slabs_and_tonnes_and_the_heating_time_are_learnt():
+    lesson, true = works_lesson()
+    rules, turns = rules_of(lesson), lesson.history.turns
+    slabs, tonnes = rules.limits
+    most_slabs = max(len(turn.slabs) for turn in turns)
+    most_t = max(sum(slab.weight_t for slab in turn.slabs) for turn in turns)
+    assert most_slabs <= slabs.max_slabs <= 1.2 * most_slabs
+    assert most_t <= tonnes.max_t <= 1.2 * most_t
+    assert true.heating_s - 10 <= rules.heating_s <= 1.15 * true.heating_s
+    assert rules.fuel and rules.costs.fuel_per_gj
+
+
+def test_a_change_is_priced_by_its_rarity_and_a_broken_link_below_any_step():
+    lesson, _ = works_lesson()
+    rules = rules_of(lesson)
+    links = [link for turn in lesson.history.turns for link in pairwise(turn.slabs)]
+    assert rules.costs.heat_change == pytest.approx(len(links) / sum(a.heat != b.heat for a, b in links), rel=0.05)
+    assert 0 < rules.costs.broken_link < min(table[0][1] for table in lesson.rules["steps"].values() if table)
+
+
+def test_a_history_without_the_plant_s_measures_gives_no_rules_about_them():
+    rules = lesson_of(PLAIN).rules
+    assert not rules.keys() & {"heating_s", "fuel", "warm_up_s"}
+    assert not rules["costs"].keys() & {"fuel_per_gj", "heat_change", "order_change", "grade_change"}
+    assert [limit.keys() for limit in rules["limits"]] == [{"max_slabs"}]
+
+
+@pytest.mark.parametrize("hours", [-2, 48])
+def test_no_heating_time_is_learnt_from_a_wrong_clock_or_a_cold_yard(hours):
+    def cut_before(turn):
+        rows = zip(turn.slabs, turn.starts, strict=True)
+        return turn._replace(slabs=[s.model_copy(update={"cut_at": at - timedelta(hours=hours)}) for s, at in rows])
+
+    assert "heating_s" not in learn([cut_before(turn) for turn in PLAIN.history(4)], margin=1).rules
+
+
+@pytest.mark.parametrize("prices", [Prices(), Prices().raised({"turn": 9})])
+@pytest.mark.parametrize(("slab_m", "slabs"), [(None, 50), (100, None)])
+def test_a_turn_beyond_the_longest_costs_more_than_a_roll_change(prices, slab_m, slabs):
+    lesson = lesson_of(PLAIN).priced(prices)
+    rules, turns = rules_of(lesson), lesson.history.turns
+    slabs = slabs or max(len(turn.slabs) for turn in turns) + 1
+    slab_m = slab_m or (max(sum(slab.length_m for slab in turn.slabs) for turn in turns) + 1) / slabs
+    alike = [turns[0].slabs[0].model_copy(update={"id": f"S{n}", "length_m": slab_m}) for n in range(slabs)]
+    assert cost_of([alike], rules).total > cost_of([alike[:-1], alike[-1:]], rules).total
+
+
+def test_the_time_lost_to_slow_warm_up_slabs_is_learnt():
+    turns = retimed(PLAIN.history(6), lambda turn, place: {1: 170, 2: 160, 3: 130, 8: 200}.get(place, 100))
+    assert rules_of(learn(turns, margin=1, paced=True)).warm_up_s == 70 + 60 + 30
+    # Where the history gives each slab's own time, a slow slab is no loss.
+    assert rules_of(learn(turns, margin=1)).warm_up_s == 0
+
+
+@pytest.mark.parametrize(("restart_mm", "below"), [(3.0, [2]), (1.25, [])])
+def test_thin_strip_is_priced_after_a_stop_unless_the_plant_restarted_on_it(restart_mm, below):
+    turns = [changed(turn, 21, thickness_mm=restart_mm) for turn in NARROW.history(8)]
+    turns = retimed(turns, lambda turn, place: 3600 if place == 20 and turn % 2 else 90)
+    rules = rules_of(learn(turns, margin=1, paced=True))
+    zones = [zone for zone in rules.zones if zone.after_stop_s and zone.cost]
+    assert [rules.groups[zone.never].thickness_mm.below for zone in zones] == below
+
+
+def test_raised_prices_change_no_limit_and_keep_the_margin_dearest():
+    lesson = lesson_of(NARROW)
+    before = rules_of(lesson)
+    after = rules_of(lesson.priced(lesson.prices.raised({"width_steps": 4})))
+    assert after.steps.thickness_down == before.steps.thickness_down
+    for (old_mm, old_price), (new_mm, new_price) in zip(before.steps.width_drop, after.steps.width_drop, strict=True):
+        assert (new_mm, new_price) == (old_mm, pytest.approx(4 * old_price, rel=0.06))
+    assert after.costs.unscheduled == 4 * before.costs.unscheduled

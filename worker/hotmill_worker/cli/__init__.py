@@ -19,7 +19,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     # files
     "init": ("init", "Write a simulated plant's slabs, rules and history."),
     "learn": ("learn", "Write a plant's rules from the turns that it rolled."),
-    "compare": ("compare", "Show a plant's turns beside a fresh plan of the same slabs."),
+    "compare": ("compare", "Show a plant's turns beside what hotmill would have done."),
     "solve": ("solve", "Schedule the slabs of a file."),
     "check": ("check", "Price a sequence, and list the rules that it breaks."),
     "schema": ("schema", "Print the JSON Schema of a format."),

@@ -3,7 +3,19 @@
 import json
 from typing import Any
 
-ORDER = ("min_turn_m", "max_turn_m", "max_same_width_m", "roll_change_s", "groups", "zones", "warm_up", "steps")
+ORDER = (
+    "min_turn_m",
+    "max_turn_m",
+    "max_same_width_m",
+    "roll_change_s",
+    "warm_up_s",
+    "heating_s",
+    "limits",
+    "groups",
+    "zones",
+    "warm_up",
+    "steps",
+)
 
 
 def rules_text(rules: dict[str, Any]) -> str:

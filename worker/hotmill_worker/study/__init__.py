@@ -1,1 +1,1 @@
-"""What a plant's own turns tell: the rules that they keep, and how a fresh plan of the same slabs compares."""
+"""The study of a plant's history: the rules that its turns keep, and how hotmill's plan of the same slabs compares."""

@@ -1,123 +1,108 @@
-"""The same slabs planned afresh, beside the turns in which the plant rolled them."""
+"""The same slabs as hotmill would have rolled them, beside the turns in which the plant did."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from hotmill_schemas import Cost, Downtime, Problem, Rules, Schedule, Slab, UnscheduledSlab
+from hotmill_schemas import Cost, Downtime, Figures, Rules, UnscheduledSlab
 from hotmill_solver import checker
 from hotmill_solver.checker.timing import time_sequence
-from hotmill_worker.files.history import RolledTurn
+from hotmill_worker.files.history import History, RolledTurn
+from hotmill_worker.study.hindsight import Hindsight
 from hotmill_worker.study.judging import BrokenRule, broken_rules
-from hotmill_worker.study.stops import end_of
-
-MOST_SLABS = 3000  # in one problem: about a week
-SHORTEST_STOP = timedelta(minutes=15)
-
-# From a problem and the plant's own sequence of its slabs, a plan.
-Planner = Callable[[Problem, list[list[str]]], Schedule]
+from hotmill_worker.study.live import Live
+from hotmill_worker.study.periods import Period, Rerun
 
 
-class Side(NamedTuple):
+class Contender(NamedTuple):
+    """What the plant rolled, or what hotmill would have."""
+
     turns: list[RolledTurn]
-    cost: Cost
     unscheduled: list[UnscheduledSlab]
+    figures: Figures
+    cost: Cost
 
 
 @dataclass(frozen=True)
 class Comparison:
-    rolled: Side
-    planned: Side
-    broken: list[BrokenRule]
-    quick_roll_changes: int  # quicker than the rules allow
-    window: timedelta
-    stops: list[Downtime]
-    stretches: int
+    plant: Contender
+    hotmill: Contender
+    method: Hindsight | Live
+    # The history was planned in these parts, and no slab moved from one to another.
+    parts: list[Period]
+    history: History
+    fallbacks: int
+
+    @property
+    def rules(self) -> Rules:
+        return self.parts[0].rules
+
+    @property
+    def slab_count(self) -> int:
+        return sum(part.slab_count for part in self.parts)
+
+    def stops(self) -> list[Downtime]:
+        return [stop for part in self.parts for stop in part.stops()]
+
+    def broken_rules(self) -> list[BrokenRule]:
+        return broken_rules(self.plant.turns, self.rules)
+
+    def quick_roll_changes(self) -> int:
+        """How many of the plant's roll changes were over a minute quicker than the rules allow."""
+        ready_after = self.parts[0].ready_after
+        gains = (ready_after(turn) - after.starts[0] for turn, after in pairwise(self.plant.turns))
+        return sum(gain > timedelta(minutes=1) for gain in gains)
+
+    def quickly_heated(self) -> int:
+        """How many slabs the plant rolled sooner after their cutting than the rules allow."""
+        rolled = (row for part in self.parts for row in part.rolled())
+        heating_s = self.rules.heating_s
+        return sum((start - slab.cut_at).total_seconds() < heating_s for slab, start in rolled if slab.cut_at)
 
 
-def compare(turns: Sequence[RolledTurn], rules: Rules, window: timedelta, plan: Planner) -> Comparison:
-    """Each slab stays within `window` of its real start, and the mill stands still when it did."""
-    # The first bounds a schedule, not a history; the second would charge the plan for differing from the plant.
-    rules = rules.model_copy(update={"max_turns": None, "costs": rules.costs.model_copy(update={"broken_link": 0})})
-    stretches, rolled_costs, schedules, stops = list(_stretches(turns, window)), [], [], []
-    for stretch in stretches:
-        problem = _problem(stretch, rules, window)
-        sequence = [[slab.id for slab in turn.slabs] for turn in stretch]
-        starts = {slab.id: start for slab, start in _rolled(stretch)}
-        rolled_costs.append(checker.check(problem, time_sequence(problem, sequence, starts)).cost)
-        schedules.append(plan(problem, sequence))
-        stops += problem.downtime
-    slabs = {slab.id: slab for slab, _ in _rolled(turns)}
-    planned = [
-        RolledTurn(f"T{number}", [slabs[row.id] for row in turn.slabs], [row.start for row in turn.slabs])
-        for number, turn in enumerate((turn for schedule in schedules for turn in schedule.turns), 1)
-    ]
-    left = [slab for schedule in schedules for slab in schedule.unscheduled]
-    return Comparison(
-        rolled=Side(list(turns), _total(rolled_costs), []),
-        planned=Side(planned, _total([schedule.cost for schedule in schedules]), left),
-        broken=broken_rules(turns, rules),
-        quick_roll_changes=sum(after.starts[0] < _ready(turn, rules) for turn, after in pairwise(turns)),
-        window=window,
-        stops=stops,
-        stretches=len(stretches),
+def compare(
+    history: History, rules: Rules, method: Hindsight | Live, on_progress: Callable[[float], None] = lambda share: None
+) -> Comparison:
+    """`on_progress` is told the share of the slabs that is done."""
+    # A limit on the number of turns is for one schedule, and not for a history.
+    whole = Period.of(history, rules.model_copy(update={"max_turns": None}))
+    parts = method.parts(whole)
+    reruns: list[Rerun] = []
+
+    def part_progress(slabs_done: int, part: Period, share: float) -> None:
+        on_progress((slabs_done + share * part.slab_count) / whole.slab_count)
+
+    slabs_done = 0
+    for part in parts:
+        reruns.append(method.rerun(part, partial(part_progress, slabs_done, part)))
+        slabs_done += part.slab_count
+
+    plant = _contender(parts, [Rerun(part.turns, []) for part in parts])
+    hotmill = _contender(parts, reruns)
+    numbered = [turn._replace(id=f"T{number}") for number, turn in enumerate(hotmill.turns, 1)]
+    fallbacks = sum(rerun.fallbacks for rerun in reruns)
+    return Comparison(plant, hotmill._replace(turns=numbered), method, parts, history, fallbacks)
+
+
+def _contender(parts: list[Period], reruns: list[Rerun]) -> Contender:
+    turns = [turn for rerun in reruns for turn in rerun.turns]
+    unscheduled = [slab for rerun in reruns for slab in rerun.unscheduled]
+    figures = checker.scorecard_of_turns(
+        parts[0].rules,
+        [list(zip(turn.slabs, turn.starts, strict=True)) for turn in turns],
+        start=parts[0].start,
+        unscheduled=len(unscheduled),
     )
+    costs = [_cost(part, rerun.turns) for part, rerun in zip(parts, reruns, strict=True)]
+    total = Cost(**{name: sum(getattr(cost, name) for cost in costs) for name in Cost.model_fields})
+    return Contender(turns, unscheduled, figures, total)
 
 
-def _ready(turn: RolledTurn, rules: Rules) -> datetime:
-    """When the turn after this one could begin."""
-    return end_of(turn) + timedelta(seconds=rules.roll_change_s + rules.warm_up_s)
-
-
-def _rolled(turns: Sequence[RolledTurn]) -> Iterator[tuple[Slab, datetime]]:
-    return (row for turn in turns for row in zip(turn.slabs, turn.starts, strict=True))
-
-
-def _stretches(turns: Sequence[RolledTurn], window: timedelta) -> Iterator[list[RolledTurn]]:
-    """Parts to be planned apart: no slab can cross a gap longer than the window, and a long run is cut to size."""
-    runs = [[turns[0]]]
-    for before, turn in pairwise(turns):
-        if turn.starts[0] - end_of(before) > max(window, SHORTEST_STOP * 4):
-            runs.append([])
-        runs[-1].append(turn)
-    for run in runs:
-        parts = min(len(run), -(-sum(len(turn.slabs) for turn in run) // MOST_SLABS))
-        yield from (run[part * len(run) // parts : (part + 1) * len(run) // parts] for part in range(parts))
-
-
-def _problem(turns: list[RolledTurn], rules: Rules, window: timedelta) -> Problem:
-    stops = [
-        Downtime.between(ready, after.starts[0])
-        for turn, after in pairwise(turns)
-        if after.starts[0] - (ready := _ready(turn, rules)) >= SHORTEST_STOP
-    ]
-    stops += [
-        Downtime.between(end, next_start)
-        for turn in turns
-        for slab, start, next_start in zip(turn.slabs, turn.starts, turn.starts[1:], strict=False)
-        if next_start - (end := start + timedelta(seconds=slab.process_s)) >= SHORTEST_STOP
-    ]
-    return Problem(
-        start=turns[0].starts[0] - timedelta(seconds=rules.warm_up_s),
-        rules=rules,
-        slabs=[_near(slab, start, window) for slab, start in _rolled(turns)],
-        downtime=sorted(stops, key=lambda stop: stop.since),
-    )
-
-
-def _near(slab: Slab, start: datetime, window: timedelta) -> Slab:
-    """A window that the history gives holds too, as far as the plant kept it."""
-    earliest, latest = start - window, start + window
-    return slab.model_copy(
-        update={
-            "earliest_start": min(start, max(earliest, slab.earliest_start or earliest)),
-            "latest_start": max(start, min(latest, slab.latest_start or latest)),
-            "held": None,
-        }
-    )
-
-
-def _total(costs: list[Cost]) -> Cost:
-    return Cost(**{part: sum(getattr(cost, part) for cost in costs) for part in Cost.model_fields})
+def _cost(period: Period, turns: Sequence[RolledTurn]) -> Cost:
+    problem = period.problem([slab.model_copy(update={"held": None}) for slab, _ in period.rolled()])
+    sequence = [[slab.id for slab in turn.slabs] for turn in turns]
+    starts = {slab.id: start for turn in turns for slab, start in zip(turn.slabs, turn.starts, strict=True)}
+    return checker.check(problem, time_sequence(problem, sequence, starts)).cost

@@ -5,22 +5,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from hotmill_worker.study.columns import Array
+from hotmill_worker.study.arrays import Values
+from hotmill_worker.study.prices import Prices
 
-# A history holds no prices. These are in the unit of a step, which costs N if one link in N goes as far.
-COSTS = {"turn": 500, "unscheduled": 5000, "idle_per_min": 1, "late_per_min": 1}
-DEAREST_SEEN_STEP = 300
-UNSEEN_STEP = 600  # dearer than a roll change
-UNSEEN_PLACE = 300  # for each slab
-
-Kind = Literal["free", "priced", "forbidden"]
-Topic = Literal["Turns", "Opening a turn", "Zones", "Steps"]
+Shade = Literal["free", "priced", "forbidden"]
+Topic = Literal["Turns", "Time and heat", "Opening a turn", "Zones", "Steps"]
 
 
-class Box(NamedTuple):
+class Area(NamedTuple):
     """A part of a chart, drawn over those before it. A side that is not given is open."""
 
-    kind: Kind
+    shade: Shade
     left: float = -math.inf
     right: float = math.inf
     bottom: float = -math.inf
@@ -29,29 +24,33 @@ class Box(NamedTuple):
 
 class Scatter(NamedTuple):
     x_label: str
-    x: Array
+    x: Values
     y_label: str
-    y: Array
-    boxes: list[Box]
-    marked: Array | None = None  # the points that the rule is about, if not all
+    y: Values
+    areas: list[Area]
+    # If the rule is about only some of the points, this marks them.
+    marked: Values | None = None
 
 
-class Finding(NamedTuple):
+class LearntRule(NamedTuple):
     topic: Topic
     rule: str
     evidence: str
     margin: str
-    part: dict[str, Any]  # of the rules file
+    # This is what it adds to the rules file.
+    part: dict[str, Any]
     chart: Scatter
 
 
 @dataclass(frozen=True)
 class Habit:
-    """Something that the plant keeps to. A margin, in spreads, makes a rule of it."""
+    """Something that the plant keeps to. A margin, in spreads, and the prices make a rule of it."""
 
-    finding: Callable[[float], Finding]
-    odd: dict[int, str] = field(default_factory=dict)  # the turns that do not keep to it, and what they do
-    places: int = 0  # at the head of a turn, for which it says what may be rolled
+    finding: Callable[[float, Prices], LearntRule]
+    # These turns do not keep to it. Each is given with what it does instead.
+    odd: dict[int, str] = field(default_factory=dict)
+    # The habit says what may be rolled in this many of a turn's first places.
+    places: int = 0
 
 
 def joined(parts: Iterable[dict[str, Any]]) -> dict[str, Any]:
@@ -59,12 +58,14 @@ def joined(parts: Iterable[dict[str, Any]]) -> dict[str, Any]:
     rules: dict[str, Any] = {}
     for part in parts:
         for name, value in part.items():
-            rules[name] = rules[name] + value if isinstance(rules.get(name), list) else _merged(rules.get(name), value)
+            earlier = rules.get(name)
+            if isinstance(earlier, list):
+                rules[name] = earlier + value
+            elif isinstance(earlier, dict):
+                rules[name] = earlier | value
+            else:
+                rules[name] = value
     return rules
-
-
-def _merged(old: Any, new: Any) -> Any:
-    return old | new if isinstance(old, dict) else new
 
 
 def km(metres: float) -> str:

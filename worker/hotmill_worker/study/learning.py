@@ -2,124 +2,158 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from hotmill_schemas import Rules, limits
-from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.study.columns import Columns
-from hotmill_worker.study.findings import COSTS, Box, Finding, Habit, Scatter, joined
-from hotmill_worker.study.habits import find_habits
+from hotmill_schemas import Rules
+from hotmill_worker.files.history import History, RolledTurn
+from hotmill_worker.study.arrays import TurnArrays
+from hotmill_worker.study.edges import two_figures
+from hotmill_worker.study.findings import Habit, LearntRule, joined
+from hotmill_worker.study.habits import find_habits, timing
 from hotmill_worker.study.judging import SPOILERS, faults
-from hotmill_worker.study.stops import gaps_s
+from hotmill_worker.study.prices import Prices
 
 FEWEST_TURNS = 3
-ENOUGH_TURNS = 20  # with fewer, even a clean record cannot show that 19 in 20 are admitted
-MARGINS = (1.5, 2, 2.5, 3, 4)  # a narrower one can pass a few dozen turns by luck
+# With fewer turns than this, even a clean record cannot show that 19 in 20 are admitted.
+ENOUGH_TURNS = 20
+# These margins are tried. A narrower one can pass a few dozen turns by luck.
+MARGINS = (1.5, 2, 2.5, 3, 4)
+# The chosen margin may refuse this share of the held-out turns.
 REFUSED_SHARE = 0.05
 FOLDS = 8
-MOST_JUDGED = 50  # held-out turns of one fold
-SPARE_SHARE = 0.1
-QUICK_ROLL_CHANGE = 0.1  # the quantile: many roll changes wait on something else
+# At most this many turns of one fold are judged.
+MOST_JUDGED = 50
+# One habit may set this share of the turns aside as odd.
+ODD_SHARE = 0.1
+# A broken link costs this share of the cheapest step. That stops a live plan from being stirred for trifles only.
+BROKEN_LINK_SHARE = 0.5
 
 
-class Trial(NamedTuple):
+@dataclass
+class HeldOut:
     """How the rules of one margin judged turns from which they were not learnt."""
 
     margin: float
-    turns: int
-    refused: list[str]  # the first fault of each
-    caught: dict[str, int]  # by spoiler, how many of the spoiled turns were refused
+    turns: int = 0
+    # Each refused turn is given by its first fault.
+    refused: list[str] = field(default_factory=list)
+    # For each spoiler, this counts the spoiled turns that were refused.
+    caught: dict[str, int] = field(default_factory=lambda: dict.fromkeys(SPOILERS, 0))
 
     @property
     def admitted(self) -> int:
         return self.turns - len(self.refused)
 
+    @property
+    def admitted_share(self) -> float:
+        return self.admitted / self.turns
+
+    @property
+    def caught_share(self) -> float:
+        return sum(self.caught.values()) / (len(self.caught) * self.turns)
+
 
 @dataclass(frozen=True)
 class Lesson:
-    turns: Sequence[RolledTurn]
-    findings: list[Finding]
-    odd: list[str]  # each turn that was set aside, and why
-    trials: list[Trial]
-    chosen: Trial
+    history: History
+    habits: list[Habit]
+    # This names each turn that was set aside, and says why.
+    odd: list[str]
+    held_out: list[HeldOut]
+    chosen: HeldOut
+    prices: Prices
 
-    @property
+    @cached_property
+    def findings(self) -> list[LearntRule]:
+        return [habit.finding(self.chosen.margin, self.prices) for habit in self.habits]
+
+    @cached_property
     def rules(self) -> dict[str, Any]:
-        return joined([*(finding.part for finding in self.findings), {"costs": COSTS}])
+        """The content of the rules file."""
+        rules = joined(finding.part for finding in self.findings)
+        if self.prices.fuel_per_gj:
+            rules["fuel"] = timing.FUEL
+        first_steps = [table[0] for table in rules.get("steps", {}).values() if table]
+        cheapest_step = min((price for _, price in first_steps), default=1)
+        rules["costs"] = self.prices.costs() | {"broken_link": two_figures(BROKEN_LINK_SHARE * cheapest_step)}
+        return rules
+
+    def priced(self, prices: Prices) -> "Lesson":
+        return replace(self, prices=prices)
 
 
-def learn(turns: Sequence[RolledTurn], margin: float | None = None) -> Lesson:
-    """Needs FEWEST_TURNS turns, in the order of rolling. Without a `margin`, the held-out turns choose one."""
-    columns = Columns.of(turns)
-    trials = _cross_validate(turns, columns, MARGINS if margin is None else [margin])
-    chosen = _choose(trials)
-    habits, odd = _study(columns)
-    findings = [habit.finding(chosen.margin) for habit in habits]
-    findings.insert(1, _roll_change(turns))
-    return Lesson(turns, findings, [f"{turns[number].id} {odd[number]}" for number in sorted(odd)], trials, chosen)
+def learn(history: History, margin: float | None = None) -> Lesson:
+    """The history needs FEWEST_TURNS turns. Without a `margin`, the held-out turns choose one."""
+    turns = history.turns
+    arrays = TurnArrays.of(turns)
+    held_out = _cross_validate(turns, arrays, MARGINS if margin is None else [margin])
+    habits, odd = _usual_habits(arrays)
+    return Lesson(
+        history=history,
+        habits=[*habits, *timing.habits(history)],
+        odd=[f"{turns[number].id} {odd[number]}" for number in sorted(odd)],
+        held_out=held_out,
+        chosen=_choose(held_out),
+        prices=Prices.guess(turns),
+    )
 
 
-def _study(columns: Columns) -> tuple[list[Habit], dict[int, str]]:
-    """An odd turn is set aside whole: one that the file cuts short, or two run together, mislead in many ways."""
-    habits = find_habits(replace(columns, spare=int(SPARE_SHARE * columns.turns)))
-    odd = {number: why for habit in reversed(habits) for number, why in habit.odd.items()}
+def _usual_habits(turns: TurnArrays) -> tuple[list[Habit], dict[int, str]]:
+    """The habits of the usual turns, and what each odd turn does instead.
+
+    An odd turn is set aside whole: one that the file cuts short, or two run together, mislead in many ways.
+    """
+    habits = find_habits(replace(turns, most_odd=int(ODD_SHARE * turns.count)))
+    odd: dict[int, str] = {}
+    for habit in habits:
+        odd = habit.odd | odd
     if odd:
-        habits = find_habits(columns.only(~np.isin(np.arange(columns.turns), list(odd))))
+        habits = find_habits(turns.only(~np.isin(np.arange(turns.count), list(odd))))
     return habits, odd
 
 
-def _cross_validate(turns: Sequence[RolledTurn], columns: Columns, margins: Sequence[float]) -> list[Trial]:
-    """Each fold is a run of turns, as neighbours share orders and would vouch for one another."""
-    refused: list[list[str]] = [[] for _ in margins]
-    caught = [dict.fromkeys(SPOILERS, 0) for _ in margins]
-    numbers, judged = np.arange(len(turns)), 0
+def _cross_validate(turns: Sequence[RolledTurn], arrays: TurnArrays, margins: Sequence[float]) -> list[HeldOut]:
+    """Each fold is a stretch of turns, as neighbours share orders and would vouch for one another."""
+    results = [HeldOut(margin) for margin in margins]
+    numbers = np.arange(len(turns))
     for fold in np.array_split(numbers, min(FOLDS, len(turns))):
-        habits, _ = _study(columns.only(~np.isin(numbers, fold)))
-        ladder = [Rules.model_validate(joined(habit.finding(margin).part for habit in habits)) for margin in margins]
-        for turn in (turns[number] for number in fold[:: math.ceil(len(fold) / MOST_JUDGED)]):
-            judged += 1
-            for rung in _refusing(turn, ladder):
-                fault = faults(turn, ladder[rung])[0]
-                refused[rung].append(fault if f"turn {turn.id}" in fault else f"{turn.id}: {fault}")
-            for name, spoil in SPOILERS.items():
-                for rung in _refusing(turn._replace(slabs=spoil(turn.slabs)), ladder):
-                    caught[rung][name] += 1
-    return [Trial(margin, judged, refused[rung], caught[rung]) for rung, margin in enumerate(margins)]
+        habits, _ = _usual_habits(arrays.only(~np.isin(numbers, fold)))
+        rules_by_margin = [_rules(habits, margin) for margin in margins]
+        for number in fold[:: math.ceil(len(fold) / MOST_JUDGED)]:
+            _judge(turns[number], rules_by_margin, results)
+    return results
 
 
-def _refusing(turn: RolledTurn, ladder: list[Rules]) -> range:
-    """What one margin admits, every wider one admits too."""
-    return range(bisect_left(ladder, True, key=lambda rules: not faults(turn, rules)))
+def _rules(habits: list[Habit], margin: float) -> Rules:
+    return Rules.model_validate(joined(habit.finding(margin, Prices()).part for habit in habits))
 
 
-def _choose(trials: list[Trial]) -> Trial:
+def _judge(turn: RolledTurn, rules_by_margin: list[Rules], results: list[HeldOut]) -> None:
+    """Count a held-out turn, as rolled and as spoiled, in the result of each margin."""
+    for result in results:
+        result.turns += 1
+    for index in _refusing(turn, rules_by_margin):
+        fault = faults(turn, rules_by_margin[index])[0]
+        results[index].refused.append(fault.text if fault.turn else f"{turn.id}: {fault.text}")
+    for name, spoil in SPOILERS.items():
+        for index in _refusing(turn._replace(slabs=spoil(turn.slabs)), rules_by_margin):
+            results[index].caught[name] += 1
+
+
+def _refusing(turn: RolledTurn, rules_by_margin: list[Rules]) -> Iterator[int]:
+    """The indices of the margins that refuse a turn. What one margin admits, every wider one admits too."""
+    yield from range(bisect_left(rules_by_margin, True, key=lambda rules: not faults(turn, rules)))
+
+
+def _choose(results: list[HeldOut]) -> HeldOut:
     """The narrowest margin that admits 19 turns in 20. Failing that, the one that best tells real from spoiled."""
-    for trial in trials:
-        if len(trial.refused) + 1 <= REFUSED_SHARE * (trial.turns + 1):  # the next turn may be one more
-            return trial
-    return max(trials, key=lambda trial: trial.admitted + sum(trial.caught.values()) / len(trial.caught))
-
-
-def _roll_change(turns: Sequence[RolledTurn]) -> Finding:
-    gaps = gaps_s(turns)
-    quick, usual = np.quantile(gaps, [QUICK_ROLL_CHANGE, 0.5])
-    seconds = min(int(quick // 10 * 10), limits.MAX_DURATION_S)
-    return Finding(
-        "Turns",
-        f"A roll change takes {seconds / 60:.3g} minutes",
-        f"{np.sum(gaps >= seconds):,} of {len(gaps):,} gaps between turns were as long, "
-        f"with a median of {usual / 60:.3g} minutes",
-        "none: longer gaps are taken to include other stops",
-        {"roll_change_s": seconds},
-        Scatter(
-            "turn",
-            np.arange(2, len(turns) + 1),
-            "gap before it, minutes",
-            gaps / 60,
-            [Box("forbidden", top=seconds / 60)],
-        ),
-    )
+    for result in results:
+        # The plant's next turn may be refused too, so it is counted in.
+        if len(result.refused) + 1 <= REFUSED_SHARE * (result.turns + 1):
+            return result
+    return max(results, key=lambda result: result.admitted_share + result.caught_share)

@@ -2,32 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
-from itertools import pairwise
 
 import numpy as np
 
 from hotmill_schemas import Rules
 from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.study.columns import Array, Columns
+from hotmill_worker.study.arrays import TurnArrays, Values
 from hotmill_worker.study.findings import joined
 from hotmill_worker.study.habits import opening_habits
 from hotmill_worker.study.judging import ANY_TURN, faults
+from hotmill_worker.study.pace import gaps_s
+from hotmill_worker.study.prices import Prices
 
-ALIKE = 0.1  # routine roll changes differ from the commonest by no more than this share
+# Routine roll changes differ from the commonest by no more than this share.
+ALIKE = 0.1
 FEWEST_ROUTINE = 10
-DOUBTFUL_SHARE = 0.15  # of the routine gaps may be stops all the same
-MARGIN = 2.5
+# This share of the routine gaps may be stops all the same.
+DOUBTFUL_SHARE = 0.15
+# The rules that tell how a turn opens are drawn with this margin.
+OPENING_MARGIN = 2.5
+# Two widths count as the same if they differ by no more than this share.
 SAME_WIDTH = 0.05
-
-
-def end_of(turn: RolledTurn) -> datetime:
-    return turn.starts[-1] + timedelta(seconds=turn.slabs[-1].process_s)
-
-
-def gaps_s(turns: Sequence[RolledTurn]) -> Array:
-    """Before each turn but the first."""
-    return np.array([max(0, (after.starts[0] - end_of(turn)).total_seconds()) for turn, after in pairwise(turns)])
 
 
 def shows_routine(turns: Sequence[RolledTurn]) -> bool:
@@ -35,7 +30,7 @@ def shows_routine(turns: Sequence[RolledTurn]) -> bool:
     return bool(_follow_routine_gap(turns).sum() >= FEWEST_ROUTINE)
 
 
-def _follow_routine_gap(turns: Sequence[RolledTurn]) -> Array:
+def _follow_routine_gap(turns: Sequence[RolledTurn]) -> Values:
     """For each turn, whether the gap before it has the commonest length."""
     gaps = gaps_s(turns)
     alike = (np.abs(gaps - gap) <= ALIKE * gap for gap in gaps)
@@ -50,15 +45,19 @@ def join_across_stops(turns: Sequence[RolledTurn]) -> list[RolledTurn]:
     if not shows_routine(turns):
         return list(turns)
     routine = _follow_routine_gap(turns)
-    sure = Columns.of(turns).only(routine)
-    habits = opening_habits(replace(sure, spare=int(DOUBTFUL_SHARE * sure.turns)))
-    parts = [habit.finding(MARGIN).part for habit in habits]
-    openings = Rules.model_validate(joined([ANY_TURN, *parts]))
+    openings = _opening_rules(TurnArrays.of(turns).only(routine))
     whole = [turns[0]]
     for turn, is_routine in zip(turns[1:], routine[1:], strict=True):
-        widens = turn.slabs[0].width_mm > (1 + SAME_WIDTH) * whole[-1].slabs[-1].width_mm
+        before = whole[-1]
+        widens = turn.slabs[0].width_mm > (1 + SAME_WIDTH) * before.slabs[-1].width_mm
         if is_routine or widens or not faults(turn, openings):
             whole.append(turn)
         else:
-            whole[-1] = RolledTurn(whole[-1].id, whole[-1].slabs + turn.slabs, whole[-1].starts + turn.starts)
+            whole[-1] = RolledTurn(before.id, before.slabs + turn.slabs, before.starts + turn.starts)
     return whole
+
+
+def _opening_rules(turns: TurnArrays) -> Rules:
+    habits = opening_habits(replace(turns, most_odd=int(DOUBTFUL_SHARE * turns.count)))
+    parts = [habit.finding(OPENING_MARGIN, Prices()).part for habit in habits]
+    return Rules.model_validate(joined([ANY_TURN, *parts]))

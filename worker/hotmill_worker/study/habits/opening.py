@@ -1,113 +1,151 @@
 """The sizes with which a turn opens: one range for its first slab, and a wider one for its first few."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from hotmill_worker.study.columns import GAUGE, HARDNESS, WIDTH, Array, Columns, Measure
+from hotmill_worker.study.arrays import HARDNESS, THICKNESS, WIDTH, Quantity, TurnArrays, Values
 from hotmill_worker.study.edges import fewer_places, is_whole, lower_edge, upper_edge
-from hotmill_worker.study.findings import UNSEEN_PLACE, Box, Finding, Habit, Kind, Scatter, first_slabs
-from hotmill_worker.study.habits.chance import TRIAL_MARGIN, Chance
+from hotmill_worker.study.findings import Area, Habit, LearntRule, Scatter, Shade, first_slabs
+from hotmill_worker.study.habits.chance import CANDIDATE_MARGIN, Chance
+from hotmill_worker.study.prices import Prices
 
-DEEPEST = 12
-LEAST_EXCLUDED = 0.005  # a bound that fewer slabs pass is left out
+# An opening rule speaks of at most this many of a turn's first places.
+MOST_PLACES = 12
+# A bound is left out unless it excludes this share of all slabs.
+LEAST_EXCLUDED = 0.005
 
-_OPEN = {"min": -np.inf, "max": np.inf}
-Ranges = dict[Measure, dict[str, float]]
+# Each quantity has a "min", a "max" or both.
+Ranges = dict[Quantity, dict[str, float]]
 
 
-def habits(turns: Columns, by_hardness: bool) -> Iterator[Habit]:
+def habits(turns: TurnArrays, by_hardness: bool) -> Iterator[Habit]:
     """Where the opening grades are known, their hardness has nothing to add."""
-    chance, measures = Chance(turns, turns.rotated), (WIDTH, GAUGE, HARDNESS) if by_hardness else (WIDTH, GAUGE)
+    chance = Chance(turns, turns.rotated)
+    quantities = (WIDTH, THICKNESS, HARDNESS) if by_hardness else (WIDTH, THICKNESS)
 
-    def refuses(head: _Head) -> Array:
-        return (chance.mixed.place <= head.depth) & ~_inside(chance.mixed, head.ranges(TRIAL_MARGIN))
+    def refuses(opening: _Opening) -> Values:
+        return (chance.mixed.place <= opening.places) & ~_inside(chance.mixed, opening.ranges(CANDIDATE_MARGIN))
 
-    for name, depths in (("opener", [1]), ("early slab", range(2, DEEPEST + 1))):
-        for head in chance.choose([_Head(turns, measures, name, depth) for depth in depths], refuses):
-            yield Habit(head.finding, head.odd(), head.depth)
+    first = [_Opening(turns, quantities, "opener", 1)]
+    first_few = [_Opening(turns, quantities, "early slab", places) for places in range(2, MOST_PLACES + 1)]
+    for candidates in (first, first_few):
+        for opening in chance.choose(candidates, refuses):
+            yield Habit(opening.finding, opening.odd(), opening.places)
 
 
-class _Head:
-    def __init__(self, turns: Columns, measures: tuple[Measure, ...], name: str, depth: int) -> None:
-        self._turns, self._name, self.depth = turns, name, depth
-        self._slabs = turns.place <= depth
+class _Opening:
+    """The sizes that the plant rolled in a turn's first `places`."""
+
+    def __init__(self, turns: TurnArrays, quantities: tuple[Quantity, ...], name: str, places: int) -> None:
+        self.places = places
+        self._turns = turns
+        self._name = name
+        self._early = turns.place <= places
         self._edges = {}
-        for measure in measures:
-            values = turns.measures.get(measure)
-            if values is None or np.isnan(values[self._slabs]).any():  # a slab without it would be no member
+        for quantity in quantities:
+            values = turns.quantities.get(quantity)
+            # A slab that lacks the quantity would be no member of a group that bounds it.
+            if values is None or np.isnan(values[self._early]).any():
                 continue
-            grain, whole = turns.grain(measure), is_whole(values)
-            self._edges[measure] = {
-                "min": lower_edge(turns.least(values, self._slabs), grain, turns.spare, whole=whole),
-                "max": upper_edge(turns.most(values, self._slabs), grain, turns.spare, whole=whole),
+            grain = turns.grain(quantity)
+            whole = is_whole(values)
+            self._edges[quantity] = {
+                "min": lower_edge(turns.least(values, self._early), grain, turns.most_odd, whole=whole),
+                "max": upper_edge(turns.most(values, self._early), grain, turns.most_odd, whole=whole),
             }
 
     def ranges(self, margin: float) -> Ranges:
         ranges: Ranges = {}
-        for measure, edges in self._edges.items():
+        for quantity, edges in self._edges.items():
             for side, edge in edges.items():
                 bound = {side: edge.limit(margin)}
-                if np.mean(~_inside(self._turns, {measure: bound})) >= LEAST_EXCLUDED:
-                    ranges[measure] = ranges.get(measure, {}) | bound
+                if np.mean(~_inside(self._turns, {quantity: bound})) >= LEAST_EXCLUDED:
+                    ranges.setdefault(quantity, {}).update(bound)
         return ranges
 
     def odd(self) -> dict[int, str]:
-        return {
-            turn: f"has a {measure.word} of {measure.amount(value)} in {first_slabs(self.depth)}"
-            for measure, edges in self._edges.items()
-            for edge in edges.values()
-            for turn, value in edge.odd.items()
-        }
+        odd = {}
+        for quantity, edges in self._edges.items():
+            for turn, value in (edges["min"].odd | edges["max"].odd).items():
+                odd[turn] = f"has a {quantity.word} of {quantity.amount(value)} in {first_slabs(self.places)}"
+        return odd
 
-    def finding(self, margin: float) -> Finding:
+    def finding(self, margin: float, prices: Prices) -> LearntRule:
         """What was seen is free, and the rest of the margin has a price."""
-        name, places = self._name, fewer_places(self.depth, margin)
-        usual, allowed = self.ranges(0), self.ranges(margin)
-        seen = {measure: {side: self._edges[measure][side].seen for side in usual[measure]} for measure in usual}
-        price = f"in {first_slabs(self.depth)}, anything outside what was seen costs {UNSEEN_PLACE}"
-        rule, added = price.capitalize(), "not forbidden, as the margin takes in every slab"
-        groups = {f"usual {name}": _group(usual)}
-        zones = [{"first_slabs": self.depth, "only": f"usual {name}", "cost": UNSEEN_PLACE}]
+        usual = self.ranges(0)
+        allowed = self.ranges(margin)
+        usual_name = f"usual {self._name}"
+        groups = {usual_name: _group(usual)}
+        zones: list[dict[str, Any]] = [{"first_slabs": self.places, "only": usual_name, "cost": prices.unseen_place}]
+        priced = f"in {first_slabs(self.places)}, anything outside what was seen costs {prices.unseen_place:,}"
         if allowed:
-            rule, added = f"{first_slabs(places).capitalize()}: {_words(allowed)}", price
-            groups, zones = {name: _group(allowed)} | groups, [{"first_slabs": places, "only": name}, *zones]
-        evidence = (
-            f"{first_slabs(self.depth)} of all {self._turns.turns:,} turns had {_words(seen)}, "
-            f"against {np.mean(_inside(self._turns, seen)[~self._slabs]):.0%} of later slabs"
-        )
+            hard_places = fewer_places(self.places, margin)
+            groups = {self._name: _group(allowed)} | groups
+            zones.insert(0, {"first_slabs": hard_places, "only": self._name})
+            rule = f"{first_slabs(hard_places).capitalize()}: {_words(allowed)}"
+            added = priced
+        else:
+            rule = priced.capitalize()
+            added = "not forbidden, as the margin takes in every slab"
         part = {"groups": groups, "zones": zones}
-        return Finding("Opening a turn", rule, evidence, added, part, self._chart(usual, allowed))
+        return LearntRule("Opening a turn", rule, self._evidence(usual), added, part, self._chart(usual, allowed))
+
+    def _evidence(self, usual: Ranges) -> str:
+        seen = {quantity: {side: self._edges[quantity][side].seen for side in usual[quantity]} for quantity in usual}
+        later_share = np.mean(_inside(self._turns, seen)[~self._early])
+        return (
+            f"{first_slabs(self.places)} of all {self._turns.count:,} turns had {_words(seen)}, "
+            f"against {later_share:.0%} of later slabs"
+        )
 
     def _chart(self, usual: Ranges, allowed: Ranges) -> Scatter:
-        """The first two measures that are bounded, or the only one against the place."""
-        turns, shown = self._turns, [*usual, *(measure for measure in self._edges if measure not in usual)][:2]
-        across = (shown[0].label, turns.measures[shown[0]]) if len(shown) == 2 else ("place in the turn", turns.place)
+        """The first two quantities, bounded ones first. Where there is only one, it is drawn against the place."""
+        turns = self._turns
+        shown = list(dict.fromkeys([*usual, *self._edges]))[:2]
+        up = shown[-1]
+        across = shown[0] if len(shown) == 2 else None
 
-        def box(kind: Kind, ranges: Ranges) -> Box:
-            sides = [ranges.get(measure, {}).get(side, far) for measure in shown for side, far in _OPEN.items()]
-            return Box(kind, *sides) if len(shown) == 2 else Box(kind, -np.inf, np.inf, *sides)
+        def area(shade: Shade, ranges: Ranges) -> Area:
+            left, right = _extent(ranges.get(across, {}) if across else {})
+            bottom, top = _extent(ranges.get(up, {}))
+            return Area(shade, left, right, bottom, top)
 
-        boxes = [Box("forbidden"), box("priced", allowed), box("free", usual)]
-        return Scatter(*across, shown[-1].label, turns.measures[shown[-1]], boxes, self._slabs)
+        return Scatter(
+            x_label=across.label if across else "place in the turn",
+            x=turns.quantities[across] if across else turns.place,
+            y_label=up.label,
+            y=turns.quantities[up],
+            areas=[Area("forbidden"), area("priced", allowed), area("free", usual)],
+            marked=self._early,
+        )
+
+
+def _extent(bounds: dict[str, float]) -> tuple[float, float]:
+    return bounds.get("min", -np.inf), bounds.get("max", np.inf)
 
 
 def _group(ranges: Ranges) -> dict[str, dict[str, float]]:
-    return {measure.field: bounds for measure, bounds in ranges.items()}
+    return {quantity.field: bounds for quantity, bounds in ranges.items()}
 
 
-def _inside(turns: Columns, ranges: Ranges) -> Array:
+def _inside(turns: TurnArrays, ranges: Ranges) -> Values:
     inside = np.ones(len(turns.turn), bool)
-    for measure, bounds in ranges.items():
-        values = turns.measures[measure]
-        inside &= (values >= bounds.get("min", -np.inf)) & (values <= bounds.get("max", np.inf))
+    for quantity, bounds in ranges.items():
+        values = turns.quantities[quantity]
+        low, high = _extent(bounds)
+        inside &= (values >= low) & (values <= high)
     return inside
 
 
 def _words(ranges: Ranges) -> str:
-    def span(measure: Measure, bounds: dict[str, float]) -> str:
-        if len(bounds) == 2:
-            return f"{bounds['min']:,g} to {measure.amount(bounds['max'])}"
-        return f"from {measure.amount(bounds['min'])}" if "min" in bounds else f"up to {measure.amount(bounds['max'])}"
+    return ", ".join(f"{quantity.word} {_range_words(quantity, bounds)}" for quantity, bounds in ranges.items())
 
-    return ", ".join(f"{measure.word} {span(measure, bounds)}" for measure, bounds in ranges.items())
+
+def _range_words(quantity: Quantity, bounds: dict[str, float]) -> str:
+    if "max" not in bounds:
+        return f"from {quantity.amount(bounds['min'])}"
+    if "min" not in bounds:
+        return f"up to {quantity.amount(bounds['max'])}"
+    return f"{bounds['min']:,g} to {quantity.amount(bounds['max'])}"

@@ -1,13 +1,16 @@
 """The parts of which a report is made."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from hotmill_worker.files.history import RolledTurn
-from hotmill_worker.study.findings import Finding
+from hotmill_worker.study.findings import LearntRule
+
+MOST_ITEMS = 12
+
+Judgement = Literal["better", "worse", ""]
 
 
-class Heading(NamedTuple):
+class SectionTitle(NamedTuple):
     text: str
 
 
@@ -16,37 +19,40 @@ class Paragraph(NamedTuple):
     warning: bool = False
 
 
+class Headline(NamedTuple):
+    """The sentence that sums a report up."""
+
+    text: str
+
+
 class Points(NamedTuple):
     items: list[str]
 
 
-class Table(NamedTuple):
+class FigureTable(NamedTuple):
     """The first row holds the titles, and all columns but the first hold figures."""
 
     rows: list[list[str]]
+    # If given, there is one for each row after the titles, and it is shown in a last column.
+    judgements: Sequence[Judgement] = ()
 
 
-class Findings(NamedTuple):
-    findings: list[Finding]
+class RuleCards(NamedTuple):
+    rules: list[LearntRule]
 
 
-class Profile(NamedTuple):
-    title: str
-    turns: Sequence[RolledTurn]
-    faulty: Sequence[RolledTurn] = ()
-
-
-class Profiles(NamedTuple):
-    """Widths along the strip. Only the page shows them."""
+class Pictures(NamedTuple):
+    """Only the page shows these. Each figure holds the SVG of one or more pictures that belong together."""
 
     title: str
-    profiles: list[Profile]
+    caption: str
+    figures: list[str]
 
 
-Block = Heading | Paragraph | Points | Table | Findings | Profiles
-
-MOST_ITEMS = 12
+Block = SectionTitle | Paragraph | Headline | Points | FigureTable | RuleCards | Pictures
 
 
 def some(items: list[str], most: int = MOST_ITEMS) -> list[str]:
-    return items if len(items) <= most else [*items[:most], f"and {len(items) - most:,} more"]
+    if len(items) <= most:
+        return items
+    return [*items[:most], f"and {len(items) - most:,} more"]

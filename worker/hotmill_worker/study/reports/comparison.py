@@ -1,104 +1,180 @@
 """The report of `compare`."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from typing import Any
 
 import numpy as np
 
 from hotmill_schemas import Cost
-from hotmill_worker.study.columns import JUMPS, Columns
-from hotmill_worker.study.comparing import Comparison, Side
-from hotmill_worker.study.reports.blocks import Block, Heading, Paragraph, Points, Profile, Profiles, Table, some
-from hotmill_worker.study.reports.words import extent
+from hotmill_worker.scorecard_text import FigureLabel, known_labels
+from hotmill_worker.study.arrays import JUMPS, TurnArrays
+from hotmill_worker.study.comparing import Comparison, Contender
+from hotmill_worker.study.judging import BrokenRule
+from hotmill_worker.study.live import Live
+from hotmill_worker.study.reports import caveats
+from hotmill_worker.study.reports.blocks import Block, FigureTable, Headline, Paragraph, Points, SectionTitle, some
+from hotmill_worker.study.reports.pictures import in_time
+from hotmill_worker.study.reports.pictures.profiles import ShownTurns, profiles
+from hotmill_worker.study.reports.words import dates, judgement, listed
 from hotmill_worker.text import counted
 
-HOUR = timedelta(hours=1)
 MOST_NAMED_TURNS = 8
+MOST_NAMED_SLABS = 5
+# The page shows this many rows of profiles, so that the other pictures are not far below.
+PROFILE_ROWS = 3
 
 
-def comparison_report(comparison: Comparison, paced: bool) -> Iterator[Block]:
-    """`paced`: the history gave no process times."""
-    rolled, planned = comparison.rolled, comparison.planned
-    faulty = [turn for turn in rolled.turns if any(turn is other for rule in comparison.broken for other in rule.turns)]
-    yield Paragraph(
-        f"The plant rolled {extent(rolled.turns)}. They were planned afresh, each within "
-        f"{comparison.window / HOUR:g} h of its real start."
+def comparison_report(comparison: Comparison) -> Iterator[Block]:
+    broken = comparison.broken_rules()
+    faulty = {turn.id for rule in broken for turn in rule.turns}
+    if warning := caveats.without_cutting_times(comparison):
+        yield Paragraph(warning, warning=True)
+    yield Headline(_summary(comparison))
+    yield SectionTitle("Side by side")
+    yield _scorecard(comparison)
+    yield from _warnings(comparison)
+
+    both = [
+        ShownTurns("the plant", "rolled", comparison.plant.turns, faulty),
+        ShownTurns("hotmill", "planned", comparison.hotmill.turns),
+    ]
+    yield profiles("Width profiles", both, PROFILE_ROWS)
+    yield from in_time.heats(both)
+    yield from in_time.lateness(both, comparison.stops())
+
+    yield SectionTitle("What the history cannot show")
+    yield Points(caveats.caveats(comparison, any_broken=bool(broken)))
+    yield SectionTitle("Rules that the plant's turns broke")
+    yield from _broken(comparison, broken, len(faulty))
+    yield SectionTitle("Turns, steps and costs")
+    yield _details(comparison)
+
+
+def comparison_json(comparison: Comparison) -> dict[str, Any]:
+    warning = caveats.without_cutting_times(comparison)
+    others = caveats.caveats(comparison, any_broken=bool(comparison.broken_rules()))
+    return {
+        "live": isinstance(comparison.method, Live),
+        "slabs": comparison.slab_count,
+        "plant": comparison.plant.figures.model_dump(),
+        "hotmill": comparison.hotmill.figures.model_dump(),
+        "fallbacks": comparison.fallbacks,
+        "caveats": [warning, *others] if warning else others,
+    }
+
+
+def _summary(comparison: Comparison) -> str:
+    plant = comparison.plant.figures
+    hotmill = comparison.hotmill.figures
+    labels = known_labels(plant, hotmill)
+    wins = [label for label in labels if judgement(label, plant, hotmill) == "better"]
+    losses = [label.words for label in labels if judgement(label, plant, hotmill) == "worse"]
+    how = "Played live" if isinstance(comparison.method, Live) else "Planning with hindsight"
+    slabs = f"the {counted(comparison.slab_count, 'slab')} of {dates(comparison.plant.turns)}"
+    if hotmill.unscheduled:
+        slabs = f"all but {hotmill.unscheduled:,} of {slabs}"
+    worse = f"{len(losses)}: {listed(losses)}" if losses else "none"
+    return (
+        f"{how}, hotmill rolled {slabs} in {counted(hotmill.turns, 'turn')} to the plant's {plant.turns:,}, "
+        f"did better on {len(wins)} of {len(labels)} counts, and did worse on {worse}."
     )
-    yield Heading("Rules that the plant's turns broke")
-    yield from _broken(comparison, len(faulty))
-    yield Heading("Side by side")
-    yield Table(_figures(rolled, planned))
-    if planned.unscheduled:
+
+
+def _scorecard(comparison: Comparison) -> FigureTable:
+    plant = comparison.plant.figures
+    hotmill = comparison.hotmill.figures
+    labels = known_labels(plant, hotmill)
+    rows = [["", "the plant", "hotmill", "change"]]
+    for label in labels:
+        theirs = getattr(plant, label.field)
+        ours = getattr(hotmill, label.field)
+        rows.append([label.words, label.text(theirs), label.text(ours), _change(label, theirs, ours)])
+    return FigureTable(rows, [judgement(label, plant, hotmill) for label in labels])
+
+
+def _change(label: FigureLabel, theirs: float | None, ours: float | None) -> str:
+    """The change in percent. A share, and a figure of which the plant had none, changes by its difference."""
+    difference = label.change(theirs, ours)
+    if not difference or not theirs or ours is None:
+        return difference
+    if label.unit == "%":
+        return f"{label.number(ours - theirs, sign='+')} points"
+    return f"{ours / theirs - 1:+,.1%}"
+
+
+def _warnings(comparison: Comparison) -> Iterator[Block]:
+    if left_out := comparison.hotmill.unscheduled:
+        longer = "--solve-ms" if isinstance(comparison.method, Live) else "--time-limit or a wider --window"
         yield Paragraph(
-            f"The plan leaves out {counted(len(planned.unscheduled), 'slab')} that the plant rolled, so its other "
-            "figures flatter it. A wider --window or a longer --time-limit may place them.",
+            f"The plan leaves out {counted(len(left_out), 'slab')} that the plant rolled, so its other figures flatter "
+            f"it. A longer {longer} may place them.",
             warning=True,
         )
-        yield Points(some([f"{slab.id}: {slab.detail}" for slab in planned.unscheduled], 5))
-    yield Heading("What the history cannot show")
-    yield Points(list(_caveats(comparison, paced)))
-    yield Profiles("Width profiles", [Profile("as rolled", rolled.turns, faulty), Profile("planned", planned.turns)])
-
-
-def _broken(comparison: Comparison, faulty: int) -> Iterator[Block]:
-    turns = len(comparison.rolled.turns)
-    yield Paragraph(f"{faulty:,} of {counted(turns, 'turn')} broke a rule." if faulty else "No turn broke a rule.")
-    if comparison.broken:
-        yield Points(
-            [
-                f"{rule.rule}, by {counted(len(rule.turns), 'turn')} "
-                f"({', '.join(some([turn.id for turn in rule.turns], MOST_NAMED_TURNS))}): {rule.example}"
-                for rule in comparison.broken
-            ]
+        yield Points(some([f"{slab.id}: {slab.detail}" for slab in left_out], MOST_NAMED_SLABS))
+    if comparison.fallbacks:
+        yield Paragraph(
+            f"The search failed or overran {counted(comparison.fallbacks, 'time')}, and the mill went on with its "
+            "previous plan. If this machine was busy, try again.",
+            warning=True,
         )
-    if quick := comparison.quick_roll_changes:
-        yield Paragraph(f"Roll changes that took less time than the rules give them: {quick:,} of {turns - 1:,}.")
 
 
-def _figures(rolled: Side, planned: Side) -> list[list[str]]:
-    before, after = _measured(rolled), _measured(planned)
-    rows = [["", "as rolled", "planned", "change"]]
-    for name in before | after:
-        old, new = before.get(name, 0), after.get(name, 0)
-        if old or new:
-            rows.append([name, _figure(old), _figure(new), f"{new / old - 1:+.0%}" if old and old != new else ""])
-    return rows
+def _broken(comparison: Comparison, broken: list[BrokenRule], faulty: int) -> Iterator[Block]:
+    turns = len(comparison.plant.turns)
+    if broken:
+        yield Paragraph(f"{faulty:,} of {counted(turns, 'turn')} broke a rule.")
+        yield Points([_broken_rule(rule) for rule in broken])
+    else:
+        yield Paragraph("No turn broke a rule.")
+    if quick := comparison.quick_roll_changes():
+        yield Paragraph(
+            f"Roll changes that were over a minute quicker than the rules allow: {quick:,} of {turns - 1:,}."
+        )
+    if quick := comparison.quickly_heated():
+        yield Paragraph(f"Slabs that were rolled sooner after their cutting than the rules allow: {quick:,}.")
 
 
-def _measured(side: Side) -> dict[str, float]:
-    figures: dict[str, float] = {"slabs": sum(len(turn.slabs) for turn in side.turns), "turns": len(side.turns)}
-    if side.turns:
-        turns = Columns.of(side.turns)
-        figures |= {"km per turn": turns.turn_m.mean() / 1000, "longest turn, km": turns.turn_m.max() / 1000}
-        for jump in (jump for jump in JUMPS if jump.measure in turns.measures):
+def _broken_rule(rule: BrokenRule) -> str:
+    names = ", ".join(some([turn.id for turn in rule.turns], MOST_NAMED_TURNS))
+    return f"{rule.rule}, by {counted(len(rule.turns), 'turn')} ({names}): {rule.example}"
+
+
+def _details(comparison: Comparison) -> FigureTable:
+    plant = _measured(comparison.plant)
+    hotmill = _measured(comparison.hotmill)
+    rows = [["", "the plant", "hotmill", "change"]]
+    for name in plant | hotmill:
+        theirs = plant.get(name, 0)
+        ours = hotmill.get(name, 0)
+        change = f"{ours / theirs - 1:+.0%}" if theirs and theirs != ours else ""
+        if theirs or ours:
+            rows.append([name, _figure(theirs), _figure(ours), change])
+    return FigureTable(rows)
+
+
+def _measured(contender: Contender) -> dict[str, float]:
+    figures: dict[str, float] = {
+        "slabs": sum(len(turn.slabs) for turn in contender.turns),
+        "turns": len(contender.turns),
+    }
+    if contender.turns:
+        figures |= _steps_and_lengths(TurnArrays.of(contender.turns))
+    for part in Cost.model_fields:
+        if part != "total":
+            figures[f"cost of {part}"] = getattr(contender.cost, part)
+    figures["total cost"] = contender.cost.total
+    return figures
+
+
+def _steps_and_lengths(turns: TurnArrays) -> dict[str, float]:
+    figures = {"km per turn": turns.turn_m.mean() / 1000, "longest turn, km": turns.turn_m.max() / 1000}
+    for jump in JUMPS:
+        if jump.quantity in turns.quantities:
             sizes = np.nan_to_num(turns.jumps(jump))
-            figures |= {f"{jump.word}s": int(np.count_nonzero(sizes)), f"largest {jump.label}": sizes.max()}
-    parts = [part for part in Cost.model_fields if part != "total"]
-    return figures | {f"cost of {part}": getattr(side.cost, part) for part in parts} | {"total cost": side.cost.total}
+            figures[f"{jump.word}s"] = np.count_nonzero(sizes)
+            figures[f"largest {jump.label}"] = sizes.max()
+    return figures
 
 
 def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
-def _caveats(comparison: Comparison, paced: bool) -> Iterator[str]:
-    yield (
-        "A lower cost is not a saving. The plant also obeyed things that the history does not record, such as "
-        "furnaces, yard stacks, the state of the rolls and orders that changed."
-    )
-    yield "The plan knew every slab from the start, and took each to be ready throughout its window. The plant did not."
-    yield "Costs are by the prices in the rules, which the plan aimed at and the plant did not."
-    if (zones := comparison.rolled.cost.zones - comparison.planned.cost.zones) > 0:
-        yield f"Of the difference, {zones:,.0f} is the price of zones, which may only mark the edge of an older habit."
-    if comparison.broken:
-        yield "A step that the rules forbid has no price, so the plant's cost leaves it out."
-    if paced:
-        yield "A slab's time is the time to the next start. A delay behind a slab moves with it in the plan."
-    if comparison.stops:
-        hours = sum((stop.until - stop.since for stop in comparison.stops), timedelta()) / HOUR
-        yield (
-            f"The cause of {counted(len(comparison.stops), 'stop')} ({hours:,.1f} h) is unknown. "
-            "The plan stands still at the same times, and both sides count them as idle."
-        )
-    if comparison.stretches > 1:
-        yield f"The history was planned in {comparison.stretches} stretches, and no slab moved from one to another."

@@ -1,0 +1,1 @@
+"""The reports' pictures, as SVG. Their colours are in page.css."""
