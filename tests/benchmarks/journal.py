@@ -39,8 +39,8 @@ def publish_ms(office, memory, events):
     office.add(*events)
     while lease := office.lease():
         visit = Visit(lease, memory.take(lease))
-        spent = milliseconds(visit.reschedule().publish, lease, visit.held)
-        memory.keep(office.name, visit.held)
+        spent = milliseconds(visit.reschedule().publish, lease, visit.loaded)
+        memory.keep(office.name, visit.loaded)
     return spent
 
 
