@@ -102,7 +102,7 @@ def test_a_damaged_newer_or_foreign_file_is_refused(saved, unserved, tmp_path):
     files = {
         text[:-100]: "not valid JSON",
         text.replace("S3", "S9"): "checksum",
-        json.dumps(json.loads(text) | {"format": 3}): "format 3",
+        json.dumps(json.loads(text) | {"format": 4}): "format 4",
         json.dumps({"slabs": []}): "not a file from `hotmill backup`",
     }
     for content, cause in files.items():

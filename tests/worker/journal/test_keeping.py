@@ -8,10 +8,12 @@ from hotmill_worker.service.work.visit import Visit
 from tests.worker.cli.file_commands import assert_refused, run
 from tests.worker.cli.live_commands import lines
 from tests.worker.journal.office import Office
-from tests.worker.mill.desk import at
+from tests.worker.mill.desk import RULES, at, yard
 from tests.worker.service.plant import slab_ids
 
-FORMAT_2 = Path(__file__).with_name("backup-format-2.json")  # every later release must restore it
+# Every later release must restore these.
+FORMAT_2 = Path(__file__).with_name("backup-format-2.json")
+FORMAT_3 = Path(__file__).with_name("backup-format-3.json")
 
 
 def test_every_kept_version_can_be_shown(office):
@@ -44,6 +46,33 @@ def test_a_backup_of_format_2_is_restored(url):
     office.tick(55)
     assert office.rolled() == [{"A1": 30, "A2": 40, "A3": 50}]
     assert office.look.decisions("north")[0].items() >= {"source": "anna", "text": "held slab B6"}.items()
+
+
+def test_a_backup_of_format_3_is_restored(url):
+    office = Office(url, "north")
+    assert office.run("restore", FORMAT_3).exit_code == 0
+    assert office.titles() == ["1 event rejected"]
+    office.send("yard.listed", {"slabs": yard()}, minute=55)
+    assert [left["id"] for left in office.newest()["unscheduled"]] == ["B6"]
+    assert office.rolled() == [{"A1": 30, "A2": 40, "A3": 50}]
+    assert [row.get("weight_t") for row in office.look.rolled("north")] == [20, 20, None]
+    assert office.look.decisions("north")[0]["comment"] == "edge cracks"
+
+
+def test_the_way_back_to_format_2_keeps_the_plan_and_the_history_without_the_newer_fields(url):
+    office = Office(url, "north")
+    office.run("restore", FORMAT_3)
+    before = office.newest()
+    saved = office.run("backup", "--format", 2).stdout
+    keys = json.loads(saved)["keys"]
+    assert (json.loads(saved)["format"], keys["state"]["format"]) == (2, "2")
+    assert "weight_t" not in str([keys["state"], keys["rolled"]])
+    assert office.run("restore", "--keep-events", input=saved).exit_code == 0
+    office.tick(45)
+    assert (office.newest()["turns"], office.rolled()) == (before["turns"], [{"A1": 30, "A2": 40}])
+
+    office.send("mill.configured", {"rules": RULES | {"heating_s": 600}})
+    assert_refused(office.run("backup", "--format", 2), "heating_s")
 
 
 def test_a_mill_is_removed_only_after_a_yes(office):

@@ -11,10 +11,10 @@ from hotmill_worker.files import read_json
 from hotmill_worker.files.decoding import name_of
 from hotmill_worker.files.new_file import write_new
 from hotmill_worker.mill import DamagedState, Mill, NewerFormat
-from hotmill_worker.mill.storing.format_1 import as_format_1
 from hotmill_worker.service.store import Store, backup_file
 from hotmill_worker.service.store.backup import Snapshot, erase, put, take
 from hotmill_worker.service.store.keys import MILLS, Keys, position
+from hotmill_worker.service.store.way_back import in_format
 from hotmill_worker.service.work.live import load_mill, wall_time
 from hotmill_worker.text import printable
 
@@ -48,7 +48,7 @@ def export(store: Store, mill: str | None, force: bool, path: str) -> None:
     "file_format",
     type=click.IntRange(1, backup_file.FORMAT),
     default=backup_file.FORMAT,
-    help="1 converts the mill for the release that reads only that format, without its history and pins.",
+    help="Convert the mill for an earlier release: 2 for 0.2.0, or 1 for 0.1.0. What that release lacks is lost.",
 )
 @file_argument
 def backup(store: Store, mill: str | None, force: bool, file_format: int, path: str) -> None:
@@ -60,9 +60,7 @@ def backup(store: Store, mill: str | None, force: bool, file_format: int, path: 
     snapshot = take(store, name)
     if fault := _fault(snapshot):
         raise Unavailable(f"mill {name}: no backup was written: {fault}")
-    if file_format == 1:
-        state = as_format_1(snapshot.state)
-        snapshot = snapshot._replace(state=state, schedule=state.get(b"schedule"), **backup_file.ADDED_IN_2)
+    snapshot = in_format(snapshot, file_format)
     write_new(path, backup_file.encode(name, snapshot, wall_time(store), file_format), force)
     if path != "-":
         print_lines([f"Wrote {name} to {path}: {_contents(snapshot)}"])

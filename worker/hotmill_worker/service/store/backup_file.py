@@ -9,7 +9,8 @@ from hotmill_worker.errors import BadInput
 from hotmill_worker.service.store.backup import Snapshot
 
 KIND = "hotmill-backup"
-FORMAT = 2
+# Format 3 has the keys of format 2, but an earlier release could not read its state or its journal.
+FORMAT = 3
 # A backup of format 1 lacks these keys, which are then empty.
 ADDED_IN_2: dict[str, Any] = {"journal": {}, "rolled": {}, "rolled_at": [], "decisions": []}
 
