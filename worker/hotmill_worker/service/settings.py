@@ -94,6 +94,9 @@ OUTCOME_WAIT_S = 5
 OUTCOME_POLL_S = 0.025
 # No request may ask for a longer wait than this.
 LONGEST_WAIT_S = 60
+# An HTTP process keeps this many long answers for other readers of the same commit, each for at most this long.
+SHARED_ANSWERS = 32
+SHARED_ANSWER_S = 5
 # An order stays in the list of orders this long after its last slab has rolled.
 COMPLETE_ORDERS_S = 24 * 3600
 # A list of rejected events ends once their sizes add up to this.
