@@ -3,12 +3,13 @@
 import json
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from datetime import datetime
 from ipaddress import ip_address
 from itertools import count, islice
 from pathlib import Path
+from socket import socket
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ import click
 from redis import RedisError
 
 from hotmill_schemas import PublishedSchedule
+from hotmill_solver.checker.words import slab_count
 from hotmill_worker import simulator
 from hotmill_worker.cli.serve import announce, host_option, port_option, workers_option
 from hotmill_worker.errors import Unavailable
@@ -27,6 +29,7 @@ from hotmill_worker.service.settings import ServiceSettings
 from hotmill_worker.service.store import Store, keys
 from hotmill_worker.service.store.keys import Keys, position
 from hotmill_worker.service.web import accounts
+from hotmill_worker.simulator.log import TRACKED
 
 T = TypeVar("T")
 Event = dict[str, Any]
@@ -36,11 +39,16 @@ READ_BLOCK_MS = 1_000
 RETRY_PAUSE_S = 0.05
 PLANNER = "planner"
 PLANNER_SPEED = 10
-TRACKING_S = 30  # of plant time between reports, when the plant is slow enough to watch
+# When the plant is slow enough to watch, its floor reports this often, in the plant's seconds.
+TRACKING_S = 30
+# The furnace is a quick one, so that the first slab is rolled soon. The mill's `freeze_s` is as long.
+HEATING_S = 2 * 3600
+# A small price on broken links keeps the board calm.
+BROKEN_LINK_PRICE = 2
 
 
-class Stopped(Exception):
-    """By Ctrl-C or SIGTERM."""
+class _Interrupted(Exception):
+    """Ctrl-C or SIGTERM has stopped the service."""
 
 
 @click.command()
@@ -66,7 +74,7 @@ def demo(
     events: int | None, seed: int, speed: float, redis_url: str | None, data_dir: Path | None, **flags: Any
 ) -> None:
     """Run the service on a simulated plant, in accelerated time."""
-    with ExitStack() as stack, suppress(Stopped):
+    with ExitStack() as stack, suppress(_Interrupted):
         folder = data_dir or stack.enter_context(TemporaryDirectory(prefix="hotmill-demo-"))
         # The environment may name a real plant's server, which is no place for simulated slabs.
         settings = ServiceSettings.load(
@@ -76,18 +84,30 @@ def demo(
         planners_file = _planners_file(stack, secret) if secret else settings.planners_file
         settings = settings.model_copy(update={"redis_port": None, "planners_file": planners_file})
         logs.configure(settings)
-        try:
-            listening = stack.enter_context(ports.listen(settings.host, settings.port))
-        except Unavailable:
-            listening = stack.enter_context(ports.listen(settings.host, 0))
+        listening = _listen(stack, settings)
         supervisor = Supervisor(settings, listening)
         store = stack.enter_context(supervisor.running())
         announce(store, listening)
         if secret:
             click.echo(f"Act:   sign in on the board as {PLANNER}, with the secret {secret}")
             click.echo(f"       While you are signed in, the plant slows to {PLANNER_SPEED} times real time.")
-        log = simulator.events(seed, rules="coffin", tracked=True)
-        Plant(supervisor, store, simulator.Floor(seed)).play(islice(log, events), speed)
+        _Player(supervisor, store, simulator.Floor(seed)).play(islice(plant_events(seed), events), speed)
+
+
+def plant_events(seed: int) -> Iterator[Event]:
+    """The endless log of a steelworks in which things go wrong, for a mill that expects the floor's reports."""
+    works = simulator.Steelworks(seed, simulator.PlantShape(heating_s=HEATING_S))
+    rules = works.rules()
+    rules["costs"]["broken_link"] = BROKEN_LINK_PRICE
+    return works.events(settings=TRACKED | {"rules": rules}, disturbed=True)
+
+
+def _listen(stack: ExitStack, settings: Settings) -> socket:
+    """Any free port will do if the usual one is taken."""
+    try:
+        return stack.enter_context(ports.listen(settings.host, settings.port))
+    except Unavailable:
+        return stack.enter_context(ports.listen(settings.host, 0))
 
 
 def _is_loopback(host: str) -> bool:
@@ -102,13 +122,15 @@ def _planners_file(stack: ExitStack, secret: str) -> Path:
     return path
 
 
-class Plant:
+class _Player:
     """Sends events as a plant system would, and reports each schedule that comes back."""
 
     def __init__(self, supervisor: Supervisor, store: Store, floor: simulator.Floor) -> None:
-        self.supervisor, self.store, self.floor = supervisor, store, floor
+        self.supervisor = supervisor
+        self.store = store
+        self.floor = floor
         self.schedule: PublishedSchedule | None = None
-        self.read = keys.START
+        self.last_read = keys.START
         self.persist(lambda: not health(store).faults)
         names = (f"demo-{number}" if number > 1 else "demo" for number in count(1))
         self.name = self.persist(lambda: next(name for name in names if store.redis.sadd(keys.MILLS, name)))
@@ -141,7 +163,7 @@ class Plant:
         return False
 
     def send(self, events: list[Event]) -> PublishedSchedule:
-        """As one burst. Returns the schedule that answers it."""
+        """Send the events as one burst, and return the schedule that answers it."""
         entry = self.persist(lambda: self.add(events))
         while True:
             self.schedule = PublishedSchedule.model_validate_json(self.persist(self.next_schedule))
@@ -156,8 +178,8 @@ class Plant:
         return last
 
     def next_schedule(self) -> bytes | None:
-        for _, [(entry, fields)] in self.store.redis.xread({self.keys.schedules: self.read}, 1, READ_BLOCK_MS):
-            self.read = entry
+        for _, [(entry, fields)] in self.store.redis.xread({self.keys.schedules: self.last_read}, 1, READ_BLOCK_MS):
+            self.last_read = entry
             return fields[keys.SCHEDULE_FIELD]
         return None
 
@@ -174,7 +196,7 @@ class Plant:
         while self.supervisor.tend(min(max(0, deadline - time.monotonic()), TEND_S)):
             if time.monotonic() >= deadline:
                 return
-        raise Stopped
+        raise _Interrupted
 
 
 def _line(event: Event, reports: list[Event], schedule: PublishedSchedule, latency_s: float) -> str:
@@ -187,16 +209,28 @@ def _line(event: Event, reports: list[Event], schedule: PublishedSchedule, laten
     }
     changed = ", ".join(f"{len(ids)} {word}" for word, ids in slabs.items() if ids) or "no change"
     tracked = Counter(report["type"].removeprefix("slab.") for report in reports)
-    changed += "".join(f"; {tracked[word]} {word}" for word in ("charged", "rolled") if tracked[word])
+    for word in ("charged", "rolled"):
+        if tracked[word]:
+            changed += f"; {tracked[word]} {word}"
     return (
         f"v{schedule.version:<4} {schedule.now:%a %H:%M}  {event['type']:<15} {_subject(event.get('data', {})):<26}"
-        f"{latency_s * 1000:5.0f} ms  cost {schedule.cost.total:7,.0f} ({changes.cost:+,.0f})  {changed}"
+        f"{latency_s * 1000:5.0f} ms  {_figures(schedule)}"
+        f"cost {schedule.cost.total:7,.0f} ({changes.cost:+,.0f})  {changed}"
     )
 
 
+def _figures(schedule: PublishedSchedule) -> str:
+    figures = schedule.figures
+    if figures is None or figures.hot_share is None:
+        return ""
+    return f"{figures.hot_share:4.0%} hot {figures.late_slabs or 0:3} late  "
+
+
 def _subject(data: dict[str, Any]) -> str:
+    """What an event is about, in a few words."""
     if "until" in data:
         return f"until {datetime.fromisoformat(data['until']):%H:%M}"
-    slabs = data.get("slabs") or data.get("slab_ids")
-    subject = f"{len(slabs)} slab{'s' * (len(slabs) > 1)}" if slabs else data.get("order", "")
-    return " ".join([subject, *list(data.get("set", ()))[:1]])
+    if "slabs" in data:
+        return slab_count(len(data["slabs"]))
+    first_changed_field = next(iter(data.get("set", ())), "")
+    return f"{data.get('order', '')} {first_changed_field}"
