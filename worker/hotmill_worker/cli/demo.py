@@ -102,7 +102,7 @@ def plant_events(seed: int) -> Iterator[Event]:
     return works.events(settings=TRACKED | {"rules": rules}, disturbed=True)
 
 
-def _listen(stack: ExitStack, settings: Settings) -> socket:
+def _listen(stack: ExitStack, settings: ServiceSettings) -> socket:
     """Any free port will do if the usual one is taken."""
     try:
         return stack.enter_context(ports.listen(settings.host, settings.port))

@@ -7,7 +7,7 @@ from itertools import count
 from random import Random
 
 from hotmill_worker.simulator import plant
-from hotmill_worker.simulator.plant import HOUR, MINUTE, START, Caster, Heat, Json, RuleSet
+from hotmill_worker.simulator.plant import HOUR, MINUTE, START, Caster, CastHeat, Json, RuleSet
 
 SOURCE = "simulator"
 # On average, this much time passes between two disturbances.
@@ -51,7 +51,7 @@ class _PlantSystems:
         self._lookahead_s = lookahead_s
         self._settings = settings
         self._rules = rules
-        self._yard: list[Heat] = []
+        self._yard: list[CastHeat] = []
         # A heap of the events to send: their time, their number in the queue, their type and their data.
         self._outbox: list[tuple[int, int, str, Json]] = []
         self._queue_numbers = count()
@@ -115,7 +115,7 @@ class _PlantSystems:
     def _release(self, slabs: list[Json]) -> None:
         self._send("caster.released", {"slabs": [plant.as_json(slab) for slab in slabs]})
 
-    def _pick_heat(self, cast_after: float) -> Heat | None:
+    def _pick_heat(self, cast_after: float) -> CastHeat | None:
         heats = [heat for heat in self._yard if heat.cast_at > cast_after]
         # Trouble is mostly found shortly before rolling.
         return heats[int(len(heats) * self._rng.random() ** 2)] if heats else None

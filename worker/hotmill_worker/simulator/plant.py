@@ -57,7 +57,7 @@ MILD = 1
 
 
 @dataclass
-class Heat:
+class CastHeat:
     """Its slabs have the fields of the slab format, but all times are in seconds since 1970."""
 
     slabs: list[Json]
@@ -129,7 +129,7 @@ class Caster:
         # Short turns get short windows, or no window would bind.
         self._leeway_s = max(HOUR // 2, 3 * HOUR * turn_slabs // TURN_SLABS)
 
-    def heats(self, total: int | None = None) -> Iterator[Heat]:
+    def heats(self, total: int | None = None) -> Iterator[CastHeat]:
         """As many heats as hold `total` slabs. Without a total, they never end."""
         usual = self._turn_slabs
         while total is None or total > 0:
@@ -214,11 +214,11 @@ class Caster:
         process_s = round(74 + length / 20 + rng.gauss(0, 7))
         return order | {"width_mm": width, "length_m": length, "process_s": process_s}
 
-    def _heat(self, slabs: list[Json], opens_turn: bool) -> Heat:
+    def _heat(self, slabs: list[Json], opens_turn: bool) -> CastHeat:
         rng = self._rng
         name = f"H{next(self._heat_numbers):04}"
         cast_at = self._clock - int(self._leeway_s * rng.uniform(1, 3.3))
-        heat = Heat([], self._clock, cast_at, opens_turn)
+        heat = CastHeat([], self._clock, cast_at, opens_turn)
         for slab in slabs:
             closes = self._clock + int(self._leeway_s * rng.uniform(1.2, 3.5))
             window = {"heat": name, "earliest_start": cast_at, "latest_start": closes}
