@@ -21,7 +21,8 @@ def test_the_printed_commands_learn_rules_and_schedule_every_example_slab_in_cof
     for widths in ([width[slab["id"]] for slab in turn["slabs"]] for turn in schedule["turns"]):
         assert widths[0] < max(widths) > widths[-1]
     assert schedule["figures"]["hot_share"] > 0.3 and schedule["cost"]["fuel"] > 0
-    assert schedule["turns"][-1]["slabs"][-1]["id"] in (tmp_path / "my plant" / "board.html").read_text(encoding="utf-8")
+    board = (tmp_path / "my plant" / "board.html").read_text(encoding="utf-8")
+    assert all(name in board for name in width)
 
 
 def test_init_overwrites_nothing(tmp_path):
