@@ -63,8 +63,9 @@ def test_every_panel_has_data_when_prometheus_scrapes_the_demo(tmp_path):
         flags = ["--config.file", config, "--web.listen-address", address, "--storage.tsdb.path", tmp_path / "data"]
         with Process(["prometheus", *flags], tmp_path):
             wait_for(lambda: "\nv3 " in demo.output(), START_S)
+            # One panel has no data until the demo has rolled a whole turn.
             for query in QUERIES:
-                wait_for(lambda query=query: values(query, "demo"), seconds=30, every_s=0.25)
+                wait_for(lambda query=query: values(query, "demo"), seconds=120, every_s=0.25)
                 assert values(query, MILL["allValue"]), query
                 assert "$mill" not in query or not values(query, "another"), query
 
