@@ -37,7 +37,8 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    for each, module in _MODULES.items():  # all at once, since `is_compiled` must know every kernel
+    # All are imported at once, since `is_compiled` must know every kernel.
+    for each, module in _MODULES.items():
         globals().setdefault(each, getattr(import_module(f"{__name__}.{module}"), each))
     return globals()[name]
 

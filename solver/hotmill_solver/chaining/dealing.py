@@ -1,13 +1,16 @@
 """A pooled turn as a pattern: so many slabs of each family, in order.
 
-Turns from different runs hardly ever fit together slab by slab, but as patterns they do. Dealing keeps the turn's own
+Turns from different plans hardly ever fit together slab by slab, but as patterns they do. Dealing keeps the turn's own
 slabs where a chain has not yet rolled them, and fills the gaps with the most urgent others of the same family.
+
+A *card* is a slab that a chain is to roll, and the *hand* holds all the cards.
 """
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from hotmill_solver.kernels.jit import Array, Record, inline, kernel, record
-from hotmill_solver.pool.turns import Store, slabs_in
+from hotmill_solver.kernels.jit import inline, kernel
+from hotmill_solver.kernels.structs import Array, Struct, Table
+from hotmill_solver.pool.turns import TurnStore, slabs_in
 from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.limits import count, open_tallies
 from hotmill_solver.rules.model import Model
@@ -24,75 +27,152 @@ from hotmill_solver.rules.stretch import (
 )
 from hotmill_solver.rules.times import roll
 
-# A slab to place. `dealt` is the number of the last deal that took it.
-WANTED = record(**dict.fromkeys(("slab", "early", "late", "dealt"), "i8"), price="f8", loss="f8", key="u8")
-# A chain of turns. `paid` and `saved` sum the prices and the losses of its slabs; `size` is of its last turn.
-CHAIN = record(
-    **dict.fromkeys(("parent", "clock", "size"), "i8"),
-    **dict.fromkeys(("cost", "paid", "saved", "rank"), "f8"),
-    key="u8",
-)
-TABLE = record(wanted="i8", deals="i8", lead=StoredLead.layout)
+# The mill waits for one of the pattern's own slabs for at most this share of the time that the pattern takes.
+PATIENCE_SHARE = 0.5
+
+
+class SlabCard(Struct):
+    slab: int
+    early: int
+    late: int
+    dealt: int  # This is the number of the last deal that took it.
+    price: float  # This is its fair share of a schedule's cost.
+    loss: float  # This is the cost of leaving it out.
+    key: Annotated[Any, "u8"]
+
+
+class PatternChain(Struct):
+    """A chain of turns that were dealt from patterns."""
+
+    parent: int  # This is the index of the chain that it extends, among those with one turn fewer.
+    clock: int  # Its last turn ends at this time.
+    size: int  # Its last turn has so many slabs.
+    cost: float
+    paid: float  # These two sum the prices and the losses of its cards.
+    saved: float
+    rank: float  # The lower this is, the better the chain. It is infinite where there is no chain.
+    key: Annotated[Any, "u8"]  # This sums the keys of its cards.
+
+
+class Deal(Struct):
+    """The turn that is being dealt, or was dealt last."""
+
+    number: int
+    lead: StoredLead
+    chain: PatternChain  # This is the chain that ends with the turn.
 
 
 class Hand(NamedTuple):
-    table: Record
-    wanted: Array  # by family, and in each by the end of the window
-    families: Array  # where each begins in `wanted`
-    number: Array  # each slab's place in `wanted`, or NONE
-    taken: Array  # the places in `wanted` of the last deal's slabs
-    tallies: Array
+    size: int
+    cards: Table[SlabCard]  # These are by family, and in each by the end of the window.
+    family_starts: Array  # Each family's cards begin at this index.
+    card_of: Array  # This has each slab's index among the cards, or NONE.
+    deal: Deal
+    taken: Array  # The deal has taken these cards.
+    tallies: Array  # These are the deal's.
+
+
+class Pattern(NamedTuple):
+    slabs: Array
+    size: int
+    length: float
+    span: int
 
 
 @inline
-def _is_open(hand: Hand, covered: Array, place: int, earliest: int, latest: int) -> bool:
-    """Whether a slab is still to be had, and may start at some time from `earliest` to `latest`."""
-    slab = hand.wanted[place]
-    return not covered[place] and slab.dealt != hand.table.deals and slab.late >= earliest and slab.early <= latest
+def pattern_in(pool: TurnStore, row: int) -> Pattern:
+    turn = pool.rows[row]
+    return Pattern(slabs_in(pool, row), turn.size, turn.length, turn.window.span)
+
+
+@inline
+def _begin_deal(model: Model, hand: Hand, parent: PatternChain) -> None:
+    hand.deal.number += 1
+    store(hand.deal.lead, empty_lead())
+    open_tallies(model, hand.tallies, NONE)
+    chain = hand.deal.chain
+    chain.clock = parent.clock + model.terms.gap
+    chain.size = 0
+    chain.cost = parent.cost + model.terms.turn_price
+    chain.paid = parent.paid
+    chain.saved = parent.saved
+    chain.key = parent.key
+
+
+@inline
+def _is_available(hand: Hand, covered: Array, index: int, wait_s: int) -> bool:
+    """Whether a card is still to be had, and its slab may start now or within `wait_s`."""
+    card = hand.cards[index]
+    clock = hand.deal.chain.clock
+    if covered[index] or card.dealt == hand.deal.number:
+        return False
+    return card.late >= clock and card.early <= clock + wait_s
 
 
 @kernel
-def _roll(model: Model, hand: Hand, place: int, new: Record) -> bool:
-    """Add a slab to the chain's last turn, if the rules allow."""
-    wanted, lead = hand.wanted[place], load(hand.table.lead)
-    slab, longer = model.slabs[wanted.slab], extend(model, lead, wanted.slab)
-    clock = roll(model, clock_after(lead, new.clock), wanted.slab, longer.setup)
+def _take(model: Model, hand: Hand, index: int) -> bool:
+    """Add a card's slab to the turn, if the rules allow."""
+    card = hand.cards[index]
+    chain = hand.deal.chain
+    lead = load(hand.deal.lead)
+    longer = extend(model, lead, card.slab)
+    clock = roll(model, clock_after(lead, chain.clock), card.slab, longer.setup)
     if clock.warp or objection(model, lead, longer, hand.tallies) != NO_OBJECTION:
         return False
-    count(model, hand.tallies, wanted.slab, 1)
-    store(hand.table.lead, longer)
-    new.cost += longer.cost - lead.cost - slab.cost
-    new.cost += clock.cost
-    new.paid, new.saved, new.key = new.paid + wanted.price, new.saved + wanted.loss, new.key + wanted.key
-    hand.taken[new.size], wanted.dealt = place, hand.table.deals
-    new.size, new.clock = new.size + 1, clock.time
+    count(model, hand.tallies, card.slab, 1)
+    store(hand.deal.lead, longer)
+    card.dealt = hand.deal.number
+    hand.taken[chain.size] = index
+    chain.size += 1
+    chain.clock = clock.time
+    chain.cost += longer.cost - lead.cost - model.slabs[card.slab].cost
+    chain.cost += clock.cost
+    chain.paid += card.price
+    chain.saved += card.loss
+    chain.key += card.key
     return True
 
 
+class _Shortfall(NamedTuple):
+    """What a turn may still take of one family, once the pattern's own slabs have been tried."""
+
+    family: int
+    missing: int  # So many of the pattern's own slabs could not be taken.
+    most_length: float  # The turn must stay within this length, to leave room for the rest of the pattern.
+    deadline: int  # A slab whose window closes by this time cannot wait for the next turn.
+
+
+@inline
+def _make_up(model: Model, hand: Hand, covered: Array, shortfall: _Shortfall) -> None:
+    """Take as many of the family's slabs as are missing, and beyond that those which cannot wait."""
+    missing = shortfall.missing
+    for index in range(hand.family_starts[shortfall.family], hand.family_starts[shortfall.family + 1]):
+        card = hand.cards[index]
+        if missing <= 0 and card.late > shortfall.deadline:
+            return
+        if _is_available(hand, covered, index, 0):
+            room = shortfall.most_length - hand.deal.lead.length
+            if model.slabs[card.slab].length > room or not _take(model, hand, index):
+                return
+            missing -= 1
+
+
 @kernel
-def deal(model: Model, pool: Store, row: int, hand: Hand, covered: Array, chain: Record, new: Record) -> bool:
-    """Roll a pattern after a chain, noting in `taken` the slabs that it adds. False if they make no valid turn."""
-    terms, turn, slabs = model.terms, pool.rows[row], slabs_in(pool, row)
-    new.clock, new.size, new.cost = chain.clock + terms.gap, 0, chain.cost + terms.turn_price
-    new.paid, new.saved, new.key = chain.paid, chain.saved, chain.key
-    hand.table.deals += 1
-    store(hand.table.lead, empty_lead())
-    open_tallies(model, hand.tallies, NONE)
-    index, to_come, deadline = 0, turn.length, new.clock + turn.window.span + terms.gap
-    while index < turn.size:
-        family, missing = model.slabs[slabs[index]].family, 0
-        while index < turn.size and model.slabs[slabs[index]].family == family:
-            place, patience = hand.number[slabs[index]], turn.window.span // 2
-            is_open = place != NONE and _is_open(hand, covered, place, new.clock, new.clock + patience)
-            missing += not (is_open and _roll(model, hand, place, new))
-            to_come, index = to_come - model.slabs[slabs[index]].length, index + 1
-        # Beyond the pattern's count go only slabs that could not wait, and only into length that is to spare.
-        for place in range(hand.families[family], hand.families[family + 1]):
-            if missing <= 0 and hand.wanted[place].late > deadline:
-                break
-            if _is_open(hand, covered, place, new.clock, new.clock):
-                spare = terms.max_length - to_come - hand.table.lead.length
-                if model.slabs[hand.wanted[place].slab].length > spare or not _roll(model, hand, place, new):
-                    break
-                missing -= 1
-    return may_end(model, load(hand.table.lead), False)
+def deal(model: Model, hand: Hand, pattern: Pattern, parent: PatternChain, covered: Array) -> bool:
+    """Roll a pattern after a chain that has `covered` some cards. False if that makes no valid turn."""
+    _begin_deal(model, hand, parent)
+    deadline = hand.deal.chain.clock + pattern.span + model.terms.gap
+    patience_s = int(PATIENCE_SHARE * pattern.span)
+    length_to_come = pattern.length
+    missing = 0
+    for place in range(pattern.size):
+        slab = model.slabs[pattern.slabs[place]]
+        index = hand.card_of[pattern.slabs[place]]
+        if index == NONE or not _is_available(hand, covered, index, patience_s) or not _take(model, hand, index):
+            missing += 1
+        length_to_come -= slab.length
+        if place + 1 == pattern.size or model.slabs[pattern.slabs[place + 1]].family != slab.family:
+            most_length = model.terms.max_length - length_to_come
+            _make_up(model, hand, covered, _Shortfall(slab.family, missing, most_length, deadline))
+            missing = 0
+    return may_end(model, load(hand.deal.lead), False)

@@ -2,171 +2,260 @@
 
 A label is a chain: the slabs that it covers, its cost, its clock and its number of turns. It is cut off when even
 the best packing of the remaining slabs into turns, with time left out of account, cannot beat the best schedule.
+
+Sets of slabs are numbers, as in `labelling.complete`. `(subset - 1) & whole` is the next lower subset of `whole`.
+The work is done in slices of so much *effort*, of which looking at one subset takes 1.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from hotmill_solver.kernels.jit import Array, Record, blank, entry, inline, kernel, record
+from hotmill_solver.kernels.jit import entry, inline, kernel
 from hotmill_solver.kernels.pointers import bare
-from hotmill_solver.labelling.complete import Paths, trace
+from hotmill_solver.kernels.structs import Array, Struct, Table, blank, unfilled_table
+from hotmill_solver.labelling.complete import PathTree, SlabPath, anchor_set, trace
 from hotmill_solver.problem.yard import FOREVER, NONE
 from hotmill_solver.rules.model import Model
 from hotmill_solver.rules.stretch import load, may_end
 from hotmill_solver.rules.times import load_window, new_rolls, pass_window, roll
 
-LINK = record(
-    **dict.fromkeys(("path", "parent", "sibling", "turns"), "i4"), clock="i8", cost="f8", beaten="?", extended="?"
-)
-PROGRESS = record(count="i8", room="i8", best="i8", cost="f8")
+# Beginning to pack a set takes this effort.
+SET_EFFORT = 8
+# Trying a path as a chain's next turn takes this effort.
+PATH_EFFORT = 16
+# This is the number of the chain with no turns.
+EMPTY_CHAIN = 0
 
 
-class Chains(NamedTuple):
-    progress: Record
-    links: Array
-    newest: Array  # by the slabs covered
-    cheapest: Array  # the least cost of one turn, by its slabs
-    packing: Array  # the least cost of any number of turns, by the slabs on offer
+class PathChain(Struct):
+    """A chain of turns, each of which is a path."""
+
+    path: Annotated[int, "i4"]  # This is its last turn.
+    parent: Annotated[int, "i4"]  # That chain is this one without its last turn.
+    sibling: Annotated[int, "i4"]  # This is the next older chain that covers the same slabs, or NONE.
+    turns: Annotated[int, "i4"]
+    clock: int  # Its last turn ends at this time.
+    cost: float  # The prizes of its slabs are taken off.
+    beaten: bool
+    extended: bool
 
 
-def new_chains(model: Model, most: int, to_beat: float) -> Chains:
-    """`to_beat` is a cost net of all prizes."""
-    sets, progress, links = 1 << int(model.terms.free), blank(PROGRESS), np.empty(most, LINK)
-    progress.count, progress.room, progress.best, progress.cost = 1, most, NONE, to_beat
+class ProofState(Struct):
+    chains: int
+    most_chains: int
+    best: int  # This is the cheapest chain, or NONE while none is cheaper than `to_beat`.
+    to_beat: float
+
+
+class ChainTree(NamedTuple):
+    state: ProofState
+    chains: Table[PathChain]
+    newest: Array  # For each set, this has the newest chain that covers it, or NONE.
+    cheapest: Array  # For each set, this has the least cost of one turn of just those slabs.
+    packing: Array  # For each set, this has the least cost of any number of turns of some of those slabs.
+
+
+def new_chains(model: Model, most_chains: int, to_beat: float) -> ChainTree:
+    """`to_beat` is a cost with all prizes taken off."""
+    sets = 1 << int(model.terms.free)
+    state = blank(ProofState)
+    state.chains = 1
+    state.most_chains = most_chains
+    state.best = NONE
+    state.to_beat = to_beat
+    chains = unfilled_table(PathChain, most_chains)
+    chains[EMPTY_CHAIN] = blank(PathChain)
+    chains[EMPTY_CHAIN].sibling = NONE
+    chains[EMPTY_CHAIN].clock = model.terms.origin
     newest = np.full(sets, NONE, np.int32)
-    links[0], newest[0] = (NONE, NONE, NONE, 0, model.terms.origin, 0.0, False, False), 0
-    return Chains(progress, links, newest, np.full(2 * sets, np.inf), np.zeros(sets))
+    newest[0] = EMPTY_CHAIN
+    # A turn may also hold the anchor, which doubles the number of sets.
+    return ChainTree(state, chains, newest, cheapest=np.full(2 * sets, np.inf), packing=np.zeros(sets))
 
 
 @inline
-def _is_turn(model: Model, path: Record) -> bool:
-    return not path.beaten and may_end(model, load(path.lead), path.members >> model.terms.free != 0)
+def _is_turn(model: Model, path: SlabPath) -> bool:
+    return not path.beaten and may_end(model, load(path.lead), path.members & anchor_set(model) != 0)
 
 
 @entry
-def price_sets(arrays: Model, space: Paths, cheapest: Array, count: int) -> None:
+def price_sets(arrays: Model, paths: Table[SlabPath], cheapest: Array) -> None:
+    """Find the least cost of a turn for each set of slabs."""
     model = bare(arrays)
-    for number in range(count):
-        path = space.paths[number]
+    for number in range(len(paths)):
+        path = paths[number]
         if _is_turn(model, path):
             cheapest[path.members] = min(cheapest[path.members], model.terms.turn_price + path.lead.cost)
 
 
-@entry
-def pack_sets(space: Chains, first: int, effort: int) -> int:
-    """Work the turns on the sets from `first` into the packings. Returns the set to go on from.
+@inline
+def _pack_set(tree: ChainTree, members: int) -> int:
+    """Work one set's cheapest turn into the packings of the sets with the same highest slab. Returns the effort.
 
-    A set's highest slab is either left out or in one turn, and the rest lie below it, where all is known.
+    That slab is either left out or in one turn, and the other slabs lie below it, where all packings are known.
     """
-    chains = bare(space)
-    while first < len(space.packing) and effort > 0:
-        top = 1
-        while top * 2 <= first:
-            top *= 2
-        if first == top:
-            for rest in range(top):
-                chains.packing[top | rest] = chains.packing[rest]
-        cost, others = chains.cheapest[first], (top - 1) & ~first
-        rest = others
-        while cost < np.inf:
-            chains.packing[first | rest] = min(chains.packing[first | rest], cost + chains.packing[rest])
-            effort -= 1
-            if rest == 0:
-                break
-            rest = (rest - 1) & others
-        first, effort = first + 1, effort - 8
-    return first
+    highest = 1
+    while 2 * highest <= members:
+        highest *= 2
+    if members == highest:
+        for rest in range(highest):
+            tree.packing[highest | rest] = tree.packing[rest]
+    effort = SET_EFFORT
+    cost = tree.cheapest[members]
+    if cost == np.inf:
+        return effort
+    others = (highest - 1) & ~members
+    rest = others
+    while True:
+        tree.packing[members | rest] = min(tree.packing[members | rest], cost + tree.packing[rest])
+        effort += 1
+        if rest == 0:
+            return effort
+        rest = (rest - 1) & others
+
+
+@entry
+def pack_sets(arrays: ChainTree, members: int, effort: int) -> int:
+    """Pack the sets from `members` on. Returns the set to go on from."""
+    tree = bare(arrays)
+    while members < len(arrays.packing) and effort > 0:
+        effort -= _pack_set(tree, members)
+        members += 1
+    return members
 
 
 @kernel
-def _roll(model: Model, tree: Paths, path: int, clock: int) -> tuple[int, float]:
-    """The end of a turn whose roll change begins at `clock`, and its costs of time: infinite if it is too late."""
-    mill = new_rolls(model, clock)
+def _roll_path(model: Model, tree: PathTree, path: int, time: int) -> tuple[int, float]:
+    """The end of a turn whose roll change begins at `time`, and its costs of time: infinite if it is too late."""
+    clock = new_rolls(model, time)
     if model.terms.walks:
         for index in range(trace(tree, path) - 1, -1, -1):
             lead = tree.paths[tree.trail[index]].lead
-            mill = roll(model, mill, lead.slab, lead.setup)
-        return mill.time, np.inf if mill.warp else mill.cost
+            clock = roll(model, clock, lead.slab, lead.setup)
+        return clock.time, np.inf if clock.warp else clock.cost
     whole = tree.paths[path].lead
-    end, warp = pass_window(load_window(whole.window), mill.time)
-    return end, np.inf if warp else model.terms.idle_price * (end - mill.time - whole.work)
+    end, warp = pass_window(load_window(whole.window), clock.time)
+    return end, np.inf if warp else model.terms.idle_price * (end - clock.time - whole.work)
 
 
 @inline
-def _still_open(model: Model, clock: int, slabs: int) -> int:
+def _rollable(model: Model, slabs: int, time: int, turns: int) -> int:
+    """Those of a set of slabs that could still be rolled after so many turns, which end at `time`."""
+    if turns >= model.terms.max_turns:
+        return 0
     for bit in range(model.terms.free):
-        if model.slabs[model.free[bit]].late < clock + model.terms.gap:
+        if model.slabs[model.free[bit]].late < time + model.terms.gap:
             slabs &= ~(1 << bit)
     return slabs
 
 
 @inline
-def _no_worse(model: Model, a: Record, b: Record) -> bool:
+def _no_worse(model: Model, chain: PathChain, other: PathChain) -> bool:
+    terms = model.terms
     # A chain that ends sooner may have to pay for the difference as idle time.
-    cost = a.cost + model.terms.idle_price * (b.clock - a.clock)
+    cost = chain.cost + terms.idle_price * (other.clock - chain.clock)
     # It may also stand still for longer within a turn, which a zone may mind.
-    is_as_soon = a.clock <= b.clock if model.terms.shortest_stop == FOREVER else a.clock == b.clock
-    return is_as_soon and cost <= b.cost and (a.turns <= b.turns or model.terms.max_turns > model.terms.free)
+    is_as_soon = chain.clock <= other.clock if terms.shortest_stop == FOREVER else chain.clock == other.clock
+    has_as_many_turns_left = chain.turns <= other.turns or terms.max_turns > terms.free
+    return is_as_soon and cost <= other.cost and has_as_many_turns_left
 
 
 @kernel
-def _offer(model: Model, chains: Chains, covered: int) -> None:
-    progress = chains.progress
-    new, rival = chains.links[progress.count], chains.newest[covered]
+def _offer(model: Model, tree: ChainTree, covered: int) -> None:
+    """Enter the chain just written among its siblings, unless one of them beats it."""
+    state = tree.state
+    new = tree.chains[state.chains]
+    rival = tree.newest[covered]
     while rival != NONE:
-        old = chains.links[rival]
+        old = tree.chains[rival]
         if not old.beaten and old.turns:
             if _no_worse(model, old, new):
                 return
             old.beaten = _no_worse(model, new, old)
         rival = old.sibling
-    new.beaten = new.extended = False
-    new.sibling, chains.newest[covered] = chains.newest[covered], progress.count
-    if new.cost < progress.cost:
-        progress.best, progress.cost = progress.count, new.cost
-    progress.count += 1
+    new.beaten = False
+    new.extended = False
+    new.sibling = tree.newest[covered]
+    tree.newest[covered] = state.chains
+    if new.cost < state.to_beat:
+        state.best = state.chains
+        state.to_beat = new.cost
+    state.chains += 1
+
+
+class _Stem(NamedTuple):
+    """A chain that is being extended."""
+
+    number: int
+    covered: int
+    rollable: int  # This is the set of slabs that its next turn could hold.
+
+
+@inline
+def _follow_with_set(model: Model, paths: PathTree, tree: ChainTree, stem: _Stem, members: int) -> int:
+    """Follow a chain with each turn of just these slabs that may pay. Returns the effort."""
+    state = tree.state
+    chain = tree.chains[stem.number]
+    effort = 0
+    number = paths.newest[members]
+    while number != NONE and state.chains < state.most_chains:
+        path = paths.paths[number]
+        if _is_turn(model, path):
+            end, time_cost = _roll_path(model, paths, number, chain.clock)
+            new = tree.chains[state.chains]
+            new.path = number
+            new.parent = stem.number
+            new.turns = chain.turns + 1
+            new.clock = end
+            new.cost = chain.cost + model.terms.turn_price + path.lead.cost + time_cost
+            rest = _rollable(model, stem.rollable & ~members, end, new.turns)
+            if new.cost + tree.packing[rest] < state.to_beat:
+                _offer(model, tree, stem.covered | (members & ~anchor_set(model)))
+        number = path.sibling
+        effort += PATH_EFFORT
+    return effort
 
 
 @kernel
-def _extend(model: Model, tree: Paths, chains: Chains, number: int, covered: int) -> int:
-    """Follow one chain with each turn that may pay. Returns the effort spent."""
-    terms, progress, chain, effort = model.terms, chains.progress, chains.links[number], 0
-    anchor = 1 << terms.free if chain.turns == 0 and terms.anchor != NONE else 0
-    left = members = _still_open(model, chain.clock, (1 << terms.free) - 1 & ~covered)
-    later = _still_open(model, chain.clock + model.terms.gap, left) if chain.turns + 1 < terms.max_turns else 0
+def _extend(model: Model, paths: PathTree, tree: ChainTree, number: int, covered: int) -> int:
+    """Follow a chain with each turn that may pay. Returns the effort."""
+    terms = model.terms
+    chain = tree.chains[number]
+    anchor = anchor_set(model) if chain.turns == 0 and terms.anchor != NONE else 0
+    every_slab = (1 << terms.free) - 1
+    rollable = _rollable(model, every_slab & ~covered, chain.clock, chain.turns)
+    rollable_later = _rollable(model, rollable, chain.clock + terms.gap, chain.turns + 1)
+    stem = _Stem(number, covered, rollable)
+    effort = 0
+    members = rollable
     while True:
         effort += 1
-        if chain.cost + chains.cheapest[members | anchor] + chains.packing[later & ~members] < progress.cost:
-            candidate = tree.newest[members | anchor]
-            while candidate != NONE and progress.count < progress.room:
-                path, new = tree.paths[candidate], chains.links[progress.count]
-                if _is_turn(model, path):
-                    new.clock, cost = _roll(model, tree, candidate, chain.clock)
-                    new.cost, new.turns = chain.cost + terms.turn_price + path.lead.cost + cost, chain.turns + 1
-                    rest = _still_open(model, new.clock, left & ~members) if new.turns < terms.max_turns else 0
-                    if new.cost + chains.packing[rest] < progress.cost:
-                        new.path, new.parent = candidate, number
-                        _offer(model, chains, covered | members)
-                candidate, effort = path.sibling, effort + 16
+        bound = chain.cost + tree.cheapest[members | anchor] + tree.packing[rollable_later & ~members]
+        if bound < tree.state.to_beat:
+            effort += _follow_with_set(model, paths, tree, stem, members | anchor)
         if members == 0:
             return effort
-        members = (members - 1) & left
+        members = (members - 1) & rollable
 
 
 @entry
-def extend_chains(arrays: Model, paths: Paths, space: Chains, covered: int, effort: int) -> int:
+def extend_chains(model_arrays: Model, path_arrays: PathTree, arrays: ChainTree, covered: int, effort: int) -> int:
     """Extend the chains that cover each set of slabs from `covered` on. Returns the set to go on from."""
-    model, tree, chains = bare(arrays), bare(paths), bare(space)
-    while covered < len(space.newest) and effort > 0:
-        newest = number = chains.newest[covered]
+    model = bare(model_arrays)
+    paths = bare(path_arrays)
+    tree = bare(arrays)
+    while covered < len(arrays.newest) and effort > 0:
+        newest = tree.newest[covered]
+        number = newest
         while number != NONE and effort > 0:
-            chain = chains.links[number]
+            chain = tree.chains[number]
             if not (chain.beaten or chain.extended) and chain.turns < model.terms.max_turns:
                 chain.extended = True
-                effort -= _extend(model, tree, chains, number, covered)
+                effort -= _extend(model, paths, tree, number, covered)
             number = chain.sibling
         # The anchor alone covers nothing, so extending the empty chain can add to the list that was just read.
-        if number == NONE and chains.newest[covered] == newest:
-            covered, effort = covered + 1, effort - 1
+        if number == NONE and tree.newest[covered] == newest:
+            covered += 1
+            effort -= 1
     return covered

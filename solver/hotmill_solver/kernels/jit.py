@@ -1,11 +1,10 @@
-"""How kernels are compiled: the decorators, and the records that kernels share."""
+"""The decorators that make kernels, and how each kind is compiled."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -13,32 +12,7 @@ from hotmill_solver.kernels.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# A NumPy record, or an array of them: its fields are named by its dtype, which a type checker cannot see.
-Record = Any
-Array = Any
-
 ENTRIES: list[Any] = []
-
-
-def record(**fields: Any) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
-
-
-class _Fields(np.void):  # type: ignore[misc]
-    """A record whose fields read as attributes, as they do in a kernel. `np.record` does so ten times slower."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in (self.dtype.fields or ()):
-            raise AttributeError(name)
-        return self[name]
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        self[name] = value
-
-
-def blank(dtype: np.dtype) -> Record:
-    """One zeroed record that kernels can write to."""
-    return np.zeros(1, np.dtype((_Fields, dtype)))[0]
 
 
 class _Unbuilt(JITCodeLibrary):

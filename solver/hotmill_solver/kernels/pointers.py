@@ -8,7 +8,8 @@ checked.
 
 import operator
 import zlib
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
@@ -16,6 +17,8 @@ from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, lower_getattr_generic, models, overload, register_model
+
+T = TypeVar("T")
 
 CHECKED = bool(numba.config.BOUNDSCHECK)
 
@@ -82,9 +85,7 @@ def _setitem(pointer: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def onward(_: Any, pointer: Any, start: Any) -> Any:
-    """`array[start:]`, for a pointer."""
-
+def _onward(_: Any, pointer: Any, start: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         if not CHECKED:
             return builder.gep(args[0], [args[1]])
@@ -149,10 +150,14 @@ def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
 
 
 @intrinsic
-def bare(_: Any, arrays: Any) -> Any:
-    """The same contiguous array, or named tuple of them, as pointers. They last until the entry kernel returns."""
-
+def _bare(_: Any, arrays: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         return _bare_value(context, builder, arrays, args[0])
 
     return _bare_type(arrays)(arrays), emit
+
+
+# This gives the same contiguous array, or named tuple of them, as pointers. They last until the entry kernel returns.
+bare: Callable[[T], T] = _bare
+# This is `array[start:]` for a pointer.
+onward: Callable[[T, int], T] = _onward

@@ -1,4 +1,8 @@
-"""The pool as its users see it, and its stored form."""
+"""The pool as its users see it, and its stored form.
+
+That form is a line that names the format, a digest of the body, and the body. The body has two sizes, a JSON text
+with the rules' fingerprint and the slabs' ids, the slabs' facts, the turns' rows, and the slabs of all the turns.
+"""
 
 import hashlib
 import json
@@ -7,13 +11,15 @@ from typing import Self
 
 import numpy as np
 
+from hotmill_solver.kernels.structs import Array, table
 from hotmill_solver.pool.stock import Stock
-from hotmill_solver.pool.turns import MAX_TURNS, ROW, slabs_of
+from hotmill_solver.pool.turns import MAX_TURNS, WORD_BITS, PooledTurn, TurnStore
 from hotmill_solver.problem.yard import SlabFacts, Yard
 
-_MAGIC = b"hotmill pool 4\n"
-_DIGEST_BYTES = 32
-_SIZES = struct.Struct("<QQ")  # of the text, and the number of turns
+_FORMAT = b"hotmill pool 4\n"
+_DIGEST_BYTES = hashlib.sha256().digest_size
+# The body begins with the number of bytes in its text, and the number of turns.
+_SIZES = struct.Struct("<QQ")
 
 
 class Pool:
@@ -34,25 +40,34 @@ class Pool:
     def fates(self) -> dict[str, int]:
         """How many turns the last solve kept as they were, re-timed or repaired, dropped and added."""
         ledger = self._stock.store.ledger
-        return {"kept": self._stock.kept} | {fate: int(ledger[fate]) for fate in ("retimed", "dropped", "added")}
+        return {
+            "kept": self._stock.kept,
+            "retimed": int(ledger.retimed),
+            "dropped": int(ledger.dropped),
+            "added": int(ledger.added),
+        }
 
     def turns(self) -> list[list[str]]:
         """The slab ids of each turn."""
-        store, ids = self._stock.store, self._stock.yard.ids
-        return [[ids[slab] for slab in store.slabs[row, : store.rows["size"][row]]] for row in self._stock.live()]
+        stock = self._stock
+        return [[stock.yard.ids[slab] for slab in stock.slabs_of(row)] for row in stock.live()]
 
     def to_bytes(self) -> bytes:
-        stock, live = self._stock, self._stock.live()
+        stock = self._stock
+        live = stock.live()
         text = json.dumps([stock.rules, stock.yard.ids[: len(stock.facts)]]).encode()
-        arrays = (stock.facts, stock.store.rows[live], slabs_of(stock.store, live))
-        body = b"".join([_SIZES.pack(len(text), len(live)), text, *(array.tobytes() for array in arrays)])
-        return _MAGIC + hashlib.sha256(body).digest() + body
+        rows = stock.store.rows[live]
+        slabs = stock.store.slabs[live][_filled_places(stock.store, rows)]
+        body = b"".join(
+            [_SIZES.pack(len(text), len(live)), text, stock.facts.tobytes(), rows.tobytes(), slabs.tobytes()]
+        )
+        return _FORMAT + hashlib.sha256(body).digest() + body
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         """Raises ValueError if the data is damaged or from another release."""
-        digest, body = data[len(_MAGIC) : len(_MAGIC) + _DIGEST_BYTES], data[len(_MAGIC) + _DIGEST_BYTES :]
-        if not data.startswith(_MAGIC) or hashlib.sha256(body).digest() != digest:
+        body = data[len(_FORMAT) + _DIGEST_BYTES :]
+        if not data.startswith(_FORMAT + hashlib.sha256(body).digest()):
             raise ValueError("the pool is damaged, or was written by another release")
         pool = cls()
         try:
@@ -62,18 +77,36 @@ class Pool:
         return pool
 
 
+def _filled_places(store: TurnStore, rows: Array) -> Array:
+    """Whether each place of each of these rows holds a slab."""
+    return np.arange(store.ledger.places) < rows["size"][:, None]
+
+
 def _restore(stock: Stock, body: bytes) -> None:
-    text, count = _SIZES.unpack_from(body)
-    stock.rules, ids = json.loads(body[_SIZES.size : (start := _SIZES.size + text)])
-    stock.facts = np.frombuffer(body, SlabFacts.dtype, len(ids), start).copy()
-    rows = np.frombuffer(body, ROW, count, start + stock.facts.nbytes)
-    slabs = np.frombuffer(body, np.int32, offset=start + stock.facts.nbytes + rows.nbytes)
-    # The kernels check no index.
-    if count > MAX_TURNS or (rows["size"] > len(ids)).any() or ((slabs < 0) | (slabs >= len(ids))).any():
+    text_bytes, turns = _SIZES.unpack_from(body)
+    offset = _SIZES.size + text_bytes
+    rules, ids = json.loads(body[_SIZES.size : offset])
+    facts = np.frombuffer(body, SlabFacts.dtype, len(ids), offset)
+    offset += facts.nbytes
+    rows = np.frombuffer(body, PooledTurn.dtype, turns, offset)
+    offset += rows.nbytes
+    slabs = np.frombuffer(body, np.int32, offset=offset)
+    # The kernels check no index, so a wrong one must not reach them.
+    if turns > MAX_TURNS or (rows["size"] > len(ids)).any() or ((slabs < 0) | (slabs >= len(ids))).any():
         raise ValueError("the pool is damaged: it names slabs that it does not have")
-    stock.yard = Yard(ids, stock.facts.copy())  # type: ignore[arg-type]
-    stock.make_room(len(ids), rows["size"].max(initial=0))
-    store, holder = stock.store, np.repeat(np.arange(count), rows["size"])
-    store.rows[:count], store.ledger["stamp"] = rows, rows["stamp"].max(initial=0)
-    store.slabs[:count][np.arange(store.slabs.shape[1]) < rows["size"][:, None]] = slabs
-    np.bitwise_or.at(store.holders, (slabs, holder >> 6), np.uint64(1) << (holder & 63).astype(np.uint64))
+    stock.rules = rules
+    stock.facts = table(SlabFacts, len(ids))
+    stock.facts[:] = facts
+    stock.yard = Yard(ids, stock.facts.copy())
+    stock.enlarge(len(ids), rows["size"].max(initial=0))
+    _fill(stock.store, rows, slabs)
+
+
+def _fill(store: TurnStore, rows: Array, slabs: Array) -> None:
+    """Put turns into the first rows of an empty store."""
+    store.rows[: len(rows)] = rows
+    store.ledger.stamp = rows["stamp"].max(initial=0)
+    store.slabs[: len(rows)][_filled_places(store, rows)] = slabs
+    row_of_each_slab = np.repeat(np.arange(len(rows)), rows["size"])
+    words, bits = np.divmod(row_of_each_slab, WORD_BITS)
+    np.bitwise_or.at(store.holders, (slabs, words), np.uint64(1) << bits.astype(np.uint64))

@@ -2,149 +2,140 @@
 
 import numpy as np
 
-from hotmill_schemas import Problem, Running
+from hotmill_schemas import Pin, Problem, Running
 from hotmill_schemas.findings import Finding, WarningKind
-from hotmill_solver.kernels.jit import Array, entry, record
-from hotmill_solver.kernels.pointers import bare
-from hotmill_solver.problem.yard import FOREVER, NONE, Yard, seconds
+from hotmill_solver.kernels.structs import Array, Table, table
+from hotmill_solver.problem.yard import Yard, seconds
+from hotmill_solver.repairing.sifting import CAUSES, HeadSlab, sift
 from hotmill_solver.rules.behind import Head
-from hotmill_solver.rules.limits import copy_tallies, count, open_tallies
-from hotmill_solver.rules.model import ALLOWED, Model
-from hotmill_solver.rules.stretch import BAD_LINK, BARRED, NO_OBJECTION, OBJECTIONS, empty_lead, extend, objection
-from hotmill_solver.rules.times import start_from, turn_ready
-from hotmill_solver.rules.zones import restart_toll
+from hotmill_solver.rules.model import Model
+from hotmill_solver.rules.stretch import NO_OBJECTION
 
-MOST_TRIED = 64  # upset slabs, as the one that is in the way
-PATIENCE_S = 600  # the mill waits this long for a delayed frozen slab rather than take it out of the furnace
-
-CAUSES = (
-    *OBJECTIONS,
-    "it is held",
-    "it can no longer start inside its window",
-    "there would be too many turns",
-    "the rolls of its turn are out",
-    "the mill would wait too long for it",
-    "it would displace the frozen slabs behind it",
-)
-HELD, TOO_LATE, TOO_MANY_TURNS, ROLLS_OUT, DELAYED, IN_THE_WAY = range(len(OBJECTIONS), len(CAUSES))
-
-ROW = record(
-    **dict.fromkeys(("slab", "turn", "heated", "start", "cause"), "i8"),
-    **dict.fromkeys(("rolled", "firm", "upset", "closed", "banned"), "?"),
-)
-
-
-@entry
-def _sift(arrays: Model, rows: Array, last_tallies: Array, fresh_tallies: Array) -> int:
-    """Keep each slab that fits behind those kept so far. Return how many that is."""
-    model, tallies, fresh = bare(arrays), bare(last_tallies), bare(fresh_tallies)
-    terms, lead, end, turn, turns, kept = model.terms, empty_lead(), -FOREVER, NONE, 0, 0
-    open_tallies(model, fresh, NONE)
-    for k in range(len(rows)):
-        row = rows[k]
-        slab, opens = model.slabs[row.slab], row.turn != turn
-        before = empty_lead() if opens else lead
-        longer, row.cause = extend(model, before, row.slab), NO_OBJECTION
-        if not row.rolled:
-            ready = turn_ready(terms, end) if opens else end + longer.setup * (longer.link < ALLOWED)
-            ready = max(ready, terms.now, row.heated)
-            row.start = start_from(model, row.slab, ready)
-        if not (row.rolled or row.firm):
-            cause = objection(model, before, longer, fresh if opens else tallies)
-            if cause == NO_OBJECTION and not opens and row.start - end >= terms.shortest_stop:
-                is_barred = restart_toll(model, row.slab, row.start - end, lead.places, lead.length)[1]
-                cause = BARRED if is_barred else cause
-            waits = row.start == start_from(model, row.slab, slab.early) and slab.early > ready + PATIENCE_S
-            if model.facts[row.slab].held:
-                cause = HELD
-            elif row.closed:
-                cause = ROLLS_OUT
-            elif cause != BAD_LINK and row.start > slab.late:
-                cause = TOO_LATE
-            elif opens and turns >= terms.max_turns:
-                cause = TOO_MANY_TURNS
-            elif cause == NO_OBJECTION and row.upset and waits and slab.late >= terms.horizon:
-                cause = DELAYED
-            row.cause = IN_THE_WAY if row.banned and cause == NO_OBJECTION else cause
-        if row.cause == NO_OBJECTION:
-            if opens:
-                copy_tallies(model, tallies, fresh)
-            count(model, tallies, row.slab, 1)
-            lead, end, turn, turns, kept = longer, row.start + slab.process, row.turn, turns + opens, kept + 1
-    return kept
+# At most so many upset slabs are tried as the one that is in the way.
+MOST_TRIED = 64
 
 
 class _Sieve:
-    def __init__(self, model: Model, rows: Array) -> None:
-        self._model, self.rows, self.tallies = model, rows, np.zeros(model.terms.tallies)
+    def __init__(self, model: Model, rows: Table[HeadSlab]) -> None:
+        self._model = model
+        self.rows = rows
+        # These are of the last turn, as the last sifting left it.
+        self.tallies = np.zeros(model.terms.tallies)
 
     def sift(self) -> int:
-        return _sift(self._model, self.rows, self.tallies, np.empty_like(self.tallies))
+        """Returns how many slabs are kept."""
+        return sift(self._model, self.rows, self.tallies, np.empty_like(self.tallies))
 
-    def sift_sensibly(self) -> None:
+    def keep_most(self) -> None:
         """An upset slab yields where that saves more slabs behind it. Neighbours upset together yield together."""
-        rows = self.rows
-        most, heated = self.sift(), rows["heated"].copy()
-        if most < len(rows):  # rather start a slab early than take one out
-            causes, rows["heated"] = rows["cause"].copy(), heated * rows["firm"]
-            most = self.sift()
-            if (rows["cause"] == causes).all():
-                rows["heated"] = heated
-        upset = np.flatnonzero(rows["upset"])[:MOST_TRIED]
-        groups = np.split(upset, np.flatnonzero(np.diff(upset) > 1) + 1)
-        # Ban each slab, then each group, then let each slab back. A change holds if it keeps more.
-        for some, banned in [(some, True) for some in [*upset, *groups]] + [(slab, False) for slab in upset]:
-            if most < len(rows):
-                before, rows["banned"][some] = rows["banned"].copy(), banned
-                if (kept := self.sift()) <= most:
-                    rows["banned"] = before
-                most = max(most, kept)
+        kept = self.sift()
+        if kept < len(self.rows):
+            kept = self._try_without_heating()
+        upset = np.flatnonzero(self.rows["upset"])[:MOST_TRIED]
+        neighbours = np.split(upset, np.flatnonzero(np.diff(upset) > 1) + 1)
+        for indices in (*upset, *neighbours):
+            kept = self._try_ban(indices, True, kept)
+        # A slab that was banned with its neighbours may not have been in the way itself.
+        for index in upset:
+            kept = self._try_ban(index, False, kept)
         self.sift()
 
-    def try_behind(self, slabs: list[int], notice: int) -> bool:
-        """Add all of these slabs to the last turn, or none. Every row so far is one that is kept."""
-        rows, more = self.rows, np.zeros(len(slabs), ROW)
-        more["slab"], more["turn"], more["closed"], more["heated"] = slabs, rows["turn"][-1], rows["closed"][-1], notice
-        self.rows = np.concatenate([rows, more])
-        if fits := self.sift() == len(self.rows):
-            return fits
+    def _try_without_heating(self) -> int:
+        """It is better to start a slab before it is due out of the furnace than to take one out of its place."""
+        rows = self.rows
+        causes = rows["cause"].copy()
+        heated = rows["heated"].copy()
+        rows["heated"] = heated * rows["firm"]
+        kept = self.sift()
+        if (rows["cause"] == causes).all():
+            rows["heated"] = heated
+        return kept
+
+    def _try_ban(self, indices: Array | int, banned: bool, kept: int) -> int:
+        """Ban some rows or let them back, if more than `kept` slabs are then kept. Returns how many are kept now."""
+        if kept == len(self.rows):
+            return kept
+        before = self.rows["banned"].copy()
+        self.rows["banned"][indices] = banned
+        kept_now = self.sift()
+        if kept_now > kept:
+            return kept_now
+        self.rows["banned"] = before
+        return kept
+
+    def try_behind(self, slabs: list[int]) -> bool:
+        """Add all of these slabs to the last turn, or none. Every row so far must be one that is kept."""
+        rows = self.rows
+        self.rows = table(HeadSlab, len(rows) + len(slabs))
+        self.rows[: len(rows)] = rows
+        added = self.rows[len(rows) :]
+        added["slab"] = slabs
+        added["turn"] = rows[-1].turn
+        added["closed"] = rows[-1].closed
+        # They are not frozen, so they need the usual notice.
+        added["heated"] = self._model.terms.horizon
+        if self.sift() == len(self.rows):
+            return True
         self.rows = rows
         self.sift()
         return False
 
 
-def _rows(running: Running, yard: Yard) -> Array:
-    placed = [(t, name) for t, turn in enumerate(running.head) for name in turn if name in yard.number]
-    rows, names = np.zeros(len(placed), ROW), [name for _, name in placed]
-    rows["turn"], rows["slab"] = [t for t, _ in placed], [yard.number[name] for name in names]
-    for flag, chosen in (("rolled", running.rolled), ("firm", set(running.firm)), ("upset", set(running.upset))):
-        rows[flag] = [name in chosen for name in names]
-    rows["start"] = [seconds(running.rolled.get(name)) for name in names]
+def _rows(running: Running, yard: Yard) -> Table[HeadSlab]:
+    placed = [(turn, name) for turn, names in enumerate(running.head) for name in names if name in yard.number]
+    names = [name for _, name in placed]
+    firm = set(running.firm)
+    upset = set(running.upset)
+    rows = table(HeadSlab, len(names))
+    rows["slab"] = [yard.number[name] for name in names]
+    rows["turn"] = [turn for turn, _ in placed]
     rows["heated"] = [seconds(running.heated_at.get(name)) for name in names]
+    rows["start"] = [seconds(running.rolled.get(name)) for name in names]
+    rows["rolled"] = [name in running.rolled for name in names]
+    rows["firm"] = [name in firm for name in names]
+    rows["upset"] = [name in upset for name in names]
     rows["closed"] = (rows["turn"] == 0) & (running.rolls_out_at is not None)
     return rows
 
 
+def _taken_out(name: str, cause: int) -> Finding:
+    text = f"frozen slab {name} was taken out of its place: {CAUSES[cause]}"
+    return Finding(kind=WarningKind.TAKEN_OUT, text=text, slabs=[name])
+
+
+def _complete_pin(sieve: _Sieve, head: Head, yard: Yard, pins: list[Pin]) -> None:
+    """If the head ends in a pin, add the rest of that pin to it, provided that all of the rest fits."""
+    last = yard.ids[sieve.rows[-1].slab]
+    pin = next((pin for pin in pins if last in pin.slabs), None)
+    if pin is None:
+        return
+    rest = [yard.number[name] for name in pin.slabs[pin.slabs.index(last) + 1 :]]
+    if not np.isin(rest, sieve.rows["slab"]).any() and sieve.try_behind(rest):
+        head.is_open = head.is_open and not pin.closes
+        head.is_pinned = bool(rest) or pin.closes
+
+
 def settle(whole: Model, yard: Yard, problem: Problem) -> Head:
+    """The rolled and frozen slabs that stay, with a warning for each that does not."""
     if problem.running is None:
         return Head(np.zeros(whole.terms.tallies))
     sieve = _Sieve(whole, _rows(problem.running, yard))
-    sieve.sift_sensibly()
-    head, stays = Head(sieve.tallies), sieve.rows["cause"] == NO_OBJECTION
-    for slab, cause in sieve.rows[~stays][["slab", "cause"]].tolist():
-        text = f"frozen slab {yard.ids[slab]} was taken out of its place: {CAUSES[cause]}"
-        head.warnings.append(Finding(kind=WarningKind.TAKEN_OUT, text=text, slabs=[yard.ids[slab]]))
+    sieve.keep_most()
+    stays = sieve.rows["cause"] == NO_OBJECTION
+    head = Head(sieve.tallies)
+    head.warnings = [_taken_out(yard.ids[row.slab], row.cause) for row in sieve.rows[~stays]]
     if not stays.any():
         return head
+
     sieve.rows = sieve.rows[stays]
     head.rolled = int(sieve.rows["rolled"].sum())
-    head.frozen, head.is_open = len(sieve.rows) - head.rolled, not sieve.rows["closed"][-1]
-    last = yard.ids[sieve.rows["slab"][-1]]
-    if pin := next((pin for pin in problem.pins if last in pin.slabs), None):
-        rest = [yard.number[name] for name in pin.slabs[pin.slabs.index(last) + 1 :]]
-        if not np.isin(rest, sieve.rows["slab"]).any() and sieve.try_behind(rest, whole.terms.horizon):
-            head.is_open, head.is_pinned = head.is_open and not pin.closes, bool(rest) or pin.closes
+    head.frozen = len(sieve.rows) - head.rolled
+    head.is_open = not sieve.rows[-1].closed
+    _complete_pin(sieve, head, yard, problem.pins)
+
     kept = sieve.rows
-    head.turns = [part.tolist() for part in np.split(kept["slab"], np.flatnonzero(np.diff(kept["turn"])) + 1)]
-    head.starts, head.end = kept["start"].tolist(), int(kept["start"][-1] + whole.slabs["process"][kept["slab"][-1]])
+    turn_starts = np.flatnonzero(np.diff(kept["turn"])) + 1
+    head.turns = [turn.tolist() for turn in np.split(kept["slab"], turn_starts)]
+    head.starts = kept["start"].tolist()
+    head.end = int(kept[-1].start + whole.slabs[kept[-1].slab].process)
     return head

@@ -4,7 +4,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from hotmill_solver.chaining.bounded import Demand, choose_turns
+from hotmill_solver.chaining.bounded import Demand, PooledChoice, choose_turns
 from hotmill_solver.kernels.structs import Array
 from hotmill_solver.labelling.forward import Labeller, Offer
 from hotmill_solver.labelling.prices import Valuation
@@ -63,8 +63,8 @@ class Proposer:
         with self._allowance.phase("pool"):
             stock.join_short_turns(self._rng)
         with self._allowance.phase("sequence"), stock.lock:
-            rows = self._pooled_turns_for(slabs)
-            chain = choose_turns(model, stock.store, rows, demand, CHAINS_KEPT, lambda: self._allowance.time_used() < 1)
+            choice = PooledChoice(stock.store, self._pooled_turns_for(slabs), CHAINS_KEPT)
+            chain = choose_turns(model, choice, demand, lambda: self._allowance.time_used() < 1)
         return kept + chain
 
     def _pooled_turns_for(self, slabs: Array) -> Array:

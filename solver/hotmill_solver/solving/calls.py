@@ -10,7 +10,7 @@ from hotmill_solver.pool.pool import Pool
 from hotmill_solver.pool.stock import Stock
 from hotmill_solver.problem.yard import Yard
 from hotmill_solver.search.rounds import Method
-from hotmill_solver.solving.outset import outset
+from hotmill_solver.solving.outset import CallLimits, outset
 from hotmill_solver.solving.searching import Manner, Searching
 from hotmill_solver.solving.task import Previous, Task
 
@@ -42,26 +42,37 @@ def solve(
     `on_progress` is told the share done and the best cost. Once `should_stop` says so, the best so far is returned.
     """
     began = perf_counter()
-    if method not in get_args(Method):
-        raise ValueError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
-    if threads < 1 or (iterations or 0) < 0 or not 0 <= (time_limit or 0) < math.inf:
-        raise ValueError("threads must be 1 or more, and time_limit and iterations finite and not negative")
+    _check_arguments(time_limit, iterations, threads, method)
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT_S
+    end = math.inf if time_limit is None else began + time_limit
     stock = Stock() if pool is None else pool._stock
     task = Task(problem, previous, stock.yard)
-    end = math.inf if time_limit is None else began + time_limit
-    proposal = outset(problem, end, iterations, should_stop, plan=method == "both", bound=bound)
+    proposal = outset(problem, CallLimits(end, iterations, should_stop), plan=method == "both", bound=bound)
+
     search = Searching(task, stock, iterations, on_progress, should_stop)
     if time_limit is not None:
         search.allowance.limit_time(end, *task.kept_back(time_limit))
-    schedule = task.schedule(*search.run(Manner(seed, threads, method, look_ahead), proposal), end)
+    turns, optimal = search.run(Manner(seed, threads, method, look_ahead), proposal)
+
+    schedule = task.schedule(turns, optimal, end)
     if bound:
         schedule.solve.lower_bound = schedule.cost.total if schedule.solve.optimal else proposal.lower_bound
     phases = search.allowance.phases
     schedule.solve.phases = phases | {"improve": max(0.0, search.seconds - sum(phases.values()))}
     schedule.solve.seconds = perf_counter() - began
     return schedule
+
+
+def _check_arguments(time_limit: float | None, iterations: int | None, threads: int, method: Method) -> None:
+    if method not in get_args(Method):
+        raise ValueError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
+    if threads < 1:
+        raise ValueError(f"threads must be 1 or more, not {threads}")
+    if iterations is not None and iterations < 0:
+        raise ValueError(f"iterations must be 0 or more, not {iterations}")
+    if time_limit is not None and not 0 <= time_limit < math.inf:
+        raise ValueError(f"time_limit must be finite and 0 or more, not {time_limit}")
 
 
 def repair(problem: Problem, previous: Previous = None) -> Schedule:

@@ -3,24 +3,39 @@
 import math
 from collections.abc import Callable
 from time import perf_counter
+from typing import NamedTuple
 
 from hotmill_schemas import Problem
 from hotmill_solver.bound import Effort, Proposal, lower_bound, propose
 
-# Of the time that is left. The search can add little to a proposal, but a bound must leave it most.
-PROPOSING_SHARE, BOUNDING_SHARE = 0.8, 0.35
-MOVES_PER_ROUND, FEWEST_BOUNDING_ROUNDS = 5000, 30
+# A proposal may take this share of the time that is left, since the search can add little to one.
+PROPOSING_SHARE = 0.8
+# A bound alone may take this share of the time that is left.
+BOUNDING_SHARE = 0.35
+# Under a limit in moves, the relaxation has one round for every so many.
+MOVES_PER_ROUND = 5000
+# A bound has at least so many rounds, however few the moves.
+FEWEST_BOUNDING_ROUNDS = 30
 
 
-def outset(
-    problem: Problem, end: float, moves: int | None, should_stop: Callable[[], bool] | None, plan: bool, bound: bool
-) -> Proposal:
+class CallLimits(NamedTuple):
+    """What ends a call of `solve`."""
+
+    end: float  # This is a time of `perf_counter`, or infinite.
+    moves: int | None
+    should_stop: Callable[[], bool] | None
+
+
+def outset(problem: Problem, limits: CallLimits, *, plan: bool, bound: bool) -> Proposal:
     """A `plan` to start from if the flow can give one, and a `bound`. Failing those, no turns and a bound of 0."""
-
-    def effort(share: float, fewest_rounds: int) -> Effort:
-        now, rounds = perf_counter(), math.inf if moves is None else max(fewest_rounds, moves // MOVES_PER_ROUND)
-        return Effort(now + share * (end - now), rounds, should_stop)
-
-    if plan and (proposal := propose(problem, effort(PROPOSING_SHARE, 0))):
+    if plan and (proposal := propose(problem, _effort(limits, PROPOSING_SHARE, 0))):
         return proposal
-    return Proposal([], lower_bound(problem, effort(BOUNDING_SHARE, FEWEST_BOUNDING_ROUNDS)) if bound else 0.0)
+    if bound:
+        return Proposal([], lower_bound(problem, _effort(limits, BOUNDING_SHARE, FEWEST_BOUNDING_ROUNDS)))
+    return Proposal([], 0.0)
+
+
+def _effort(limits: CallLimits, time_share: float, fewest_rounds: int) -> Effort:
+    now = perf_counter()
+    rounds = math.inf if limits.moves is None else max(fewest_rounds, limits.moves // MOVES_PER_ROUND)
+    return Effort(now + time_share * (limits.end - now), rounds, limits.should_stop)
