@@ -13,11 +13,12 @@ test: .venv/installed-dev
 kernels: .venv/installed-dev
 	$(BIN)/python -c 'import hotmill_solver; hotmill_solver.warm_up()'
 
-lint: .venv/installed-dev docs
+lint: .venv/installed-dev node_modules/installed docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict
@@ -52,3 +53,7 @@ $(BIN)/python:
 .venv/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@ .venv/installed
+
+node_modules/installed: package.json
+	npm install --silent --no-audit --no-fund --ignore-scripts
+	@touch $@

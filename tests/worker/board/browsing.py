@@ -20,7 +20,9 @@ def open_page(browser):
     page = browser.new_page(viewport={"width": 1600, "height": 900}, timezone_id="Europe/Berlin")
     faults = []
     page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", lambda line: line.type == "error" and "Failed to load" not in line.text and faults.append(line))
+    page.on(
+        "console", lambda line: line.type == "error" and "Failed to load" not in line.text and faults.append(line.text)
+    )
     yield page
     page.context.close()
-    assert faults == []
+    assert not faults, faults

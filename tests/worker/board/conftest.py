@@ -6,13 +6,15 @@ from collections import Counter
 
 import pytest
 import uvicorn
+from playwright.sync_api import expect, sync_playwright
 from starlette.applications import Starlette
-from starlette.responses import HTMLResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from hotmill_worker import board
 from hotmill_worker.errors import Unavailable
 from tests.worker.board.browsing import open_page
+from tests.worker.board.planners import anna, mill  # noqa: F401
 from tests.worker.board.scenes import scene
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -22,9 +24,14 @@ class Site:
     """The board's routes on a real HTTP server, over schedules that the test publishes."""
 
     def __init__(self):
-        self.views, self.calls = {}, Counter()
-        self.healthy = self.redis_up = True
-        self.port, self.wall = 0, ""
+        self.views = {}
+        self.calls = Counter()
+        self.attention = []
+        self.login = {"name": None, "by_secret": False, "writing": False}
+        self.healthy = True
+        self.redis_up = True
+        self.port = 0
+        self.wall = ""
         self.publish()
         self.start()
 
@@ -38,13 +45,17 @@ class Site:
             lambda: list(self._ask("mills")),
             lambda name: self.views[name][1].version if name in self._ask("version") else None,
             lambda name: self._ask("view").get(name),
+            lambda name: self.attention,
         )
         health = Route("/healthz", lambda _: Response(status_code=200 if self.healthy else 503))
         wall = Route("/wall", lambda _: HTMLResponse(self.wall))
+        session = Route("/api/session", lambda _: JSONResponse(self.login))
         listening = socket.create_server(("127.0.0.1", self.port))
         self.port = listening.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
-        self.server = uvicorn.Server(uvicorn.Config(Starlette(routes=[health, wall, *routes]), log_config=None))
+        self.server = uvicorn.Server(
+            uvicorn.Config(Starlette(routes=[health, wall, session, *routes]), log_config=None)
+        )
         self.thread = threading.Thread(target=self.server.run, args=([listening],))
         self.thread.start()
 
@@ -71,9 +82,8 @@ def browser():
     executable = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not executable:
         pytest.skip("the board was not tested in a browser: install chromium, or set CHROMIUM to its path")
-    playwright = pytest.importorskip("playwright.sync_api", reason="the board's browser tests need playwright")
-    playwright.expect.set_options(timeout=15_000)
-    with playwright.sync_playwright() as driver:
+    expect.set_options(timeout=15_000)
+    with sync_playwright() as driver:
         chromium = driver.chromium.launch(executable_path=executable, args=["--disable-gpu", "--disable-quic"])
         yield chromium
         chromium.close()

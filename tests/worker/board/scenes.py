@@ -43,3 +43,9 @@ def scene(count=12, per_turn=6, ids=(), mill="north", version=1, age_s=0, **publ
         "now": at(230),
     }
     return Problem.model_validate(problem), PublishedSchedule.model_validate(schedule | published)
+
+
+def with_slabs(problem, schedule, **changes):
+    """The scene with other fields for some slabs, which are named by their ids."""
+    slabs = [slab.model_copy(update=changes.get(slab.id, {})) for slab in problem.slabs]
+    return problem.model_copy(update={"slabs": slabs}), schedule

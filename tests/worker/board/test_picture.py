@@ -6,7 +6,7 @@ ZERO = int(START.timestamp())
 
 
 def running(problem, **facts):
-    return problem.model_copy(update={"running": Running(now=START, **facts)})
+    return problem.model_copy(update={"running": Running(now=at(900), **facts)})
 
 
 def test_a_slab_is_drawn_with_its_sizes():
@@ -30,7 +30,7 @@ def test_an_unscheduled_slab_is_flagged_only_in_the_last_hours_of_its_window():
 def test_a_roll_change_begins_when_the_turn_ends_or_else_now_or_when_the_rolls_came_out():
     problem, late = scene(now=at(900))
     assert picture(*scene())["roll_changes"] == [[ZERO + 700, ZERO + 1900]]
-    assert picture(problem, late)["roll_changes"] == [[ZERO + 900, ZERO + 2100]]
+    assert picture(running(problem), late)["roll_changes"] == [[ZERO + 900, ZERO + 2100]]
     assert picture(running(problem, rolls_out_at=at(800)), late)["roll_changes"] == [[ZERO + 800, ZERO + 2000]]
 
 
@@ -64,3 +64,17 @@ def test_charged_slabs_and_each_turns_warm_up_are_marked():
     ]
     assert [row["status"] for row in rows[1:5]] == ["rolled", "charged", "frozen", "planned"]
     assert [row["id"] for row in rows if row.get("warm_up")] == ["S0000", "S0001", "S0006", "S0007"]
+
+
+def test_late_slabs_have_their_own_panel_and_so_are_no_warning():
+    findings = [{"kind": "late", "text": "one"}, {"kind": "pin_lifted", "text": "two"}]
+    assert picture(*scene(warnings=["one", "two"], findings=findings))["warnings"] == ["two"]
+
+
+def test_many_slabs_that_are_out_for_no_known_reason_show_a_search_that_is_short_of_time():
+    def is_short(count, reason):
+        left_out = [{"id": f"N{number}", "reason": reason, "detail": ""} for number in range(count)]
+        return picture(*scene(unscheduled=left_out))["short_of_time"]
+
+    assert is_short(11, "no_place_found")
+    assert not is_short(10, "no_place_found") and not is_short(50, "window_closed")

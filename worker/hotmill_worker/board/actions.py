@@ -5,69 +5,113 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from hotmill_schemas import Pin, PublishedSchedule
-from hotmill_schemas.base import Id, Input, Seconds, Time
-from hotmill_schemas.events import SlabIds
+from hotmill_schemas import Pin, PublishedSchedule, Rules
+from hotmill_schemas.base import Id, Input, Price, Seconds, Time
+from hotmill_schemas.events import MAX_REMARK_CHARS, SlabIds
 from hotmill_schemas.limits import MAX_REASON_CHARS, MAX_SLABS_PER_EVENT
 
-Kind = Literal[
-    "move", "pin", "unpin", "hold", "release", "rush", "unrush", "change_rolls",
-    "lock", "unlock", "stop", "resume", "undo", "places"
+ActionKind = Literal[
+    "move", "pin", "unpin", "change_rolls", "lock", "unlock",
+    "hold", "release", "rush", "unrush", "edit",
+    "stop", "correct_stop", "cancel_stop", "resume",
+    "change_rules", "upload_rules", "upload_slabs",
+    "undo", "places",
 ]  # fmt: skip
+ShortText = Annotated[str, Field(max_length=2_000)]
 
 
 class CannotAct(Exception):
     """Why an action makes no sense on this plan, in the planner's words."""
 
 
-class Draft(BaseModel):
-    """An event that lacks only its id and its source."""
+class EventDraft(BaseModel):
+    """An event that lacks only its envelope."""
 
     type: str
     data: dict[str, Any]
 
 
-class Place(NamedTuple):
-    """Behind a slab or, with `opens`, ahead of the first slab of a turn."""
+class Spot(NamedTuple):
+    """A place in the plan: behind a slab or, with `opens`, ahead of the first slab of a turn."""
 
     slab: Id
     opens: bool = False
 
 
-class Home(Input):
-    """Where a run of slabs stood."""
+class Placement(Input):
+    """Slabs that are neighbours in this order, and where they stand."""
 
     slabs: SlabIds
-    place: Place
+    place: Spot
 
 
 class Undo(Input):
-    """In this order: events to send, slabs to put back, pins to lift and pins to make."""
+    """The steps that take an action back. They are done in the order of these fields."""
 
-    events: Annotated[list[Draft], Field(max_length=MAX_SLABS_PER_EVENT)] = []
-    homes: list[Home] = []
+    events: Annotated[list[EventDraft], Field(max_length=MAX_SLABS_PER_EVENT)] = []
+    homes: list[Placement] = Field(default=[], description="Slabs to put back where they stood.")
     unpin: SlabIds = []
     pins: list[Pin] = []
+    splits: SlabIds = Field(default=[], description="The slabs behind which a roll change is to be ordered again.")
+    intent: Annotated[str, Field(max_length=MAX_REMARK_CHARS)] = Field(default="", description="What is undone.")
+
+
+class SlabEdit(Input):
+    """Only the fields that are given change. Null clears one."""
+
+    due: Time | None = None
+    earliest_start: Time | None = None
+    latest_start: Time | None = None
+    unscheduled_cost: Price | None = None
+    late_per_min: Price | None = None
+
+
+class UploadedFile(Input):
+    """A file from the browser, with the options of the commands that read one."""
+
+    name: Annotated[str, Field(min_length=1, max_length=255)]
+    base64: str
+    timezone: ShortText | None = None
+    columns: ShortText | None = None
+    default: ShortText | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    clock_change: Literal["before", "after"] | None = None
+    sheet: ShortText | None = None
+    encoding: ShortText | None = None
+    skip_bad_rows: bool = False
+    bring_back: bool = Field(default=False, description="Slabs of the table that were cancelled return to the yard.")
 
 
 class Action(Input):
-    kind: Kind
+    """Each kind of action reads only the fields that concern it."""
+
+    kind: ActionKind
     slabs: SlabIds = []
-    to: Place | None = None  # move
-    override: bool = False  # move: impose it, whatever rule it breaks
-    since: Time | None = None  # stop; default: now
-    lasts_s: Seconds | None = None  # stop; default: not known
-    reason: Annotated[str, Field(max_length=MAX_REASON_CHARS)] | None = None  # stop
+    to: Spot | None = Field(default=None, description="Where a move goes.")
+    override: bool = Field(default=False, description="The move is imposed, whatever rule it breaks.")
+    fields: SlabEdit = SlabEdit()
+    stop: Time | None = Field(default=None, description="The start of the stop to correct or cancel.")
+    since: Time | None = Field(default=None, description="A stop's start. Default: now, or unchanged.")
+    until: Time | None = Field(default=None, description="A stop's end. Without it or `lasts_s`, it is not known.")
+    lasts_s: Seconds | None = None
+    reason: Annotated[str, Field(max_length=MAX_REASON_CHARS)] | None = None
+    rules: Rules | None = None
+    replaces: Rules | None = Field(default=None, description="The rules that the edit began from.")
+    upload: UploadedFile | None = None
     undo: Undo = Undo()
 
 
-class Proposal(NamedTuple):
-    events: list[Draft]
+class ProposedAction(NamedTuple):
+    """`intent` is the decision in the past tense, for the log. `check` raises CannotAct if the events are in vain."""
+
+    intent: str
+    events: list[EventDraft]
     undo: Undo
-    slabs: list[str] = []  # those that it acts on
+    slabs: list[str] = []
     notes: list[str] = []
-    check: Callable[[PublishedSchedule], None] = lambda _: None  # raises CannotAct if the events would be in vain
+    check: Callable[[PublishedSchedule], None] = lambda _: None
 
 
-def draft(kind: str, /, **data: object) -> Draft:
-    return Draft(type=kind, data=data)
+def draft(event_type: str, /, **data: object) -> EventDraft:
+    return EventDraft(type=event_type, data=data)

@@ -1,149 +1,171 @@
-"""The actions that are made of pins: move, pin, unpin and change rolls, and putting slabs back where they were."""
+"""The actions that are made of pins: move, pin and unpin, and putting slabs back where they were."""
 
 from collections.abc import Iterable
 from itertools import islice
 
-from hotmill_schemas import Pin, PublishedSchedule
-from hotmill_worker.board.actions import Action, CannotAct, Draft, Place, Proposal, Undo, draft
-from hotmill_worker.board.outlook import MOVABLE, Outlook, runs
-from hotmill_worker.board.places import Places
+from hotmill_schemas import Finding, Pin, PublishedSchedule
+from hotmill_worker.board.actions import Action, CannotAct, EventDraft, ProposedAction, Spot, Undo, draft
+from hotmill_worker.board.live_plan import MOVABLE, Chosen, LivePlan, blocks
+from hotmill_worker.board.places import PlaceFinder
 
 MOST_OBJECTIONS = 4
 
 
-def move(plan: Outlook, action: Action) -> Proposal:
+def move(plan: LivePlan, action: Action) -> ProposedAction:
     """The slabs join the pin of their new neighbour, or make one with it."""
-    moving, notes = plan.those(action.slabs, *MOVABLE)
+    chosen = plan.choose(action.slabs, *MOVABLE)
+    moving = chosen.slabs
     place = _open_place(plan, action.to, moving)
+    intent = f"moved {plan.name_of(moving)} {_in_words(place)}"
     if action.override:
-        return _impose(plan, moving, place, notes)
+        return _impose(plan, f"{intent}, overriding the rules", chosen, place)
     [host] = plan.pins_of([place.slab]) or [Pin(slabs=[place.slab])]
     joined = Pin(slabs=_inserted(host.slabs, moving, place), opens=host.opens or place.opens, closes=host.closes)
-    remains = [part for pin in plan.pins_of(moving) if pin != host for part in _without(pin, moving)]
-    proposal = _repin(plan, moving, [joined, *remains], notes, Places(plan, moving).objections(place))
-    return proposal._replace(events=[*_lead_in(moving, place, based_on=plan.schedule.version), *proposal.events])
+    remains = [part for old in plan.pins_of(moving) if old != host for part in _without(old, moving)]
+    proposal = _repin(plan, intent, chosen, [joined, *remains], PlaceFinder(plan, moving).objections(place))
+    lead_in = _lead_in(moving, place, based_on=plan.schedule.version)
+    return proposal._replace(events=[*lead_in, *proposal.events])
 
 
-def pin(plan: Outlook, action: Action) -> Proposal:
+def pin(plan: LivePlan, action: Action) -> ProposedAction:
     """Several slabs gather at the first one's place. A single one stays behind the slab that it follows."""
-    slabs, notes = plan.those(action.slabs, *MOVABLE)
-    if len(slabs) > 1:
-        remains = [part for pin in plan.pins_of(slabs) for part in _without(pin, slabs)]
-        objections = Places(plan, slabs[1:]).objections(Place(slab=slabs[0])) if slabs[0] in plan.rows else ()
-        return _repin(plan, slabs, [Pin(slabs=slabs), *remains], notes, objections)
-    if slabs[0] not in plan.rows:
-        raise CannotAct(f"slab {slabs[0]} has no place to be pinned to: move it to one")
-    if any(turn[0] == slabs[0] for turn in plan.turns):
-        return _repin(plan, slabs, [Pin(slabs=slabs, opens=True)], notes)
-    return move(plan, action.model_copy(update={"to": plan.homes(slabs)[0].place}))
+    chosen = plan.choose(action.slabs, *MOVABLE)
+    first, *others = chosen.slabs
+    if others:
+        remains = [part for old in plan.pins_of(chosen.slabs) for part in _without(old, chosen.slabs)]
+        objections = PlaceFinder(plan, others).objections(Spot(first)) if first in plan.rows else ()
+        intent = f"pinned {plan.name_of(chosen.slabs)} together"
+        return _repin(plan, intent, chosen, [Pin(slabs=chosen.slabs), *remains], objections)
+    if first not in plan.rows:
+        raise CannotAct(f"slab {first} has no place to be pinned to: move it to one")
+    if plan.turn_of(first)[0] == first:
+        return _repin(plan, f"pinned {first} to open its turn", chosen, [Pin(slabs=[first], opens=True)])
+    [home] = plan.homes([first])
+    staying_put = move(plan, action.model_copy(update={"to": home.place}))
+    return staying_put._replace(intent=f"pinned {first} behind {home.place.slab}")
 
 
-def unpin(plan: Outlook, action: Action) -> Proposal:
-    if not (pins := plan.pins_of(action.slabs)):
+def unpin(plan: LivePlan, action: Action) -> ProposedAction:
+    """This also takes back a roll change that was ordered behind one of the slabs."""
+    pins = plan.pins_of(action.slabs)
+    splits = plan.splits_of(action.slabs)
+    if not pins and not splits:
         raise CannotAct("none of these slabs is pinned")
-    freed = _slabs_of(pins)
-    return Proposal([draft("plan.unpinned", slab_ids=freed)], Undo(pins=pins), freed)
+    deeds = [f"took back the roll change after {name}" for name in splits]
+    if pins:
+        deeds.append(f"unpinned {plan.name_of(_slabs_of(pins))}")
+    freed = _slabs_of(pins) + splits
+    return ProposedAction(
+        ", and ".join(deeds), [draft("plan.unpinned", slab_ids=freed)], Undo(pins=pins, splits=splits), freed
+    )
 
 
-def change_rolls(plan: Outlook, action: Action) -> Proposal:
-    """After the last of the slabs. A pin that runs on past it is cut in two."""
-    last = plan.those(action.slabs, "rolled", "frozen", "planned")[0][-1]
-    _must_be_open_behind(plan, last)
-    [host] = plan.pins_of([last]) or [Pin(slabs=[last])]
-    head = host.slabs[: host.slabs.index(last) + 1]
-    pins = [Pin(slabs=head, opens=host.opens, closes=True), *_without(host, head)]
-    [(turn, end)] = [(turn, turn.index(last) + 1) for turn in plan.turns if last in turn]
-    length_m, least_m = sum(plan.slabs[name].length_m for name in turn[:end]), plan.settings.rules.min_turn_m
-    too_short = [f"the turn would be {length_m:,.0f} m long, and min_turn_m is {least_m:,.0f}"] * (length_m < least_m)
-    proposal = _repin(plan, [last], pins, [], too_short)
-    return proposal._replace(undo=proposal.undo.model_copy(update={"homes": plan.homes(turn[end:])}))
+def undo(plan: LivePlan, action: Action) -> ProposedAction:
+    events = [*action.undo.events, *placing(plan, action.undo)]
+    if not events:
+        raise CannotAct("there is nothing left to undo")
+    return ProposedAction(f"undid: {action.undo.intent or 'an action'}", events, Undo(), action.slabs)
 
 
-def undo(plan: Outlook, action: Action) -> Proposal:
-    return Proposal([*action.undo.events, *putting(plan, action.undo)], Undo(), action.slabs)
+def placing(plan: LivePlan, steps: Undo) -> list[EventDraft]:
+    """The events for the steps that concern places and pins.
 
-
-def putting(plan: Outlook, where: Undo) -> list[Draft]:
-    """A pin that is made and lifted in one burst leaves its slabs, unpinned, where it gathered them."""
+    A pin that is made and lifted in one burst leaves its slabs, unpinned, where it gathered them.
+    """
     events = []
-    for home in where.homes:
+    gathered: list[str] = []
+    for home in steps.homes:
         slabs = _inserted([home.place.slab], home.slabs, home.place)
-        events += [*_lead_in(home.slabs, home.place), _pinned(Pin(slabs=slabs, opens=home.place.opens))]
-    homed = [name for home in where.homes for name in (home.place.slab, *home.slabs)]
-    if freed := list(dict.fromkeys([*_slabs_of(plan.pins_of(where.unpin)), *homed])):
+        events += _lead_in(home.slabs, home.place)
+        events.append(_pinned(Pin(slabs=slabs, opens=home.place.opens)))
+        gathered += slabs
+    freed = list(dict.fromkeys(_slabs_of(plan.pins_of(steps.unpin)) + gathered))
+    if freed:
         events.append(draft("plan.unpinned", slab_ids=freed))
-    ours = {*where.unpin, *_slabs_of(where.pins)}
-    bystanders = [pin for pin in plan.pins_of(homed) if ours.isdisjoint(pin.slabs)]
-    return events + [_pinned(pin) for pin in (*where.pins, *bystanders)]
+    # The gathering lifts the pins of the slabs' neighbours too, so those are made again.
+    concerned = {*steps.unpin, *_slabs_of(steps.pins)}
+    bystanders = [old for old in plan.pins_of(gathered) if concerned.isdisjoint(old.slabs)]
+    events += map(_pinned, [*steps.pins, *bystanders])
+    events += [draft("plan.split", after=name) for name in steps.splits]
+    return events
 
 
 def _repin(
-    plan: Outlook, slabs: list[str], pins: list[Pin], notes: list[str], objections: Iterable[str] = ()
-) -> Proposal:
-    """The first pin is the one that was asked for; the others are what remains of those that it replaces."""
+    plan: LivePlan, intent: str, chosen: Chosen, pins: list[Pin], objections: Iterable[Finding] = ()
+) -> ProposedAction:
+    """The first pin is the one that was asked for. The others are what remains of those that it replaces."""
 
     def check(after: PublishedSchedule) -> None:
         if pins[0] not in after.pins:
-            raise CannotAct("; ".join(islice(objections, MOST_OBJECTIONS)) or "no plan was found that allows it")
+            why = "; ".join(fault.text for fault in islice(objections, MOST_OBJECTIONS))
+            raise CannotAct(why or "no plan was found that allows it")
 
-    events = [_pinned(pin, based_on=plan.schedule.version) for pin in pins]
+    events = [_pinned(new, based_on=plan.schedule.version) for new in pins]
     touched = _slabs_of(pins)
-    back = Undo(homes=plan.homes(slabs), unpin=touched, pins=plan.pins_of(touched))
-    return Proposal(events, back, slabs, notes, check)
+    back = Undo(homes=plan.homes(chosen.slabs), unpin=touched, pins=plan.pins_of(touched))
+    return ProposedAction(intent, events, back, chosen.slabs, chosen.notes, check)
 
 
-def _impose(plan: Outlook, moving: list[str], place: Place, notes: list[str]) -> Proposal:
-    turns = []
-    for turn in plan.turns:
-        names = _inserted(turn, moving, place) if place.slab in turn else [name for name in turn if name not in moving]
-        if place.slab in turn:
-            turns.append(names[: names.index(moving[-1]) + 1])
-            break
-        turns.append(names)
-    imposed = draft("plan.imposed", turns=list(filter(None, turns)), override=True, based_on=plan.schedule.version)
-    unlock = draft("plan.locked", through=plan.mill.locked_through)
-    back = Undo(events=[unlock], homes=plan.homes(moving), pins=plan.pins_of(moving))
-    return Proposal([imposed], back, moving, notes=[*notes, f"the plan is locked through slab {moving[-1]}"])
+def _impose(plan: LivePlan, intent: str, chosen: Chosen, place: Spot) -> ProposedAction:
+    """The sequence is imposed as far as the last of the moved slabs."""
+    moving = chosen.slabs
+    target = plan.turn_of(place.slab)
+    earlier_turns = [[name for name in turn if name not in moving] for turn in plan.turns[: plan.turns.index(target)]]
+    last_turn = _inserted(target, moving, place)
+    last_turn = last_turn[: last_turn.index(moving[-1]) + 1]
+    turns = [turn for turn in (*earlier_turns, last_turn) if turn]
+    imposed = draft("plan.imposed", turns=turns, override=True, based_on=plan.schedule.version)
+    old_lock = draft("plan.locked", through=plan.mill.locked_through)
+    back = Undo(events=[old_lock], homes=plan.homes(moving), pins=plan.pins_of(moving))
+    return ProposedAction(
+        intent, [imposed], back, moving, [*chosen.notes, f"the plan is locked through slab {moving[-1]}"]
+    )
 
 
-def _open_place(plan: Outlook, place: Place | None, moving: list[str]) -> Place:
+def _open_place(plan: LivePlan, place: Spot | None, moving: list[str]) -> Spot:
     if place is None or place.slab not in plan.rows or place.slab in moving:
         raise CannotAct("choose a place beside another slab of the plan")
-    if not place.opens:
-        _must_be_open_behind(plan, place.slab)
-    elif plan.status(place.slab) != "planned":
-        raise CannotAct(f"nothing can go ahead of slab {place.slab}: it is {plan.status(place.slab)}")
+    status = plan.status(place.slab)
+    if place.opens and status != "planned":
+        raise CannotAct(f"nothing can go ahead of slab {place.slab}: it is {status}")
+    if status != "planned" and place.slab != plan.last_fixed:
+        raise CannotAct(f"the plan is frozen through slab {plan.last_fixed}, and can change only from there on")
+    if place.slab in plan.splits:
+        raise CannotAct(f"the rolls are changed after slab {place.slab}: choose the start of the next turn")
     return place
 
 
-def _must_be_open_behind(plan: Outlook, name: str) -> None:
-    if plan.status(name) != "planned" and name != plan.last_fixed:
-        raise CannotAct(f"the plan is frozen through slab {plan.last_fixed}, and can change only from there on")
+def _in_words(place: Spot) -> str:
+    return f"to open the turn, ahead of {place.slab}" if place.opens else f"behind {place.slab}"
 
 
-def _inserted(names: list[str], moving: list[str], place: Place) -> list[str]:
+def _inserted(names: list[str], moving: list[str], place: Spot) -> list[str]:
     staying = [name for name in names if name not in moving]
-    at = staying.index(place.slab) + (not place.opens)
-    return [*staying[:at], *moving, *staying[at:]]
+    index = staying.index(place.slab)
+    if not place.opens:
+        index += 1
+    return [*staying[:index], *moving, *staying[index:]]
 
 
-def _lead_in(moving: list[str], place: Place, **more: int) -> list[Draft]:
+def _lead_in(moving: list[str], place: Spot, **more: int) -> list[EventDraft]:
     """A pin gathers at its first slab's place, so slabs that are to open a turn must first be brought there."""
     return [_pinned(Pin(slabs=[place.slab, *moving]), **more)] if place.opens else []
 
 
-def _without(pin: Pin, leaving: list[str]) -> list[Pin]:
+def _without(old: Pin, leaving: list[str]) -> list[Pin]:
     """What still binds of a pin once some slabs have left it."""
-    parts = (
-        Pin(slabs=run, opens=pin.opens and run[0] == pin.slabs[0], closes=pin.closes and run[-1] == pin.slabs[-1])
-        for _, run in runs(pin.slabs, lambda name: name not in leaving)
-    )
-    return [part for part in parts if len(part.slabs) > 1 or part.opens or part.closes]
+    parts = []
+    for block in blocks(old.slabs, set(old.slabs).difference(leaving)):
+        opens = old.opens and block[0] == old.slabs[0]
+        closes = old.closes and block[-1] == old.slabs[-1]
+        if len(block) > 1 or opens or closes:
+            parts.append(Pin(slabs=block, opens=opens, closes=closes))
+    return parts
 
 
-def _pinned(pin: Pin, **more: int) -> Draft:
-    return draft("plan.pinned", **pin.model_dump(exclude_defaults=True), **more)
+def _pinned(new: Pin, **more: int) -> EventDraft:
+    return draft("plan.pinned", **new.model_dump(exclude_defaults=True), **more)
 
 
 def _slabs_of(pins: list[Pin]) -> list[str]:
-    return [name for pin in pins for name in pin.slabs]
+    return [name for each in pins for name in each.slabs]

@@ -26,7 +26,8 @@ Handler = Callable[[Request], Response]
 
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "no-referrer"}
 _MEDIA = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
-_CACHE_S = 10  # a restored mill can repeat a version number, so nothing is kept for long
+# A restored mill can repeat a version number, so nothing is kept for long.
+_CACHE_S = 10
 
 
 class _NoSchedule(Exception):
@@ -69,7 +70,8 @@ def _answering(handler: Handler) -> Handler:
             response = JSONResponse({"error": "no such mill, or it has no schedule yet"}, 404)
         except BadInput as error:
             response = JSONResponse({"error": str(error).removeprefix("--")}, 400)
-        except Unavailable:  # its message may name the server, which is no business of a browser
+        except Unavailable:
+            # The error's message may name the server, which is no business of a browser.
             response = JSONResponse({"error": "the service cannot read its schedules from Redis"}, 503)
         response.headers.update(_HEADERS)
         return response
@@ -79,7 +81,9 @@ def _answering(handler: Handler) -> Handler:
 
 class _Board:
     def __init__(self, version: Callable[[str], int | None], view: Viewer, attention: Attention) -> None:
-        self._version, self._view, self._attention = version, view, attention
+        self._version = version
+        self._view = view
+        self._attention = attention
         self._packed = lru_cache(maxsize=32)(self._pack)
         self._packing = Lock()
 
@@ -97,9 +101,10 @@ class _Board:
 
     def download(self, request: Request) -> Response:
         zone = find_zone(request.query_params.get("timezone", "UTC"))
-        problem, schedule, *_ = self._view_of(request.path_params["name"])
+        view = self._view_of(request.path_params["name"])
         kind = request.url.path.rpartition(".")[2]
-        return attachment(FORMATS[kind](problem, schedule, zone), f"{schedule.mill}-v{schedule.version}", kind)
+        content = FORMATS[kind](view.problem, view.schedule, zone)
+        return attachment(content, f"{view.schedule.mill}-v{view.schedule.version}", kind)
 
     def _version_of(self, request: Request) -> int:
         if not (version := self._version(request.path_params["name"])):
@@ -113,7 +118,8 @@ class _Board:
 
     def _json(self, request: Request, form: str) -> Response:
         key = (self._version_of(request), time.monotonic() // _CACHE_S)
-        with self._packing:  # however many screens ask for a new version, it is built once
+        # However many screens ask for a new version, it is built once.
+        with self._packing:
             packed = self._packed(request.path_params["name"], form, key)
         headers = {"Content-Type": "application/json", "Vary": "Accept-Encoding"}
         if "gzip" in request.headers.get("accept-encoding", ""):
@@ -121,12 +127,14 @@ class _Board:
         return Response(gzip.decompress(packed), headers=headers)
 
     def _pack(self, name: str, form: str, key: object) -> bytes:
+        """`key` only tells the cache when to build the answer again."""
         view = self._view_of(name)
         if form == "schedule":
             return gzip.compress(view.schedule.model_dump_json().encode(), compresslevel=1)
         drawn = picture(*view)
         try:
             drawn["attention"] = self._attention(name)
-        except Unavailable:  # the plan must be seen even so
+        except Unavailable:
+            # The plan must be seen even without its attention list.
             drawn["warnings"].append("the attention list cannot be read: `hotmill status` says why")
         return gzip.compress(json.dumps(drawn, separators=(",", ":")).encode(), compresslevel=1)

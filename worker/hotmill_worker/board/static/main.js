@@ -1,180 +1,328 @@
-// Wires the parts together, for the live page and for the saved file.
+// This file wires the parts together, for the live page and for the saved file.
 
-import { Attention } from "./attention.js";
-import { Chart } from "./chart.js";
-import { Decision } from "./decision.js";
-import { Desk } from "./desk.js";
-import { el, one, setText } from "./dom.js";
-import { Feed } from "./feed.js";
-import { RollingList } from "./list.js";
-import { showPanels } from "./panels.js";
-import { Past } from "./past.js";
-import { findSlabs, makePlan } from "./plan.js";
-import { millPath } from "./service.js";
-import { Session } from "./session.js";
-import { LOCAL_ZONE, setZone, zone } from "./words.js";
+import { Decision } from "./acting/decision.js";
+import { Desk } from "./acting/desk.js";
+import { MillCommands } from "./acting/mill-commands.js";
+import { every, inputAt, one, oneOf, pageData, setText } from "./base/dom.js";
+import { findSlabs, makePlan } from "./base/plan.js";
+import { asFailure } from "./base/service.js";
+import { switchZone, zone } from "./base/times.js";
+import { Chart } from "./chart/chart.js";
+import { showDownloads } from "./list/downloads.js";
+import { RollingList } from "./list/list.js";
+import { printOnRequest } from "./list/paper.js";
+import { Feed } from "./live/feed.js";
+import { isTyping, nameOfKey } from "./live/keys.js";
+import { Session } from "./live/session.js";
+import { showState } from "./live/state.js";
+import { Attention } from "./panels/attention.js";
+import { foldOnRequest, foldToFit } from "./panels/folding.js";
+import { showPanels } from "./panels/panels.js";
+import { showStrip } from "./panels/scorecard.js";
+import { OrdersView } from "./views/orders.js";
+import { PastView } from "./views/past.js";
+import { RulesView } from "./views/rules.js";
+import { StopsView } from "./views/stops.js";
+
+/**
+ * @typedef {object} ViewHost What the views of orders, stops and rules need of the rest of the page.
+ * @property {() => void} changed
+ * @property {() => Plan | null} livePlan
+ * @property {(right: Right) => boolean} offers
+ * @property {(right: Right, act: () => void) => void} require Runs an action, after a sign-in if need be.
+ * @property {(wish: Wish) => void} propose
+ * @property {(order: string) => void} showOrder Finds an order's slabs in the plan.
+ */
 
 const STALE_AFTER_MIN = 30;
-const STATE_WORDS = {
-  live: "● Live",
-  stale: "▲ Stale",
-  disconnected: "✕ Disconnected",
-  waiting: "○ Waiting",
-  saved: "■ Saved file",
-};
+const HOURS_IN_VIEW = 24;
 
-const saved = JSON.parse(one("#data").textContent);
+const { saved } = pageData;
 const address = new URLSearchParams(location.search);
-const setting = (name, usual) => (Number(address.get(name) ?? NaN) >= 0 ? Number(address.get(name)) : usual);
-const refreshFeed = () => feed.refresh();
-const chart = new Chart(setting("hours", saved ? 0 : 24), ({ id }) => pickSlab(id));
-const rollingList = new RollingList();
-const session = new Session(showEverything);
-const attention = new Attention(refreshFeed);
-const past = new Past(showEverything);
-const decision = new Decision({ changed: showPlan, reveal: (id) => rollingList.reveal(id), refresh: refreshFeed });
-const desk = new Desk(rollingList, decision, { changed: showPlan, showAll: () => searchFor("") });
-let feed = null;
+const searchField = inputAt("#search");
+const millChoice = oneOf(HTMLSelectElement, "#mill");
+
+/** @type {Plan | null} */
 let livePlan = null;
+let chosenView = "plan";
+/**
+ * These are the slabs that a panel has been asked to show. They stand in for a search.
+ * @type {Set<string> | null}
+ */
+let singledOut = null;
+/** @type {{plan: Plan | null, found: Set<Slab> | null}} */
+let lastSearch = { plan: null, found: null };
 
-const shownPlan = () => (past.mill ? past.plan : (decision.plan ?? livePlan));
+/** @type {ViewHost} */
+const host = {
+  changed: showEverything,
+  livePlan: () => livePlan,
+  offers: (right) => session.offers(right, livePlan?.mill ?? ""),
+  require: (right, act) => session.require(right, livePlan?.mill ?? "", act),
+  propose: (wish) => decision.propose(wish),
+  showOrder,
+};
+const session = new Session(showEverything);
+const feed = new Feed(address.get("mill") || null, 60 * numberInAddress("stale_min", STALE_AFTER_MIN), {
+  surveying: () => session.check(),
+  mills: showMills,
+  picture: showPicture,
+});
+const chart = new Chart(numberInAddress("hours", saved ? 0 : HOURS_IN_VIEW), ({ id }) => pickSlab(id));
+const rollingList = new RollingList();
+const attention = new Attention(session, refreshFeed);
+const decision = new Decision({
+  changed: showEverything,
+  reveal: (id) => rollingList.reveal(id),
+  refresh: refreshFeed,
+});
+const millCommands = new MillCommands(decision, (act) => host.require("act", act));
+const desk = new Desk(rollingList, {
+  changed: showSlabs,
+  showAll: showAllSlabs,
+  require: (act) => host.require("act", act),
+  propose: host.propose,
+});
+const pastView = new PastView(showEverything);
+/** @type {Record<string, {show: (plan: Plan) => void} | undefined>} */
+const tableViews = { orders: new OrdersView(host), stops: new StopsView(host), rules: new RulesView(host) };
 
+/**
+ * @param {string} name
+ * @param {number} usual
+ */
+function numberInAddress(name, usual) {
+  const given = Number(address.get(name) ?? NaN);
+  return given >= 0 ? given : usual;
+}
+
+/** A failure is not reported here, since the feed's next poll does that. */
+async function refreshFeed() {
+  await feed.refresh().catch(asFailure);
+}
+
+/** A preview is seen on the plan, whichever view it was asked for in. */
+const shownView = () => (decision.open || !livePlan ? "plan" : chosenView);
+
+/** @param {Picture | null} picture */
 function showPicture(picture) {
-  livePlan = picture ? makePlan(picture, livePlan) : null;
+  livePlan = picture && makePlan(picture, livePlan);
   showEverything();
 }
 
 function showEverything() {
-  document.body.classList.toggle("looking-back", Boolean(past.mill));
-  document.body.classList.toggle("acting", Boolean(session.name) && !past.mill);
-  one("#view-plan").setAttribute("aria-pressed", !past.mill);
-  one("#view-past").setAttribute("aria-pressed", Boolean(past.mill));
+  decision.follow(livePlan, session.name);
+  const view = shownView();
+  document.body.dataset.view = view;
+  document.body.classList.toggle("acting", host.offers("act"));
+  document.body.classList.toggle("signed-in", Boolean(session.name));
   one("#views").hidden = Boolean(saved) || !livePlan;
-  decision.follow(past.mill ? null : livePlan, session.name);
-  showPanels(livePlan);
-  attention.show(livePlan, Boolean(session.name));
-  past.show();
-  showDownloads();
+  one("#views").inert = Boolean(decision.open);
+  for (const button of every("#views button")) button.ariaPressed = String(button.dataset.view === view);
   setText("#zone", zone);
-  showPlan();
-}
-
-// The chart and the list, with the live plan, a preview or a past shift.
-function showPlan() {
-  const plan = shownPlan();
-  const found = plan && findSlabs(plan, one("#search").value);
-  const acting = session.name && !past.mill;
+  setText("#list-title", view === "past" ? "Rolled" : "Rolling list");
+  pastView.follow(view === "past" && livePlan ? livePlan.mill : null);
+  pastView.show();
+  if (livePlan) tableViews[view]?.show(livePlan);
   decision.show();
-  desk.show(acting && !decision.open ? livePlan : null);
-  chart.show(plan, found, acting ? desk : null);
-  rollingList.show(plan, found, acting ? desk : null);
-  one("#nothing").hidden = !plan || plan.placed.length > 0;
-  const nothing = plan?.configured ? "No slab is scheduled." : "This mill has no rules yet.";
-  setText("#nothing", past.mill ? "Nothing was rolled in this shift." : nothing);
+  millCommands.show(host.offers("act") && !decision.open ? livePlan : null);
+  showStrip(decision.plan ?? livePlan);
+  showPanels(livePlan);
+  attention.show(livePlan);
+  foldToFit();
+  showDownloads(livePlan, pastView.query);
+  showSlabs();
 }
 
-function searchFor(text) {
-  one("#search").value = text;
-  showPlan();
+/** Shows the live plan, a preview or a past shift in the chart and the list. */
+function showSlabs() {
+  const view = shownView();
+  const isActing = view === "plan" && host.offers("act");
+  desk.show(isActing && !decision.open ? livePlan : null);
+  if (view in tableViews) return;
+  const plan = view === "past" ? pastView.plan : (decision.plan ?? livePlan);
+  const scene = plan && { plan, found: foundIn(plan), desk: isActing ? desk : null };
+  chart.show(scene);
+  rollingList.show(scene);
+  setText("#nothing", plan && !plan.placed.length ? whyNothing(plan) : "");
 }
 
-// A planner selects the slab. Anyone else searches for it, and picking it again lets go of it.
+/** @param {Plan} plan */
+function whyNothing(plan) {
+  if (plan.span) return "Nothing was rolled in this shift.";
+  return plan.configured ? "No slab is planned." : "This mill has no rules yet.";
+}
+
+/**
+ * The answer is the same object until the plan or the search changes, so that the list can keep its rows.
+ * @param {Plan} plan
+ */
+function foundIn(plan) {
+  if (plan !== lastSearch.plan) {
+    const ids = singledOut;
+    const slabs = ids ? plan.slabs.filter(({ id }) => ids.has(id)) : findSlabs(plan, searchField.value);
+    lastSearch = { plan, found: slabs && new Set(slabs) };
+  }
+  return lastSearch.found;
+}
+
+/**
+ * @param {string} text
+ * @param {string[] | null} ids The slabs to show, where the text only names them.
+ */
+function searchFor(text, ids = null) {
+  if (searchField.value !== text) searchField.value = text;
+  singledOut = ids && new Set(ids);
+  lastSearch = { plan: null, found: null };
+  showEverything();
+  if (!text) rollingList.reveal(desk.selection.cursor);
+}
+
+function showAllSlabs() {
+  rollingList.endSorting();
+  searchFor("");
+}
+
+/** @param {string} view */
+function showView(view) {
+  chosenView = view;
+  showEverything();
+}
+
+/**
+ * Shows these slabs in the plan, with their neighbours, and selects them.
+ * @param {string} name
+ * @param {string[]} ids
+ */
+function singleOut(name, ids) {
+  if (!decision.open) chosenView = "plan";
+  searchFor(name, ids);
+  if (desk.plan) desk.selection.set([...(lastSearch.found ?? [])]);
+}
+
+/** @param {string} order */
+function showOrder(order) {
+  const slabs = livePlan?.slabs.filter((slab) => slab.order === order) ?? [];
+  singleOut(
+    order,
+    slabs.map(({ id }) => id),
+  );
+}
+
+/**
+ * Whoever can act selects the slab. Anyone else searches for it, and picking it again lets go of it.
+ * @param {string} id
+ */
 function pickSlab(id) {
+  if (shownView() in tableViews) showView("plan");
   const slab = desk.plan?.byId.get(id);
   if (slab) desk.pick(slab);
-  else searchFor(one("#search").value === id ? "" : id);
+  else if (searchField.value === id) searchFor("");
+  else searchFor(id, [id]);
 }
 
-// What the search names exactly or, failing that, all that it found.
-function selectFound() {
-  const text = one("#search").value;
-  const exact = findSlabs(desk.plan, text, true);
-  const slabs = exact?.length ? exact : findSlabs(desk.plan, text);
-  if (!slabs?.length) return;
+/**
+ * Selects what the search names exactly or, failing that, all that it found.
+ * @param {Plan} plan
+ */
+function selectFound(plan) {
+  const exact = findSlabs(plan, searchField.value, true);
+  const slabs = exact?.length ? exact : [...(foundIn(plan) ?? [])];
+  if (!slabs.length) return;
   desk.selection.set(slabs);
   rollingList.scroller.focus();
 }
 
-function showDownloads() {
-  for (const kind of ["csv", "xlsx"]) {
-    const link = one(`#download-${kind}`);
-    const file = past.mill ? `history.${kind}?${past.span}&` : `rolling-list.${kind}?`;
-    link.hidden = !livePlan;
-    if (saved)
-      Object.assign(link, {
-        href: `data:application/octet-stream;base64,${saved.downloads[kind]}`,
-        download: `rolling-list.${kind}`,
-      });
-    else if (livePlan) link.href = `${millPath(livePlan.mill)}/${file}timezone=${encodeURIComponent(zone)}`;
-  }
-  setText("#list-title", past.mill ? "Rolled" : "Rolling list");
-}
-
-function showState(state, detail, alarm) {
-  document.body.dataset.state = state;
-  setText("#state-word", STATE_WORDS[state]);
-  setText("#state-detail", detail);
-  setText("#alarm", alarm);
-  one("#alarm").hidden = !alarm;
-}
-
+/**
+ * @param {string[]} names
+ * @param {string | null} chosen
+ */
 function showMills(names, chosen) {
-  const select = one("#mill");
   const all = !chosen || names.includes(chosen) ? names : [chosen, ...names];
-  if (all.join("\n") !== [...select.options].map((option) => option.value).join("\n")) {
-    select.replaceChildren(...all.map((name) => Object.assign(el("option", "", name), { value: name })));
-    select.value = chosen;
+  const listed = [...millChoice.options].map((option) => option.value);
+  if (all.join("\n") !== listed.join("\n")) {
+    millChoice.replaceChildren(...all.map((name) => new Option(name, name)));
+    millChoice.value = chosen ?? "";
   }
-  select.hidden = !all.length;
+  millChoice.hidden = !all.length;
   document.title = chosen ? `${chosen} · hotmill` : "hotmill";
-  session.check();
 }
 
-function goLive() {
-  showPicture(null);
-  showState("waiting", "", "");
-  const staleAfter = 60 * setting("stale_min", STALE_AFTER_MIN);
-  feed = new Feed(address.get("mill") || null, staleAfter, { mills: showMills, picture: showPicture, state: showState });
-  one("#mill").onchange = ({ target }) => {
-    address.set("mill", target.value);
-    history.replaceState(null, "", `?${address}`);
-    feed.choose(target.value);
-    desk.selection.set([]);
-    if (past.mill) past.open(target.value);
-  };
+function chooseMill() {
+  address.set("mill", millChoice.value);
+  history.replaceState(null, "", `?${address}`);
+  feed.choose(millChoice.value);
+  desk.selection.set([]);
 }
 
+/**
+ * Returns true if the key was taken.
+ * @param {KeyboardEvent} event
+ */
 function takeKey(event) {
-  if (event.altKey || one("dialog[open]")) return false;
-  // On a keyboard with another alphabet, a letter goes by its place.
-  const letter = event.key.length === 1 && event.key > "\u024f" ? event.code.replace("Key", "") : event.key;
-  const key = letter.length === 1 ? letter.toLowerCase() : letter;
-  const typing = event.target.matches("input, select");
-  if ((event.ctrlKey || event.metaKey) && (key !== "z" || typing)) return false;
-  if (!typing && (decision.key(key, event) || desk.key(key, event))) return true;
+  const key = nameOfKey(event);
+  if (!key) return false;
+  if (isTyping(event)) return takeKeyInField(key, event);
+  if (decision.takeKey(key, event) || desk.takeKey(key, event) || millCommands.takeKey(key)) return true;
   if (key === "Escape") searchFor("");
-  else if (event.target === one("#search") && desk.plan && ["Enter", "ArrowDown"].includes(key)) selectFound();
-  else if (key === "/" && !typing) one("#search").select();
+  else if (key === "/") searchField.select();
   else return false;
   return true;
 }
 
-setZone(LOCAL_ZONE);
-one("#search").oninput = showPlan;
-one("#zone").onclick = () => {
-  setZone(zone === "UTC" ? LOCAL_ZONE : "UTC");
+/**
+ * @param {string} key
+ * @param {KeyboardEvent} event
+ */
+function takeKeyInField(key, event) {
+  if (event.target === decision.comment) return ["Enter", "Escape"].includes(key) && decision.takeKey(key, event);
+  if (event.target !== searchField) return false;
+  if (key === "Escape") searchFor("");
+  else if (desk.plan && ["Enter", "ArrowDown"].includes(key)) selectFound(desk.plan);
+  else return false;
+  return true;
+}
+
+/** @param {MouseEvent} click */
+function followSlabLink({ target }) {
+  if (!(target instanceof HTMLElement)) return;
+  const { slab, slabs } = target.dataset;
+  if (slab !== undefined) pickSlab(slab);
+  if (slabs === undefined) return;
+  const ids = JSON.parse(slabs);
+  singleOut(`${ids.length} slabs`, ids);
+}
+
+function changeZone() {
+  switchZone();
   showEverything();
   rollingList.draw();
-  chart.rebuild(); // uPlot keeps an axis's labels for as long as its range stays the same
+  // uPlot keeps an axis's labels for as long as its range stays the same.
+  chart.rebuild();
+}
+
+searchField.oninput = () => searchFor(searchField.value);
+millChoice.onchange = chooseMill;
+one("#zone").onclick = changeZone;
+one("aside").onclick = followSlabLink;
+one("#attention-count").onclick = () => {
+  showView("plan");
+  oneOf(HTMLDetailsElement, "#attention").open = true;
+  one("#attention").scrollIntoView({ block: "nearest" });
 };
-one("#view-plan").onclick = one("#attention-count").onclick = () => past.open(null);
-one("#view-past").onclick = () => past.open(livePlan.mill);
-one("aside").onclick = ({ target }) => "slab" in target.dataset && pickSlab(target.dataset.slab);
-for (const button of document.querySelectorAll("dialog .cancel")) button.onclick = () => button.closest("dialog").close();
-addEventListener("keydown", (event) => takeKey(event) && event.preventDefault());
+for (const button of every("#views button")) button.onclick = () => showView(button.dataset.view ?? "plan");
+for (const button of every("dialog .cancel")) button.onclick = () => button.closest("dialog")?.close();
+addEventListener("keydown", (event) => {
+  if (takeKey(event)) event.preventDefault();
+});
+foldOnRequest();
+// A preview is never printed, because the floor would take it for the plan.
+printOnRequest(() => (shownView() === "past" ? pastView.plan : livePlan));
+
+showPicture(saved?.picture ?? null);
 if (saved) {
-  showPicture(saved.picture);
-  showState("saved", "does not update", "");
+  showState("saved", "does not update");
 } else {
-  goLive();
+  showState("waiting");
+  feed.poll();
 }
