@@ -23,6 +23,7 @@ nav:
       - The first ten minutes: planner/README.md
       - planner/board.md
       - planner/acting.md
+      - planner/routine.md
       - planner/rolling-list.md
       - planner/history.md
   - Connecting a plant:
