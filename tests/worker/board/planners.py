@@ -77,7 +77,8 @@ class Planner:
         self.confirm("Undo")
 
     def drag(self, number, behind):
-        start, end = self.row(number).bounding_box(), self.row(behind).bounding_box()
+        start = self.row(number).bounding_box()
+        end = self.row(behind).bounding_box()
         self.page.mouse.move(start["x"] + 20, start["y"] + start["height"] / 2)
         self.page.mouse.down()
         self.page.mouse.move(end["x"] + 20, end["y"] + end["height"] * 0.8, steps=3)

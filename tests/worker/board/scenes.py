@@ -16,7 +16,8 @@ def at(seconds):
 def scene(count=12, per_turn=6, ids=(), mill="north", version=1, age_s=0, **published):
     """Two slabs rolled, two frozen, the sixth with ten minutes to spare, and one more that is held."""
     names = [*ids, *(f"S{n:04}" for n in range(len(ids), count + 1))]
-    slabs, turns = [], {}
+    slabs = []
+    turns = {}
     for n, name in enumerate(names):
         turn, place = divmod(n, per_turn)
         start = n * PACE_S + turn * PAUSE_S

@@ -143,6 +143,18 @@ def test_the_rolls_can_be_changed_inside_the_furnace(desk):
     assert desk.sequence()[0] == ["A1"]
 
 
+def test_the_rolls_can_be_changed_ahead_of_slabs_that_are_reported_as_charged():
+    desk = Desk.with_yard(RISING, progress="reported", furnace="reported")
+    for number, name in enumerate(A[:4]):
+        desk.charge(name, 10 * number)
+    desk.report("A1", 30)
+    before = desk.sequence()
+    shown = act(desk, "change_rolls", "A1")
+    assert (desk.sequence()[0], desk.sequence()[1][:3]) == (["A1"], A[1:4])
+    undo(desk, shown)
+    assert desk.sequence()[0][:4] == before[0][:4]
+
+
 def list_the_yard(desk, **changes):
     slabs = [each | changes.get(each["id"], {}) for each in yard()]
     desk.send("yard.listed", {"slabs": slabs}, minute=desk.minute + 0.5)

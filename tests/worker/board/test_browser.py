@@ -276,7 +276,8 @@ def test_markup_in_ids_stays_text(page, site, tmp_path, form):
 def test_the_list_downloads_and_nothing_comes_from_elsewhere(page, site, tmp_path, form):
     site.publish(ids=["=1+1"])
     (tmp_path / "board.html").write_text(standalone_html(*site.views["north"]), encoding="utf-8")
-    home, asked = site.url if form == "live" else (tmp_path / "board.html").as_uri(), []
+    home = site.url if form == "live" else (tmp_path / "board.html").as_uri()
+    asked = []
     page.on("request", lambda request: asked.append(request.url))
     page.goto(home)
     with page.expect_download() as download:

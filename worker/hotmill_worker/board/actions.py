@@ -38,7 +38,7 @@ class Spot(NamedTuple):
     opens: bool = False
 
 
-class Placement(Input):
+class PlacedBlock(Input):
     """Slabs that are neighbours in this order, and where they stand."""
 
     slabs: SlabIds
@@ -49,7 +49,7 @@ class Undo(Input):
     """The steps that take an action back. They are done in the order of these fields."""
 
     events: Annotated[list[EventDraft], Field(max_length=MAX_SLABS_PER_EVENT)] = []
-    homes: list[Placement] = Field(default=[], description="Slabs to put back where they stood.")
+    homes: list[PlacedBlock] = Field(default=[], description="Slabs to put back where they stood.")
     unpin: SlabIds = []
     pins: list[Pin] = []
     splits: SlabIds = Field(default=[], description="The slabs behind which a roll change is to be ordered again.")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hotmill_schemas import Pin
 from hotmill_solver.checker import Rulebook
-from hotmill_worker.board.actions import CannotAct, Placement, Spot
+from hotmill_worker.board.actions import CannotAct, PlacedBlock, Spot
 from hotmill_worker.mill import Mill
 from hotmill_worker.mill.words import listed
 
@@ -83,7 +83,7 @@ class LivePlan:
         """Those of the slabs behind which a roll change has been ordered."""
         return [name for name in self.splits if name in names]
 
-    def homes(self, names: Iterable[str]) -> list[Placement]:
+    def homes(self, names: Iterable[str]) -> list[PlacedBlock]:
         """Where these slabs stand now. Those that make up a whole turn have no neighbour to go back to."""
         wanted = set(names)
         homes = []
@@ -91,9 +91,9 @@ class LivePlan:
             for block in blocks(turn, wanted):
                 first = turn.index(block[0])
                 if first > 0:
-                    homes.append(Placement(slabs=block, place=Spot(turn[first - 1])))
+                    homes.append(PlacedBlock(slabs=block, place=Spot(turn[first - 1])))
                 elif len(block) < len(turn):
-                    homes.append(Placement(slabs=block, place=Spot(turn[len(block)], opens=True)))
+                    homes.append(PlacedBlock(slabs=block, place=Spot(turn[len(block)], opens=True)))
         return homes
 
 

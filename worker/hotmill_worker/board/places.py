@@ -17,6 +17,7 @@ class PlaceFinder:
         self._plan = plan
         self._rulebook = plan.rulebook
         self._moving = [plan.slabs[name] for name in moving]
+        self._moving_if_ready = [_always_ready(slab) for slab in self._moving]
         leaving = set(moving)
         turns = [[plan.slabs[name] for name in turn if name not in leaving] for turn in plan.turns]
         self._turn_and_index = {slab.id: (turn, index) for turn in turns for index, slab in enumerate(turn)}
@@ -89,8 +90,8 @@ class PlaceFinder:
     def _time_faults(self, place: Spot) -> Iterator[Finding]:
         """The mill could wait for a slab that is not ready yet, but a place does not fit if it has to."""
         timeline = self.timeline_at(place, self.free_at(place))
-        for slab in self._moving:
-            start = timeline.add(_always_ready(slab))
+        for slab, if_ready in zip(self._moving, self._moving_if_ready, strict=True):
+            start = timeline.add(if_ready)
             yield from start_faults(self._rulebook, slab, start.timestamp())
 
 

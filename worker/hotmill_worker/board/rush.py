@@ -7,7 +7,7 @@ from functools import partial
 
 from hotmill_schemas import PublishedSchedule
 from hotmill_schemas.limits import MAX_PRICE
-from hotmill_worker.board.actions import Action, CannotAct, EventDraft, Placement, ProposedAction, Spot, Undo
+from hotmill_worker.board.actions import Action, CannotAct, EventDraft, PlacedBlock, ProposedAction, Spot, Undo
 from hotmill_worker.board.editing import deciding, restoring
 from hotmill_worker.board.live_plan import IN_THE_YARD, MOVABLE, LivePlan, blocks
 from hotmill_worker.board.pinning import placing
@@ -88,7 +88,7 @@ def _by_order(plan: LivePlan, slabs: list[str]) -> list[list[str]]:
     return list(orders.values())
 
 
-def _earlier_places(plan: LivePlan, slabs: list[str]) -> list[Placement]:
+def _earlier_places(plan: LivePlan, slabs: list[str]) -> list[PlacedBlock]:
     """A place for each order as a whole or, failing that, for its parts."""
     placements = []
     # A slab either moves or gives another its place, never both.
@@ -99,7 +99,7 @@ def _earlier_places(plan: LivePlan, slabs: list[str]) -> list[Placement]:
         place = _earliest_place(plan, part, slabs, taken) if taken.isdisjoint(part) else None
         if place:
             taken.update([place.slab, *part])
-            placements.append(Placement(slabs=part, place=place))
+            placements.append(PlacedBlock(slabs=part, place=place))
         elif len(part) > 1:
             cut = _where_to_cut(plan, part)
             parts = [part[:cut], part[cut:], *parts]
@@ -149,7 +149,7 @@ def _ends(schedule: PublishedSchedule, slabs: list[str]) -> Ends:
     return {row.id: row.end for turn in schedule.turns for row in turn.slabs if row.id in slabs}
 
 
-def _ends_at(plan: LivePlan, placements: list[Placement]) -> Ends:
+def _ends_at(plan: LivePlan, placements: list[PlacedBlock]) -> Ends:
     """Slabs that are put in at one place put off those that are put in behind them."""
     ends: Ends = {}
     delay = timedelta()

@@ -162,7 +162,11 @@ function barOf(pen, slab, next, lane) {
 function drawHotSlabs(pen, slabs) {
   const top = pen.bottom - 0.55 * pen.unit;
   for (const slab of slabs) {
-    if (slab.hot) pen.fill(ink("hot"), { ...pen.between(slab.start, slab.end), top });
+    if (!slab.hot) continue;
+    const strip = { ...pen.between(slab.start, slab.end), top };
+    // A dark edge sets the strip off from a pale bar.
+    pen.fill(ink("ground"), { ...strip, top: top - pen.hair });
+    pen.fill(ink("hot"), strip);
   }
 }
 

@@ -1,7 +1,7 @@
 // In the rolling list only the rows near the visible ones exist, so thousands of slabs cost no more than a hundred.
 
 import { el, every, one, rem, setChildren, setText } from "../base/dom.js";
-import { isToRoll } from "../base/plan.js";
+import { isPlaced, isToRoll } from "../base/plan.js";
 import { Sorting, tableRow } from "../base/table.js";
 import { counted, extraLines, figure, placeOf, plain, remarksOn, sizesOf } from "../base/words.js";
 import { columnsFor } from "./columns.js";
@@ -60,8 +60,10 @@ export class RollingList {
     const reading = this.rows.at(Math.floor(topRow));
     this.arrange();
     const keptRow = following ? -1 : this.rows.findIndex((slab) => slab.id === reading?.id);
+    // A slab that has lost its place now stands at the list's far end, and the reader is not taken there with it.
+    const hasLostPlace = keptRow >= 0 && isPlaced(reading) && !isPlaced(this.rows[keptRow]);
     if (keptRow < 0) this.goHome();
-    else this.scrollTo(keptRow + (topRow % 1));
+    else this.scrollTo(hasLostPlace ? topRow : keptRow + (topRow % 1));
   }
 
   /** @param {Scene | null} next */
