@@ -4,6 +4,7 @@ Part of the history is played live. The price of each count on which the plant d
 again, until no such count is left or nothing more is gained.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -20,15 +21,15 @@ from hotmill_worker.study.prices import Prices
 
 # The latest turns are played, up to about this many slabs.
 SAMPLE_SLABS = 1500
-MOST_ROUNDS = 8
+MOST_ROUNDS = 6
 # Balancing ends after this many rounds in a row that are no better than the best so far.
 PATIENCE = 2
 # A round raises a price by a factor between these two, according to how far behind its count is.
-LEAST_RAISE = 1.3
+LEAST_RAISE = 1.1
 MOST_RAISE = 3
 # The mill hears of new heats less often than a real one, which saves most of the searches. A fixed number of moves
 # makes the same history give the same rules.
-PLAYING = Live(iterations=200_000, gathering=timedelta(hours=2))
+PLAYING = Live(iterations=300_000, gathering=timedelta(hours=2))
 
 
 class PricedCount(NamedTuple):
@@ -41,19 +42,22 @@ class PricedCount(NamedTuple):
     # A loss is large at this share of the plant's figure or, with `of_all_slabs`, of the number of slabs.
     large_loss: float
     of_all_slabs: bool = False
+    # A count is taken as lost unless hotmill leads by this share of the plant's figure. A mere draw on the slabs that
+    # the rules were learnt from would be a loss on later ones.
+    lead: float = 0
 
 
 COUNTS = (
-    PricedCount("turns", "turn", "{:,} each", 0.05),
+    PricedCount("turns", "turn", "{:,} each", 0.05, lead=0.1),
     PricedCount("unscheduled", "unscheduled", "{:,} each", 0.002, of_all_slabs=True),
     PricedCount("late_over_an_hour", "late_per_min", "{:,} a minute", 0.02, of_all_slabs=True),
     PricedCount("fuel_gj", "fuel_per_gj", "{:,} a GJ", 0.02),
-    PricedCount("width_jumps_mm", "width_steps", "steps x {:,}", 0.1),
-    PricedCount("thickness_jumps_mm", "thickness_steps", "steps x {:,}", 0.1),
-    PricedCount("hardness_jumps", "hardness_steps", "steps x {:,}", 0.1),
-    PricedCount("heat_changes", "heat_change", "{:,} each", 0.1),
-    PricedCount("order_changes", "order_change", "{:,} each", 0.1),
-    PricedCount("grade_changes", "grade_change", "{:,} each", 0.1),
+    PricedCount("width_jumps_mm", "width_steps", "steps x {:,}", 0.1, lead=0.05),
+    PricedCount("thickness_jumps_mm", "thickness_steps", "steps x {:,}", 0.1, lead=0.05),
+    PricedCount("hardness_jumps", "hardness_steps", "steps x {:,}", 0.1, lead=0.05),
+    PricedCount("heat_changes", "heat_change", "{:,} each", 0.1, lead=0.05),
+    PricedCount("order_changes", "order_change", "{:,} each", 0.1, lead=0.05),
+    PricedCount("grade_changes", "grade_change", "{:,} each", 0.1, lead=0.05),
 )
 
 
@@ -71,14 +75,19 @@ class Attempt(NamedTuple):
         for count in COUNTS:
             ours = getattr(self.hotmill, count.figure) or 0
             theirs = getattr(self.plant, count.figure) or 0
-            if ours > theirs and getattr(self.prices, count.price):
+            behind = ours - (1 - count.lead) * theirs
+            if behind > 0 and getattr(self.prices, count.price):
                 large = count.large_loss * (self.slabs if count.of_all_slabs else theirs)
-                losses[count] = (ours - theirs) / max(large, 1)
+                losses[count] = behind / max(large, 1)
         return losses
 
     def shortfall(self) -> float:
-        """The losses in one number. They are squared, so that several small ones are better than one large one."""
-        return sum(loss**2 for loss in self.losses().values())
+        """The losses in one number.
+
+        The square makes several small losses better than one large one. The logarithm keeps a count that cannot be
+        won from outweighing all others.
+        """
+        return sum(math.log1p(loss) ** 2 for loss in self.losses().values())
 
 
 @dataclass(frozen=True)
@@ -119,12 +128,14 @@ def raise_prices(prices: Prices, play: Callable[[Prices, int], Attempt]) -> Bala
         losses = attempt.losses()
         if not losses or rounds_since_best >= PATIENCE:
             break
-        prices = prices.raised({count.price: _raise_for(loss) for count, loss in losses.items()})
+        prices = prices.raised({count.price: _raise_for(loss, rounds_done) for count, loss in losses.items()})
     return Balance(attempts)
 
 
-def _raise_for(loss: float) -> float:
-    return min(MOST_RAISE, LEAST_RAISE + loss)
+def _raise_for(loss: float, rounds_done: int) -> float:
+    """Later rounds take smaller steps, because what is left of a loss by then is partly chance."""
+    factor = (1 + loss) ** (1 / math.sqrt(2 + rounds_done))
+    return min(MOST_RAISE, max(LEAST_RAISE, factor))
 
 
 def _sample(lesson: Lesson) -> History:

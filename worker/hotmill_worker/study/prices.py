@@ -1,8 +1,9 @@
 """The prices of learnt rules. A history holds none, so they start as a guess, which balancing then corrects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
+from statistics import geometric_mean
 from typing import Self
 
 from hotmill_worker.files.history import RolledTurn
@@ -11,10 +12,12 @@ from hotmill_worker.study.edges import two_figures
 # Every price is in the unit of a step, which at first costs N if one link in N goes as far.
 DEAREST_SEEN_STEP = 300
 FIRST_TURN_PRICE = 500
-FIRST_FUEL_PRICE = 2
+FIRST_FUEL_PRICE = 8
+# A change of heat, order or grade first costs this many times its rarity, since it has no dearer steps above it.
+CHANGE_RARITIES = 2
 IDLE_PER_MIN = 1
 
-# These prices are multiples of the price of a turn, so that they keep their meaning when it is raised.
+# These prices are multiples of the price of a turn or more, so that they keep their weight when others are raised.
 UNSEEN_STEP_TURNS = 1.2
 UNSEEN_PLACE_TURNS = 0.6
 LONG_TURN_SLAB_TURNS = 0.1
@@ -28,7 +31,7 @@ class Prices:
 
     turn: float = FIRST_TURN_PRICE
     unscheduled: float = 10 * FIRST_TURN_PRICE
-    late_per_min: float = 1
+    late_per_min: float = 2
     fuel_per_gj: float = 0
     heat_change: float = 0
     order_change: float = 0
@@ -44,20 +47,29 @@ class Prices:
         has_fuel = any(slab.cut_at and slab.weight_t for turn in turns for slab in turn.slabs)
         return cls(
             fuel_per_gj=FIRST_FUEL_PRICE if has_fuel else 0,
-            heat_change=_rarity_of_change(turns, "heat"),
-            order_change=_rarity_of_change(turns, "order"),
-            grade_change=_rarity_of_change(turns, "grade"),
+            heat_change=_price_of_change(turns, "heat"),
+            order_change=_price_of_change(turns, "order"),
+            grade_change=_price_of_change(turns, "grade"),
         )
 
     def raised(self, factors: dict[str, float]) -> Self:
-        """Multiply the named prices. Leaving a slab out stays as far above a turn and a step as it was."""
-        dearer = replace(self, **{name: two_figures(getattr(self, name) * factor) for name, factor in factors.items()})
-        growth = dearer._level / self._level
-        return replace(dearer, unscheduled=two_figures(dearer.unscheduled * growth))
+        """Raise the named prices by these factors, as measured against the other prices.
+
+        Only their ratios steer a plan. So all are then divided by their mean rise, which keeps them in the same unit.
+        Otherwise a few rounds of raising would dwarf the prices that keep a plan within the plant's practice.
+        """
+        traded = [field.name for field in fields(self) if getattr(self, field.name) and field.name != "unscheduled"]
+        mean_rise = geometric_mean(factors.get(name, 1) for name in traded)
+        new_prices = {name: two_figures(getattr(self, name) * factors.get(name, 1) / mean_rise) for name in traded}
+        repriced = replace(self, **new_prices)
+        unscheduled = self.unscheduled * factors.get("unscheduled", 1) * repriced._guard / self._guard
+        return replace(repriced, unscheduled=two_figures(unscheduled))
 
     @property
-    def _level(self) -> float:
-        return max(self.turn / FIRST_TURN_PRICE, self.width_steps, self.thickness_steps, self.hardness_steps)
+    def _guard(self) -> float:
+        """The unit of the prices that guard the plant's practice. It is at least a turn, and rises with the steps."""
+        dearest_steps = max(1, self.width_steps, self.thickness_steps, self.hardness_steps)
+        return max(self.turn, FIRST_TURN_PRICE * dearest_steps)
 
     def step_factor(self, field: str) -> float:
         factors = {
@@ -67,14 +79,15 @@ class Prices:
         }
         return factors.get(field, 1)
 
-    def unseen_step(self, field: str) -> float:
+    @property
+    def unseen_step(self) -> float:
         """The price of a jump beyond any that the plant made. It is above a turn's, and above every seen step's."""
-        return two_figures(UNSEEN_STEP_TURNS * max(self.turn, FIRST_TURN_PRICE * self.step_factor(field)))
+        return two_figures(UNSEEN_STEP_TURNS * self._guard)
 
     @property
     def unseen_place(self) -> float:
         """The price of a slab in a part of the turn where the plant never rolled its like."""
-        return two_figures(UNSEEN_PLACE_TURNS * self.turn)
+        return two_figures(UNSEEN_PLACE_TURNS * self._guard)
 
     @property
     def long_turn_slab(self) -> float:
@@ -84,7 +97,7 @@ class Prices:
     @property
     def overlong_slab(self) -> float:
         """The price of each slab beyond the plant's longest turn."""
-        return two_figures(OVERLONG_SLAB_TURNS * self.turn)
+        return two_figures(OVERLONG_SLAB_TURNS * self._guard)
 
     def costs(self) -> dict[str, float]:
         """The `costs` of the rules file."""
@@ -101,8 +114,8 @@ class Prices:
         return {name: price for name, price in costs.items() if price}
 
 
-def _rarity_of_change(turns: Sequence[RolledTurn], field: str) -> float:
-    """N, if one link in N changes the field. It is 0 if no link has the field on both sides."""
+def _price_of_change(turns: Sequence[RolledTurn], field: str) -> float:
+    """It follows from how many links there are for each change. It is 0 if no link has the field on both sides."""
     links = 0
     changes = 0
     for turn in turns:
@@ -110,4 +123,4 @@ def _rarity_of_change(turns: Sequence[RolledTurn], field: str) -> float:
             if before is not None and after is not None:
                 links += 1
                 changes += before != after
-    return min(DEAREST_SEEN_STEP, two_figures(links / max(changes, 1)))
+    return min(DEAREST_SEEN_STEP, two_figures(CHANGE_RARITIES * links / max(changes, 1)))

@@ -101,21 +101,23 @@ def _prices(lesson: Lesson) -> Iterator[Block]:
 def _balance(balance: Balance) -> Iterator[Block]:
     first = balance.first
     best = balance.best
-    losses = [LABELS[count.figure].words for count in best.losses()]
+    counts = [count for count in COUNTS if getattr(first.plant, count.figure) is not None]
+    counts = [count for count in counts if getattr(first.prices, count.price)]
+    labels = [LABELS[count.figure] for count in counts]
+    judgements = [judgement(label, best.plant, best.hotmill) for label in labels]
+    losses = [label.words for label, judged in zip(labels, judgements, strict=True) if judged == "worse"]
     outcome = "At the prices chosen, the plant did better on none of these counts."
     if losses:
         outcome = f"At the best prices found, the plant still did better on {listed(losses)}."
     yield Paragraph(
         f"{counted(first.slabs, 'slab')} of the history were played live, in "
         f"{counted(len(balance.attempts), 'round')}. After each, the price of every count on which the plant did "
-        f"better was raised. {outcome} These are the slabs that set the prices, so try them on later ones with "
+        f"better was raised against the others. {outcome} These slabs set the prices, so try them on later ones with "
         "`hotmill compare --live`."
     )
-    counts = [count for count in COUNTS if getattr(first.plant, count.figure) is not None]
-    counts = [count for count in counts if getattr(first.prices, count.price)]
     titles = ["", "first price", "chosen price", "the plant", "at the first prices", "at the chosen"]
     rows = [_balance_row(count, balance) for count in counts]
-    yield FigureTable([titles, *rows], [judgement(LABELS[count.figure], best.plant, best.hotmill) for count in counts])
+    yield FigureTable([titles, *rows], judgements)
 
 
 def _balance_row(count: PricedCount, balance: Balance) -> list[str]:
