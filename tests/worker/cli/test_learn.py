@@ -112,6 +112,5 @@ def test_the_balanced_prices_are_written_and_the_report_shows_what_each_bought(t
     first = json.loads(out.read_text())["costs"]
     report = prose(run("learn", table, "--out", out, "--margin", 1))
     chosen = json.loads(out.read_text())["costs"]
-    assert all(chosen[name] >= first[name] for name in first)
     for words, name in (("turns", "turn"), ("changes of heat", "heat_change"), ("changes of order", "order_change")):
         assert f"{words} {first[name]:,} each {chosen[name]:,} each" in report

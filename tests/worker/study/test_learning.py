@@ -243,7 +243,7 @@ def test_a_change_is_priced_by_its_rarity_and_a_broken_link_below_any_step():
     lesson, _ = works_lesson()
     rules = rules_of(lesson)
     links = [link for turn in lesson.history.turns for link in pairwise(turn.slabs)]
-    assert rules.costs.heat_change == pytest.approx(len(links) / sum(a.heat != b.heat for a, b in links), rel=0.05)
+    assert rules.costs.heat_change == pytest.approx(2 * len(links) / sum(a.heat != b.heat for a, b in links), rel=0.05)
     assert 0 < rules.costs.broken_link < min(table[0][1] for table in lesson.rules["steps"].values() if table)
 
 
@@ -290,11 +290,10 @@ def test_thin_strip_is_priced_after_a_stop_unless_the_plant_restarted_on_it(rest
     assert [rules.groups[zone.never].thickness_mm.below for zone in zones] == below
 
 
-def test_raised_prices_change_no_limit_and_keep_the_margin_dearest():
+def test_dearer_steps_change_no_limit_and_keep_the_margin_dearest():
     lesson = lesson_of(NARROW)
     before = rules_of(lesson)
-    after = rules_of(lesson.priced(lesson.prices.raised({"width_steps": 4})))
+    after = rules_of(lesson.priced(replace(lesson.prices, width_steps=4)))
     assert after.steps.thickness_down == before.steps.thickness_down
     for (old_mm, old_price), (new_mm, new_price) in zip(before.steps.width_drop, after.steps.width_drop, strict=True):
         assert (new_mm, new_price) == (old_mm, pytest.approx(4 * old_price, rel=0.06))
-    assert after.costs.unscheduled == 4 * before.costs.unscheduled

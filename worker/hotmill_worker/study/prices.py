@@ -1,7 +1,7 @@
 """The prices of learnt rules. A history holds none, so they start as a guess, which balancing then corrects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import geometric_mean
 from typing import Self
@@ -17,12 +17,23 @@ FIRST_FUEL_PRICE = 8
 CHANGE_RARITIES = 2
 IDLE_PER_MIN = 1
 
-# These prices are multiples of the price of a turn or more, so that they keep their weight when others are raised.
+# These prices are multiples of the price of a turn, so that they keep their meaning when it is raised.
 UNSEEN_STEP_TURNS = 1.2
 UNSEEN_PLACE_TURNS = 0.6
 LONG_TURN_SLAB_TURNS = 0.1
 # A roll change also costs a warm-up section, so a slab must cost well over a turn to be the dearer way out.
 OVERLONG_SLAB_TURNS = 2
+
+TRADED = (
+    "late_per_min",
+    "fuel_per_gj",
+    "heat_change",
+    "order_change",
+    "grade_change",
+    "width_steps",
+    "thickness_steps",
+    "hardness_steps",
+)
 
 
 @dataclass(frozen=True)
@@ -55,21 +66,21 @@ class Prices:
     def raised(self, factors: dict[str, float]) -> Self:
         """Raise the named prices by these factors, as measured against the other prices.
 
-        Only their ratios steer a plan. So all are then divided by their mean rise, which keeps them in the same unit.
-        Otherwise a few rounds of raising would dwarf the prices that keep a plan within the plant's practice.
+        The prices that are traded against each other are then divided by their mean rise. Otherwise a few rounds of
+        raising would dwarf the price of a turn, and those that keep a plan within the plant's practice.
         """
-        traded = [field.name for field in fields(self) if getattr(self, field.name) and field.name != "unscheduled"]
+        traded = [name for name in TRADED if getattr(self, name)]
         mean_rise = geometric_mean(factors.get(name, 1) for name in traded)
-        new_prices = {name: two_figures(getattr(self, name) * factors.get(name, 1) / mean_rise) for name in traded}
-        repriced = replace(self, **new_prices)
-        unscheduled = self.unscheduled * factors.get("unscheduled", 1) * repriced._guard / self._guard
+        prices = {name: getattr(self, name) * factors.get(name, 1) / mean_rise for name in traded}
+        prices["turn"] = self.turn * factors.get("turn", 1)
+        repriced = replace(self, **{name: two_figures(price) for name, price in prices.items()})
+        # Leaving a slab out stays as far above a turn and the dearest step as it was.
+        unscheduled = self.unscheduled * factors.get("unscheduled", 1) * repriced._dearest_step / self._dearest_step
         return replace(repriced, unscheduled=two_figures(unscheduled))
 
     @property
-    def _guard(self) -> float:
-        """The unit of the prices that guard the plant's practice. It is at least a turn, and rises with the steps."""
-        dearest_steps = max(1, self.width_steps, self.thickness_steps, self.hardness_steps)
-        return max(self.turn, FIRST_TURN_PRICE * dearest_steps)
+    def _dearest_step(self) -> float:
+        return max(map(self.unseen_step, ("width_mm", "thickness_mm", "hardness")))
 
     def step_factor(self, field: str) -> float:
         factors = {
@@ -79,15 +90,14 @@ class Prices:
         }
         return factors.get(field, 1)
 
-    @property
-    def unseen_step(self) -> float:
+    def unseen_step(self, field: str) -> float:
         """The price of a jump beyond any that the plant made. It is above a turn's, and above every seen step's."""
-        return two_figures(UNSEEN_STEP_TURNS * self._guard)
+        return two_figures(UNSEEN_STEP_TURNS * max(self.turn, FIRST_TURN_PRICE * self.step_factor(field)))
 
     @property
     def unseen_place(self) -> float:
         """The price of a slab in a part of the turn where the plant never rolled its like."""
-        return two_figures(UNSEEN_PLACE_TURNS * self._guard)
+        return two_figures(UNSEEN_PLACE_TURNS * self.turn)
 
     @property
     def long_turn_slab(self) -> float:
@@ -97,7 +107,7 @@ class Prices:
     @property
     def overlong_slab(self) -> float:
         """The price of each slab beyond the plant's longest turn."""
-        return two_figures(OVERLONG_SLAB_TURNS * self._guard)
+        return two_figures(OVERLONG_SLAB_TURNS * self.turn)
 
     def costs(self) -> dict[str, float]:
         """The `costs` of the rules file."""

@@ -45,6 +45,9 @@ class JumpLimit:
         amount = self.jump.quantity.amount
         return {turn: f"has a {self.jump.word} of {amount(size)}{where}" for turn, size in self.edge.odd.items()}
 
+    def unseen_price(self, prices: Prices) -> float:
+        return prices.unseen_step(self.jump.quantity.field)
+
     def table(self, margin: float, prices: Prices) -> StepRows:
         return self.seen_steps(prices) + self.margin_step(margin, prices)
 
@@ -68,14 +71,14 @@ class JumpLimit:
     def margin_step(self, margin: float, prices: Prices) -> StepRows:
         """The step beyond those seen, if the margin leaves room for one."""
         if self.most(margin) > self.edge.limit(0):
-            return [[self.most(margin), prices.unseen_step]]
+            return [[self.most(margin), self.unseen_price(prices)]]
         return []
 
     def margin_words(self, margin: float, prices: Prices) -> str:
         if not self.margin_step(margin, prices):
             return "none"
         most = self.jump.quantity.amount(self.most(margin))
-        return f"from {self.edge.limit(0):,g} to {most} it costs {prices.unseen_step:,}"
+        return f"from {self.edge.limit(0):,g} to {most} it costs {self.unseen_price(prices):,}"
 
     def areas(self, margin: float, left: float = -np.inf, right: float = np.inf) -> list[Area]:
         most = self.most(margin)

@@ -57,7 +57,7 @@ def _bounded_finding(turns: TurnArrays, limit: JumpLimit, margin: float, prices:
 def _unbounded_finding(turns: TurnArrays, limit: JumpLimit, margin: float, prices: Prices) -> LearntRule:
     jump = limit.jump
     seen = limit.edge.limit(0)
-    price = prices.unseen_step
+    price = limit.unseen_price(prices)
     any_jump = plain(10 * rounding_for(2 * np.nanmax(np.abs(turns.quantities[jump.quantity]))))
     return LearntRule(
         topic="Steps",
@@ -115,7 +115,7 @@ def _warm_up(turns: TurnArrays, places: int) -> Habit:
         slabs = max(places, last_large.limit(margin / 2))
         at_first = f"by up to {WIDTH.amount(early.most(margin))}"
         later = f"by up to {WIDTH.amount(late.most(margin))}" if late.edge.seen else "not at all"
-        added = f"a rise beyond those seen costs {prices.unseen_step:,}"
+        added = f"a rise beyond those seen costs {early.unseen_price(prices):,}"
         if slabs > places:
             added += f"; {counted(int(slabs - places), 'place')} added"
         shown = np.where(turns.place <= max(SHOWN_PLACES, 2 * slabs), turns.place, np.nan)
