@@ -24,11 +24,19 @@ practice = {
     "zones": st.sampled_from(
         [
             [{"first_slabs": 1, "only": "mild"}, {"after_m": 3000, "never": "exposed", "cost": 40}],
+            [{"after_stop_s": 900, "never": "narrow"}, {"after_stop_s": 300, "only": "mild", "cost": 30}],
             [{"first_slabs": 2, "never": "narrow"}, {"after_slabs": 4, "never": "exposed"}],
         ]
     ),
     "pairs": st.just([{"from": "exposed", "to": "narrow", "forbidden": True}, {"to": "mild", "setup_s": 60}]),
-    "limits": st.sampled_from([[{"group": "mild", "max_slabs": 2, "in_a_row": row}] for row in (False, True)]),
+    "limits": st.sampled_from(
+        [
+            [{"group": "mild", "max_slabs": 2}],
+            [{"group": "mild", "max_slabs": 2, "in_a_row": True}],
+            [{"max_slabs": 5, "max_t": 70}],
+        ]
+    ),
+    "heating_s": st.sampled_from([600, 2400]),
     "apart": st.just([["exposed", "narrow"]]),
 }
 rule_sets = st.fixed_dictionaries(
@@ -41,7 +49,14 @@ rule_sets = st.fixed_dictionaries(
         "warm_up_s": st.sampled_from([0, 300]),
         "reheat_s_per_c": st.sampled_from([0, 1.5]),
         "steps": st.sampled_from([RULES["steps"], {"width_drop": [[100, 1]], "width_rise": [[50, 9]]}]),
-        "costs": st.sampled_from([RULES["costs"], {"late_per_min": 3, "cooling_per_min": 1, "unused_per_km": 9}]),
+        "costs": st.sampled_from(
+            [
+                RULES["costs"],
+                {"late_per_min": 3, "cooling_per_min": 1, "unused_per_km": 9},
+                {"turn": 100, "fuel_per_gj": 3, "heat_change": 3, "order_change": 6, "grade_change": 12},
+            ]
+        ),
+        "fuel": st.just({"gj_per_t": [[0, 0.9], [1, 1.1], [4, 1.4]], "co2_kg_per_gj": 56}),
         "groups": st.just(GROUPS),
     },
     optional=practice,
@@ -63,6 +78,9 @@ options = {
     "unscheduled_cost": st.sampled_from([None, 10, 5000]),
     "held": st.sampled_from([None, False, True]),
     "order": st.sampled_from(["O1", "O2", "O3"]),
+    "heat": st.sampled_from([None, "H1", "H2"]),
+    "weight_t": st.sampled_from([None, 15, 30]),
+    "cut_at": st.integers(-120, 60),
     "grade": st.sampled_from([None, "M1", "X"]),
     "tags": st.sampled_from([None, ["exposed"]]),
     "coiling_temp_c": st.sampled_from([550, 600]),
@@ -113,7 +131,7 @@ class AnyRun(RuleBasedStateMachine):
             names.discard(name)
 
     def timed(self, fields):
-        times = ("earliest_start", "latest_start", "due", "hot_until")
+        times = ("earliest_start", "latest_start", "due", "hot_until", "cut_at")
         return {name: at(self.desk.minute + value) if name in times else value for name, value in fields.items()}
 
     def pick(self, number):

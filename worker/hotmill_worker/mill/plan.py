@@ -1,6 +1,6 @@
 """The published plan, and what has happened to it since it was published."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple, Self
@@ -22,6 +22,34 @@ class PlanPlace(NamedTuple):
 class Placed(NamedTuple):
     row: ScheduledSlab
     place: PlanPlace
+
+
+class _Places(Mapping[str, Placed]):
+    """A place is worked out only when it is asked for, since an event concerns few slabs of a long plan."""
+
+    def __init__(self, turns: list[Turn], sequence: SlabTurns, first_turn: int) -> None:
+        self._turns = turns
+        self._sequence = sequence
+        self._first_turn = first_turn
+        self._turn_index: dict[str, int] = {}
+        for index, names in enumerate(sequence):
+            self._turn_index.update(dict.fromkeys(names, index))
+
+    def __getitem__(self, slab: str) -> Placed:
+        index = self._turn_index[slab]
+        rows = self._turns[index].slabs
+        rank = self._sequence[index].index(slab)
+        last = rank == len(rows) - 1 and index < len(self._turns) - 1
+        return Placed(rows[rank], PlanPlace(self._first_turn + index, rank, last))
+
+    def __contains__(self, slab: object) -> bool:
+        return slab in self._turn_index
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._turn_index)
+
+    def __len__(self) -> int:
+        return len(self._turn_index)
 
 
 class Rearranged(NamedTuple):
@@ -70,7 +98,7 @@ class PublishedPlan(Part[PlanRecord]):
         self._schedule_json: bytes | None = None
         # These two are worked out from the schedule when they are first needed.
         self._sequence: SlabTurns | None = None
-        self._placed: dict[str, Placed] | None = None
+        self._placed: _Places | None = None
 
     @property
     def schedule(self) -> PublishedSchedule | None:
@@ -95,11 +123,7 @@ class PublishedPlan(Part[PlanRecord]):
     def placed(self) -> Mapping[str, Placed]:
         """The slabs in the published turns, in their order."""
         if self._placed is None:
-            self._placed = {}
-            for number, turn in enumerate(self.turns, self.record.first_turn):
-                ends_at = len(turn.slabs) - 1 if turn is not self.turns[-1] else None
-                for rank, row in enumerate(turn.slabs):
-                    self._placed[row.id] = Placed(row, PlanPlace(number, rank, rank == ends_at))
+            self._placed = _Places(self.turns, self.sequence, self.record.first_turn)
         return self._placed
 
     @property

@@ -1,6 +1,6 @@
 """The plan, rearranged around what has really been rolled and charged."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from hotmill_worker.mill.floor import furnace
@@ -50,8 +50,9 @@ def line_up(floor: MillFloor, with_returned: bool = False) -> LineUp:
     return LineUp(turns, front_number, front_index, rest[:turns_left], list(filter(floor.waits_in_yard, displaced)))
 
 
-def without(turns: SlabTurns, slabs: Container[str], keep_empty: bool = False) -> SlabTurns:
-    rest = [[name for name in turn if name not in slabs] for turn in turns]
+def without(turns: SlabTurns, names: Iterable[str], keep_empty: bool = False) -> SlabTurns:
+    slabs = set(names)
+    rest = [list(turn) if slabs.isdisjoint(turn) else [name for name in turn if name not in slabs] for turn in turns]
     return rest if keep_empty else list(filter(None, rest))
 
 

@@ -12,9 +12,10 @@ from hotmill_worker.mill.plan import Placed
 def unrolled(floor: MillFloor) -> Iterator[Placed]:
     """The published slabs that have not rolled, cancelled ones included, less those that have lost their place."""
     off_plan = floor.plan.record.off_plan
-    for name, placed in floor.plan.placed.items():
+    placed = floor.plan.placed
+    for name in placed:
         if name not in floor.rolled and name not in off_plan:
-            yield placed
+            yield placed[name]
 
 
 def rolls_out_at(floor: MillFloor, now: datetime) -> datetime | None:

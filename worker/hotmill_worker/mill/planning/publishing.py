@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import takewhile
 from typing import NamedTuple
 
 from hotmill_schemas import Changes, Cost, Figures, PublishedSchedule, Schedule, ScheduledSlab
@@ -90,14 +91,15 @@ def _name_turns(state: MillState, schedule: Schedule) -> None:
 
 def _flag_late(state: MillState, situation: Situation, schedule: Schedule) -> None:
     """Mark each slab that ends after its `due`, and warn of those that did not before."""
-    due = {slab.id: slab.due for slab in situation.problem.slabs if slab.due}
-    late = [row for turn in schedule.turns for row in turn.slabs if row.id in due and row.end > due[row.id]]
-    newly_late = []
-    for row in late:
-        row.late_s = int((row.end - due[row.id]).total_seconds())
-        before = state.plan.placed.get(row.id)
-        if row.status != "rolled" and not (before and before.row.late_s):
-            newly_late.append(row.id)
+    due_of = {slab.id: slab.due for slab in situation.problem.slabs}
+    late = []
+    for row in _rows(schedule) if any(due_of.values()) else ():
+        due = due_of[row.id]
+        if due and row.end > due:
+            row.late_s = int((row.end - due).total_seconds())
+            late.append(row)
+    were_late = {row.id for turn in state.plan.turns for row in turn.slabs if row.late_s} if late else set()
+    newly_late = [row.id for row in late if row.status != "rolled" and row.id not in were_late]
     if newly_late:
         prices = [state.context.rules.costs.late_per_min, *(state.yard.slabs[name].late_per_min for name in newly_late)]
         state.burst.warn(warnings.late(newly_late, is_free=not any(prices)))
@@ -112,14 +114,13 @@ def _change_at(situation: Situation, schedule: Schedule) -> datetime | None:
 
 def _freeze(state: MillState, situation: Situation, schedule: Schedule) -> Freezing:
     """Work out what the new schedule freezes, and let go of what it no longer does."""
-    waiting = [row for row in _rows(schedule) if row.status != "rolled"]
-    frozen = {row.id for row in waiting if row.status == "frozen"}
+    frozen = set(_frozen(schedule))
     _remember_lost_places(state, situation, frozen)
     state.decisions.keep_only(frozen)
     in_furnace = situation.head.furnace & frozen
     heated_at = {name: time for name, time in situation.running.heated_at.items() if name in frozen}
     if state.context.is_tracked:
-        _expect_next_slab(state, situation, waiting[0] if waiting else None)
+        _expect_next_slab(state, situation, next((row for row in _rows(schedule) if row.status != "rolled"), None))
         horizon = state.context.now + state.context.notice
         for row in _reached_at_pace(state, situation, schedule, in_furnace):
             if row.status == "planned" and situation.running.freeze_s:
@@ -129,7 +130,7 @@ def _freeze(state: MillState, situation: Situation, schedule: Schedule) -> Freez
             row.status = "frozen"
             in_furnace.add(row.id)
     earlier = state.plan.record.freezing.frozen_in
-    frozen_in = {row.id: earlier.get(row.id, state.plan.next_version) for row in waiting if row.status == "frozen"}
+    frozen_in = {name: earlier.get(name, state.plan.next_version) for name in _frozen(schedule)}
     return Freezing(frozenset(in_furnace), frozen_in, heated_at)
 
 
@@ -170,6 +171,11 @@ def _reached_at_pace(
         if not is_reached and row.start >= now + state.context.notice:
             return
         yield row
+
+
+def _frozen(schedule: Schedule) -> list[str]:
+    head = takewhile(lambda row: row.status != "planned", _rows(schedule))
+    return [row.id for row in head if row.status == "frozen"]
 
 
 def _rows(schedule: Schedule) -> Iterator[ScheduledSlab]:
