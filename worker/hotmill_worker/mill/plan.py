@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple, Self
 
 from hotmill_schemas import PublishedSchedule, ScheduledSlab, Turn
-from hotmill_worker.mill.common.part import Part, SlabSet
+from hotmill_worker.mill.common.part import SlabSet, StatePart
 
 SlabTurns = list[list[str]]
 
@@ -91,7 +91,7 @@ class PlanRecord:
     rearranged: Rearranged | None = None
 
 
-class PublishedPlan(Part[PlanRecord]):
+class PublishedPlan(StatePart[PlanRecord]):
     def __init__(self) -> None:
         super().__init__(PlanRecord())
         self._schedule: PublishedSchedule | None = None

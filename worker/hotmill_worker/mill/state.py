@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from hotmill_worker.mill.common.burst import Burst
 from hotmill_worker.mill.common.context import Context
-from hotmill_worker.mill.common.part import Part
+from hotmill_worker.mill.common.part import StatePart
 from hotmill_worker.mill.decisions.decisions import Decisions
 from hotmill_worker.mill.floor.floor import MillFloor
 from hotmill_worker.mill.plan import PublishedPlan
@@ -21,7 +21,7 @@ class MillState:
         self.decisions = Decisions(self.floor)
 
     @property
-    def parts(self) -> tuple[Part[Any], ...]:
+    def parts(self) -> tuple[StatePart[Any], ...]:
         return self.context, self.burst, self.plan, self.yard, self.floor, self.decisions
 
     def copy(self) -> Self:

@@ -9,9 +9,9 @@ from pydantic import BaseModel
 
 from hotmill_schemas import Slab, limits
 from hotmill_worker.mill.common.context import Context
-from hotmill_worker.mill.common.part import EPOCH, Part
+from hotmill_worker.mill.common.part import EPOCH, StatePart
 from hotmill_worker.mill.common.refusal import Refusal
-from hotmill_worker.mill.common.table import Table
+from hotmill_worker.mill.common.table import PagedTable
 from hotmill_worker.mill.plan import PublishedPlan
 
 Fields = dict[str, Any]
@@ -49,14 +49,14 @@ def given_fields(data: BaseModel) -> Fields:
     return {name: data.__dict__[name] for name in data.model_fields_set}
 
 
-class Inventory(Part[InventoryRecord]):
+class Inventory(StatePart[InventoryRecord]):
     def __init__(self, context: Context, plan: PublishedPlan) -> None:
         self._context = context
         self._plan = plan
-        self._slabs = Table("slabs", dict[str, Slab], 32, lambda slab: slab.order)
-        self._cancelled = Table("cancelled", dict[str, Cancelled], 32, lambda row: row.slab.order)
-        self._told = Table("told", dict[str, dict[str, int]], 128)
-        self._kept = Table("kept", dict[str, dict[str, str]], 128)
+        self._slabs = PagedTable("slabs", dict[str, Slab], 32, lambda slab: slab.order)
+        self._cancelled = PagedTable("cancelled", dict[str, Cancelled], 32, lambda row: row.slab.order)
+        self._told = PagedTable("told", dict[str, dict[str, int]], 128)
+        self._kept = PagedTable("kept", dict[str, dict[str, str]], 128)
         super().__init__(InventoryRecord(), self._slabs, self._cancelled, self._told, self._kept)
         self.slabs: Mapping[str, Slab] = self._slabs.rows
         self.cancelled: Mapping[str, Cancelled] = self._cancelled.rows

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hotmill_schemas import Cause, Finding
 from hotmill_worker.mill import warnings
-from hotmill_worker.mill.common.part import Part
+from hotmill_worker.mill.common.part import StatePart
 
 MAX_WARNINGS = 200
 
@@ -20,7 +20,7 @@ class BurstRecord:
     new_rules: bool = False
 
 
-class Burst(Part[BurstRecord]):
+class Burst(StatePart[BurstRecord]):
     def __init__(self) -> None:
         super().__init__(BurstRecord())
 

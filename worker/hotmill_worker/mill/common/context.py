@@ -6,7 +6,7 @@ from typing import Self
 
 from hotmill_schemas import Rules
 from hotmill_schemas.events import Settings
-from hotmill_worker.mill.common.part import EPOCH, Part
+from hotmill_worker.mill.common.part import EPOCH, StatePart
 
 # The clocks of two plant systems may differ by this much without either being wrong.
 CLOCK_SLACK = timedelta(minutes=5)
@@ -21,7 +21,7 @@ class ContextRecord:
     rules_changed_at: datetime = EPOCH
 
 
-class Context(Part[ContextRecord]):
+class Context(StatePart[ContextRecord]):
     def __init__(self) -> None:
         super().__init__(ContextRecord())
         self._settings: Settings | None = None

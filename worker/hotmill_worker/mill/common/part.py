@@ -6,7 +6,7 @@ from typing import Annotated, Any, Generic, Self, TypeVar
 
 from pydantic import PlainSerializer
 
-from hotmill_worker.mill.common.table import Table
+from hotmill_worker.mill.common.table import PagedTable
 
 EPOCH = datetime.fromtimestamp(0, UTC)
 
@@ -16,13 +16,13 @@ SlabSet = Annotated[frozenset[str], PlainSerializer(sorted, list[str])]
 Record = TypeVar("Record", bound=Any)
 
 
-class Part(Generic[Record]):
+class StatePart(Generic[Record]):
     """A part has one small record, which is a frozen dataclass, and may have tables for what grows large.
 
     Records and rows are stored as they are, so changing one changes the stored format.
     """
 
-    def __init__(self, record: Record, *tables: Table[Any]) -> None:
+    def __init__(self, record: Record, *tables: PagedTable[Any]) -> None:
         self._record = record
         self.tables = tables
 

@@ -16,7 +16,7 @@ def codec(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-class Table(Generic[Row]):
+class PagedTable(Generic[Row]):
     """Each page is one hash field, `NAME:NUMBER`. The pages keep the rows in the order of their first writing."""
 
     def __init__(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hotmill_schemas import Pin
-from hotmill_worker.mill.common.part import Part, SlabSet
+from hotmill_worker.mill.common.part import SlabSet, StatePart
 from hotmill_worker.mill.floor.floor import MillFloor
 from hotmill_worker.mill.floor.line import LineUp
 
@@ -17,7 +17,7 @@ class DecisionsRecord:
     overridden: SlabSet = frozenset()
 
 
-class Decisions(Part[DecisionsRecord]):
+class Decisions(StatePart[DecisionsRecord]):
     """A slab is in one pin at most. A split lasts as long as the pin that closes the turn at its slab."""
 
     def __init__(self, floor: MillFloor) -> None:

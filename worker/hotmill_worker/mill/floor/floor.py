@@ -8,9 +8,9 @@ from typing import Any
 from hotmill_schemas import Finding
 from hotmill_worker.mill.common.burst import Burst
 from hotmill_worker.mill.common.context import Context
-from hotmill_worker.mill.common.part import Part
+from hotmill_worker.mill.common.part import StatePart
 from hotmill_worker.mill.common.refusal import Refusal
-from hotmill_worker.mill.common.table import Table
+from hotmill_worker.mill.common.table import PagedTable
 from hotmill_worker.mill.floor.records import Dropped, Finished, FloorRecord, Halt, Rolling, Sighting
 from hotmill_worker.mill.floor.turns import FloorTurn, rolled_turns
 from hotmill_worker.mill.news import Basis, Rolled
@@ -22,15 +22,15 @@ from hotmill_worker.mill.yard import BLANK, Inventory
 CORRECTABLE = timedelta(hours=8)
 
 
-class MillFloor(Part[FloorRecord]):
+class MillFloor(StatePart[FloorRecord]):
     def __init__(self, context: Context, burst: Burst, plan: PublishedPlan, yard: Inventory) -> None:
         self.context = context
         self.burst = burst
         self.plan = plan
         self.yard = yard
-        self._rolled = Table("rolled", dict[str, Rolling], 16, lambda row: row.slab.order)
-        self._finished = Table("finished", dict[str, Finished], 128, lambda row: row.order)
-        self._charges = Table("charges", dict[str, Sighting], 32)
+        self._rolled = PagedTable("rolled", dict[str, Rolling], 16, lambda row: row.slab.order)
+        self._finished = PagedTable("finished", dict[str, Finished], 128, lambda row: row.order)
+        self._charges = PagedTable("charges", dict[str, Sighting], 32)
         super().__init__(FloorRecord(), self._rolled, self._finished, self._charges)
         # The slabs of the last few turns are rolled, and those of earlier turns are finished.
         self.rolled: Mapping[str, Rolling] = self._rolled.rows

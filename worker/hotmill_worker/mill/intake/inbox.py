@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from hotmill_schemas.events import Settings
 from hotmill_worker.mill.common.context import Context
-from hotmill_worker.mill.common.part import EPOCH, Part
+from hotmill_worker.mill.common.part import EPOCH, StatePart
 from hotmill_worker.mill.common.refusal import Refusal
-from hotmill_worker.mill.common.table import Table
+from hotmill_worker.mill.common.table import PagedTable
 from hotmill_worker.mill.words import stamp
 
 
@@ -31,10 +31,10 @@ def _as_seen(row: Seen | int) -> Seen:
     return Seen(row, None) if isinstance(row, int) else row
 
 
-class Inbox(Part[InboxRecord]):
+class Inbox(StatePart[InboxRecord]):
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._seen: Table[Seen | int] = Table("seen", dict[str, Seen | int], 128)
+        self._seen: PagedTable[Seen | int] = PagedTable("seen", dict[str, Seen | int], 128)
         super().__init__(InboxRecord(), self._seen)
 
     def pass_entry(self, entry_id: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from hotmill_worker.mill.common.burst import BurstRecord
 from hotmill_worker.mill.common.context import ContextRecord
-from hotmill_worker.mill.common.table import Table, codec
+from hotmill_worker.mill.common.table import PagedTable, codec
 from hotmill_worker.mill.decisions.decisions import DecisionsRecord
 from hotmill_worker.mill.floor.records import FloorRecord
 from hotmill_worker.mill.intake.inbox import Inbox, InboxRecord
@@ -49,7 +49,9 @@ class StoredMill:
     def __init__(self) -> None:
         self.state = MillState()
         self.inbox = Inbox(self.state.context)
-        self._tables: list[Table[Any]] = [table for part in (*self.state.parts, self.inbox) for table in part.tables]
+        self._tables: list[PagedTable[Any]] = [
+            table for part in (*self.state.parts, self.inbox) for table in part.tables
+        ]
         # These are the fields outside the tables, as they were last stored.
         self._stored: dict[bytes, bytes] = {}
 
