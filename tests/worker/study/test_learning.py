@@ -297,3 +297,14 @@ def test_dearer_steps_change_no_limit_and_keep_the_margin_dearest():
     assert after.steps.thickness_down == before.steps.thickness_down
     for (old_mm, old_price), (new_mm, new_price) in zip(before.steps.width_drop, after.steps.width_drop, strict=True):
         assert (new_mm, new_price) == (old_mm, pytest.approx(4 * old_price, rel=0.06))
+
+
+@pytest.mark.parametrize(("opening_slabs", "zones"), [(3, [3]), (15, [])])
+def test_opening_grades_are_priced_later_in_a_turn_only_where_they_are_scarce(opening_slabs, zones):
+    def graded(turn):
+        grades = ["DD11"] * 3 + ["X60"] * 15 + ["DD11"] * (opening_slabs - 3) + ["X60"] * len(turn.slabs)
+        slabs = [slab.model_copy(update={"grade": grade}) for slab, grade in zip(turn.slabs, grades, strict=False)]
+        return turn._replace(slabs=slabs)
+
+    rules = rules_of(learn([graded(turn) for turn in PLAIN.history(20)], margin=1))
+    assert [zone.after_slabs for zone in rules.zones if zone.never == "opening grade" and zone.cost] == zones

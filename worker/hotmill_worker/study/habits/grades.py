@@ -22,6 +22,8 @@ ONE_OFF_SHARE = 0.02
 UNSETTLED_SHARE = 0.05
 # A family's absence tells nothing unless chance would have put it in this many openings.
 EXPECTED_TURNS = 3
+# The opening grades are scarce if the plant needed this share of their slabs for its openings.
+SCARCE_SHARE = 0.4
 
 
 def habits(turns: TurnArrays) -> Iterator[Habit]:
@@ -35,6 +37,8 @@ def habits(turns: TurnArrays) -> Iterator[Habit]:
 
     for grades in chance.choose([grades for grades in lists if grades.is_settled()], refuses):
         yield Habit(grades.finding, grades.odd(), grades.places)
+        if grades.opening_share() >= SCARCE_SHARE:
+            yield Habit(grades.sparing_finding)
 
 
 def _family(grade: str, grades: list[str]) -> str:
@@ -110,6 +114,26 @@ class _GradeList:
 
     def members(self, turns: TurnArrays) -> Values:
         return self._listed[self._family_of_grade[turns.grade]]
+
+    def opening_share(self) -> float:
+        """The share of the listed families' slabs that stood in the first places."""
+        return float(self._early[self.members(self._turns)].mean())
+
+    def sparing_finding(self, margin: float, prices: Prices) -> LearntRule:
+        """A live mill plans no turn for slabs that it has not heard of, so only a price makes it keep openers back."""
+        turns = self._turns
+        members = self.members(turns)
+        places = np.arange(1, turns.slab_counts.max() + 1)
+        slabs = np.bincount(turns.place[members], minlength=len(places) + 1)[1:]
+        areas = [Area("priced", left=self.places + 0.5)]
+        return LearntRule(
+            topic="Opening a turn",
+            rule=f"A slab of an opening grade after {first_slabs(self.places)} costs {prices.unseen_place:,}",
+            evidence=f"{self.opening_share():.0%} of the {members.sum():,} such slabs were needed to open turns",
+            margin="not forbidden: the price keeps them back for the turns to come",
+            part={"zones": [{"after_slabs": self.places, "never": GROUP, "cost": prices.unseen_place}]},
+            chart=Scatter("place in the turn", places, "slabs of the opening grades", slabs, areas),
+        )
 
     def finding(self, margin: float, prices: Prices) -> LearntRule:
         hard_places = fewer_places(self.places, LIST_MARGINS * margin)

@@ -89,7 +89,7 @@ def _doubts(lesson: Lesson) -> Iterator[str]:
 def _prices(lesson: Lesson) -> Iterator[Block]:
     costs = lesson.rules["costs"]
     yield Paragraph(
-        f"A history holds no prices. As a first guess, a step or a change costs N if one link in N goes as far, up to "
+        f"A history holds no prices. As a first guess, a step costs N if one link in N goes as far, up to "
         f"{DEAREST_SEEN_STEP}. A turn is put at {costs['turn']:,}, a slab left out at {costs['unscheduled']:,}, a "
         f"minute idle at {costs['idle_per_min']:,} and a minute late at {costs['late_per_min']:,}. A live mill pays "
         f"{costs['broken_link']:,} for each link of its plan that it breaks, which is half of the cheapest step."
@@ -111,8 +111,8 @@ def _balance(balance: Balance) -> Iterator[Block]:
         outcome = f"At the best prices found, the plant still did better on {listed(losses)}."
     yield Paragraph(
         f"{counted(first.slabs, 'slab')} of the history were played live, in "
-        f"{counted(len(balance.attempts), 'round')}. After each, the price of every count on which the plant did "
-        f"better was raised against the others. {outcome} These slabs set the prices, so try them on later ones with "
+        f"{counted(len(balance.attempts), 'round')}. After each, the price of every count that hotmill did not clearly "
+        f"win was raised against the others. {outcome} These slabs set the prices, so try them on later ones with "
         "`hotmill compare --live`."
     )
     titles = ["", "first price", "chosen price", "the plant", "at the first prices", "at the chosen"]
