@@ -25,7 +25,7 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 TEND_S = 0.05
 
 
-class Part:
+class ChildProcess:
     def __init__(self, name: str, command: list[str], settings: ServiceSettings, files: Sequence[int] = ()) -> None:
         self.name = name
         self.command = command
@@ -69,7 +69,7 @@ class Supervisor:
         self.settings = settings
         self.http = http
         self.stopping = False
-        self.parts: list[Part] = []
+        self.parts: list[ChildProcess] = []
 
     @contextmanager
     def running(self) -> Iterator[Store]:
@@ -83,12 +83,14 @@ class Supervisor:
                 self._start_server(stack)
             store = Store.open(self.settings)
             _check_login(store)
-            ours: list[Part] = []
+            ours: list[ChildProcess] = []
             stack.callback(_stop, ours)
             descriptor = self.http.fileno()
-            ours.append(Part("worker", [*HOTMILL, "worker"], self.settings))
-            ours.append(Part("listener", [*HOTMILL, "listener"], self.settings))
-            ours.append(Part("http", [*HOTMILL, "http", "--socket", str(descriptor)], self.settings, [descriptor]))
+            ours.append(ChildProcess("worker", [*HOTMILL, "worker"], self.settings))
+            ours.append(ChildProcess("listener", [*HOTMILL, "listener"], self.settings))
+            ours.append(
+                ChildProcess("http", [*HOTMILL, "http", "--socket", str(descriptor)], self.settings, [descriptor])
+            )
             self.parts += ours
             yield store
 
@@ -106,7 +108,7 @@ class Supervisor:
     def _start_server(self, stack: ExitStack) -> None:
         embedded = Embedded(self.settings.data_dir, self.settings.redis_port)
         stack.enter_context(embedded.lock)
-        server = Part("server", embedded.command(), self.settings, [embedded.lock.fileno()])
+        server = ChildProcess("server", embedded.command(), self.settings, [embedded.lock.fileno()])
         stack.callback(_stop, [server])
         self.parts.append(server)
         self.settings = self.settings.model_copy(update={"redis_url": SecretStr(embedded.url)})
@@ -136,7 +138,7 @@ def _follow_parent() -> None:
     set_pdeathsig("SIGKILL")
 
 
-def _stop(parts: list[Part]) -> None:
+def _stop(parts: list[ChildProcess]) -> None:
     for part in parts:
         part.process.terminate()
     deadline = time.monotonic() + STOP_S
