@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test kernels lint docs soak soak-solver soak-rest bench bench-growth
+.PHONY: demo test kernels lint docs soak soak-solver soak-rest bench bench-growth tune ablation
 
 demo: .venv/installed
 	@$(BIN)/hotmill demo $(ARGS)
@@ -39,6 +39,12 @@ soak-rest:
 
 bench: .venv/installed-bench
 	@$(BIN)/python -m tests.benchmarks.solver_quality $(ARGS)
+
+tune: .venv/installed-bench
+	@$(BIN)/python -m tests.benchmarks.tuner $(ARGS)
+
+ablation: .venv/installed
+	@$(BIN)/python -m tests.benchmarks.ablation $(ARGS)
 
 bench-growth: .venv/installed
 	@$(BIN)/python -m tests.benchmarks.solver_growth $(ARGS)

@@ -1,17 +1,16 @@
 from random import Random
 
-import numpy as np
 import pytest
 
 from hotmill_schemas import Problem
 from hotmill_solver import solve
+from hotmill_solver.pool.stock import Stock
 from hotmill_solver.problem.allowance import Allowance
 from hotmill_solver.problem.turns import unpack
 from hotmill_solver.problem.yard import Yard
 from hotmill_solver.rules.pricing import price
-from hotmill_solver.search.annealer import Annealer
-from hotmill_solver.search.recreate.runs import Recreator
-from hotmill_solver.search.sections import whole_of
+from hotmill_solver.search.recreate.attempts import Recreator
+from hotmill_solver.search.workshop import Leader, Workshop
 from hotmill_solver.solving.task import Task
 from tests.small_problems import START
 from tests.solver.test_solving import part_way
@@ -19,10 +18,10 @@ from tests.solver.yards import rough_problem
 
 
 def fitter_for(task, seed):
-    allowance = Allowance(None, lambda _: False)
-    annealer = Annealer(task.model, allowance, seed)
-    annealer.enter(whole_of(task.model, price(task.model, task.repaired())))
-    return Recreator(task.model, allowance, np.random.default_rng(seed), annealer)
+    leader = Leader(price(task.model, task.repaired()))
+    shop = Workshop(task.model, Stock(), Allowance(None, lambda _: False), leader, (seed, "search"))
+    shop.annealer.enter(shop.whole())
+    return Recreator(shop)
 
 
 def test_a_run_needs_no_repair_and_polishing_loses_nothing():
@@ -35,9 +34,9 @@ def test_a_run_needs_no_repair_and_polishing_loses_nothing():
         if not (task.model.terms.free and task.model.terms.max_turns):
             continue
         fitter = fitter_for(task, seed)
-        fitted = fitter.fit(min(4, int(task.model.terms.max_turns)), 500, whole=False)
+        fitted = fitter.fit(min(4, int(task.model.terms.max_turns)), 500, needs_all=False)
         if len(fitted.slabs):
-            polished = fitter.polish(unpack(fitted), 500)
+            polished = fitter.refine(unpack(fitted), 500)
             # Writing a schedule runs the checker.
             assert task.schedule(polished).cost.total <= task.schedule(fitted).cost.total + 0.01, f"seed {seed}"
             rolled += len(polished.slabs)
@@ -55,5 +54,5 @@ def test_a_planted_packing_of_one_width_with_little_to_spare_is_found(seed):
     rules = {"max_turn_m": 7000, "max_same_width_m": 2500, "costs": {"turn": 300, "unscheduled": 1000}}
     task = Task(Problem.model_validate({"start": START, "rules": rules, "slabs": slabs}), None, Yard())
     fitter = fitter_for(task, seed)
-    schedule = task.schedule(min((fitter.fit(8, 5000, whole=True) for _ in range(10)), key=lambda t: -len(t.slabs)))
+    schedule = task.schedule(min((fitter.fit(8, 5000, needs_all=True) for _ in range(10)), key=lambda t: -len(t.slabs)))
     assert (len(schedule.turns), schedule.unscheduled) == (8, [])

@@ -30,7 +30,6 @@ class Offer(NamedTuple):
     anchored: bool
     most_m: float
     metre_price: float
-    openers_only: Array  # These slabs may stand only in the turn's opening.
 
 
 class Labeller:
@@ -66,9 +65,10 @@ class Labeller:
         ready = time + model.terms.gap
         while len(left := left[model.slabs["late"][left] >= ready]):
             ready = ready if anchored else self._worth_waiting_until(left, ready)
-            offer = self._offer(left, ready, anchored, most_turns)
-            turn = self.cheapest(offer)
+            reserved = self.reserved_openers(left, ready + self._period, most_turns - 1)
+            turn = self.cheapest(self._offer(left[~np.isin(left, reserved)], ready, anchored, most_turns))
             if not turn.slabs:  # No turn paid for its links, but one may still be better than none.
+                offer = self._offer(left, ready, anchored, most_turns)
                 turn = self.cheapest(offer._replace(prices=valuation.losses[offer.slabs], most_m=np.inf))
             if turn.slabs:
                 return turn
@@ -101,11 +101,8 @@ class Labeller:
             slabs = released[:MOST_VISITS]
             worth = valuation.losses[left] / model.slabs["length"][left]
             metre_price = np.quantile(worth, max(0.0, 1 - Tuning.offered_turns * most_turns / turns_left))
-            return Offer(
-                slabs, self.with_noise(slabs, valuation.losses), ready, anchored, np.inf, metre_price, slabs[:0]
-            )
+            return Offer(slabs, self.with_noise(slabs, valuation.losses), ready, anchored, np.inf, metre_price)
 
-        reserved = self._reserved_openers(left, ready, min(most_turns - 1, int(turns_left)))
         pressing = released[: min(MOST_VISITS // 2, int(Tuning.offered_turns * valuation.turn_slabs) + 1)]
         openers = released[self._first_places[released] == 0][:MOST_IN_OPENING] if terms.opening_places else left[:0]
         slabs = np.union1d(pressing, openers)
@@ -116,22 +113,24 @@ class Labeller:
         prices += start_costs(model, slabs, ready + int(1.5 * self._period))
         most_m = Tuning.fill * valuation.turn_m if terms.walks and turns_left > 1 else np.inf
         metre_price = terms.turn_price / terms.full_length
-        return Offer(slabs, np.minimum(prices, valuation.losses[slabs]), ready, anchored, most_m, metre_price, reserved)
+        return Offer(slabs, np.minimum(prices, valuation.losses[slabs]), ready, anchored, most_m, metre_price)
 
-    def _reserved_openers(self, left: Array, ready: int, later_turns: int) -> Array:
-        """The slabs that the openings of the later turns will need, since too few others are released in time."""
+    def reserved_openers(self, left: Array, ready: int, most_turns: int) -> Array:
+        """The slabs that the openings of the turns from `ready` on will need, as too few others come in time."""
         slabs = self._model.slabs
         first_places = self._first_places[left]
-        begins = ready + self._period * np.arange(1, later_turns + 1)
+        turns = min(most_turns, int(slabs["length"][left].sum() / self._valuation.turn_m * Tuning.opener_margin))
+        begins = ready + self._period / Tuning.opener_margin * np.arange(turns)
         reserved = [left[:0]]
-        for places in np.unique(first_places[first_places > 0]) if later_turns else ():
+        for places in np.unique(first_places[first_places > 0]) if turns else ():
             # Only these slabs may stand in the first so many places.
             able = left[first_places < places]
-            is_here = slabs["early"][able] <= begins[0]
+            is_here = slabs["early"][able] <= ready
             coming = np.searchsorted(np.sort(slabs["early"][able[~is_here]]), begins, "right")
-            lacking = (places * np.arange(1, later_turns + 1) - coming).max()
-            patient = able[is_here & (slabs["late"][able] >= begins[0])][::-1]
-            reserved.append(patient[: max(0, lacking)])
+            lacking = (places * np.arange(1, turns + 1) - coming).max()
+            here = able[is_here & (slabs["late"][able] >= ready)]
+            most_patient = here[np.argsort(-self._valuation.deadlines[here], kind="stable")]
+            reserved.append(most_patient[: max(0, lacking)])
         return np.concatenate(reserved)
 
     def with_noise(self, slabs: Array, prices: Array) -> Array:
@@ -151,9 +150,8 @@ class Labeller:
         visits["price"] = offer.prices[order]
         places_taken = model.slabs["places"][terms.anchor] if offer.anchored else 0
         opening = self._opening_visits(visits, offer.ready) if terms.opening_places > places_taken else visits[:0]
-        body = visits[~np.isin(visits["slab"], offer.openers_only)]
-        visits = table(SlabVisit, len(opening) + len(body))
-        visits[:] = np.concatenate([opening, body])
+        both = table(SlabVisit, len(opening) + len(visits))
+        both[:] = np.concatenate([opening, visits[:]])
 
         quest = self._beam.quest
         quest.ready = offer.ready
@@ -161,8 +159,8 @@ class Labeller:
         quest.most_m = min(max(offer.most_m, terms.min_length + 2 * terms.typical_length), terms.max_length)
         quest.metre_price = offer.metre_price
         quest.wait_price = Tuning.waiting_price * terms.turn_price / self._period
-        backwards = np.empty(len(visits), np.int32)
-        size = cheapest_turn(model, self._beam, visits, backwards)
+        backwards = np.empty(len(both), np.int32)
+        size = cheapest_turn(model, self._beam, both, backwards)
         anchor = [int(terms.anchor)] if offer.anchored and terms.anchor != NONE else []
         return LabelledTurn(anchor + backwards[:size][::-1].tolist(), int(quest.best_end))
 

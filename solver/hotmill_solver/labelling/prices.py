@@ -53,15 +53,15 @@ class Valuation:
             ends[free[is_dear]] = early[is_dear] + wait
         return np.minimum(ends, np.maximum(model.slabs["early"], self.deadlines))
 
-    def turns_needed(self, slabs: Array, anchored: bool) -> int:
+    def turns_needed(self, slabs: Array, anchored: bool, fill: float = 1.0) -> int:
         """The fewest turns that the limits allow for these slabs, but for those not worth their share of a turn."""
         terms = self._model.terms
         shares = self.loads[:, slabs]
-        is_worth = self.losses[slabs] > 3 * terms.turn_price * shares.max(axis=0)
+        is_worth = self.losses[slabs] > Tuning.well_worth * terms.turn_price * shares.max(axis=0)
         needed = (shares * is_worth).sum(axis=1)
         if anchored and terms.anchor != NONE:
             needed += self._anchor_loads()
-        return math.ceil(needed.max() - 1e-9)
+        return math.ceil(needed.max() / fill - 1e-9)
 
     def _anchor_loads(self) -> Array:
         model = self._model

@@ -54,6 +54,7 @@ class SlabTerms(Struct):
     hot_until: int
     hottest_start: int  # With this start, the slab is charged as soon as it is cut.
     fuel_weight: float  # This is its weight times the price of fuel.
+    spare_until: int  # Looking ahead, each second by which a spare opener starts sooner has `terms.spare_price`.
 
     cost: float  # A turn's cost changes by this much for holding it, links, zones and time aside.
     places: int  # It takes one place in its turn, unless it is the anchor.
@@ -90,6 +91,7 @@ class Terms(Struct):
     grade_change: float
     kept_link: float  # This is the reward for keeping a link of the previous schedule.
     room_price: float  # Looking ahead, each metre that the first turn leaves unused has this further price.
+    spare_price: float
 
     gap: int  # A roll change and a warm-up take this long together.
     first_ready: int

@@ -120,9 +120,12 @@ def fuel_cost(model: Model, slab: SlabTerms, start: int) -> float:
 
 @inline
 def start_cost(model: Model, number: int, start: int) -> float:
-    """What a slab pays for starting at this time. It never falls as the start gets later."""
+    """What a slab pays for starting at this time. The plant's own prices never fall as the start gets later."""
     slab = model.slabs[number]
-    return late_cost(slab, start) + cooling_cost(model, slab, start) + fuel_cost(model, slab, start)
+    cost = late_cost(slab, start) + cooling_cost(model, slab, start) + fuel_cost(model, slab, start)
+    if model.terms.spare_price:
+        cost += model.terms.spare_price * max(0, slab.spare_until - start)
+    return cost
 
 
 @inline

@@ -59,7 +59,7 @@ def _place_toll(model: Model, number: int, place: int, metres: float) -> tuple[f
         if not allows(zone.placement, place, metres):
             too_soon = max((zone.placement.first_place - place) * typical, zone.placement.first_m - metres)
             too_late = max((place - zone.placement.last_place) * typical, metres - zone.placement.last_m)
-            weight = model.tuning.opening_breach if too_soon > 0 else model.tuning.tail_breach
+            weight = model.tuning.opening_breach if too_soon > 0 else 1.0
             excess += zone.hard * weight * (typical + model.tuning.breach_depth * max(too_soon, too_late))
             cost += zone.cost
     return cost, excess

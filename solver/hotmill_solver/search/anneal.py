@@ -70,6 +70,7 @@ def load_turns(arrays: Plan, slabs: Array, bounds: Array, offered: Array) -> Non
         plan.checkpoints[slot].slot = slot
         turn = plan.turns[slot]
         turn.edit = NONE
+        turn.drain_price = 0.0
         turn.warp_weight = plan.heat.warp_weight
         turn.excess_weight = plan.heat.excess_weight
         turn.fixed = slot == 0 and terms.anchor != NONE
@@ -97,20 +98,26 @@ def _adapt_penalties(plan: Plan, step: float) -> None:
     heat = plan.heat
     tuning = plan.model.tuning
     typical_length = plan.model.terms.typical_length
-    growth = tuning.penalty_growth * heat.progress * step / (1 - heat.first_progress)
+    typical_s = plan.model.terms.typical_s
+    growth = (
+        tuning.penalty_growth
+        * (tuning.early_growth + (1 - tuning.early_growth) * heat.progress)
+        * step
+        / (1 - heat.first_progress)
+    )
     up = math.exp(growth)
     down = math.exp(-growth * tuning.penalty_relenting)
-    is_lenient = heat.progress < tuning.lenient_until
+    is_lenient = heat.progress < tuning.hot_until
     top_warp_weight = 0.0
     top_excess_weight = 0.0
     for position in range(plan.state.turns):
         turn = turn_at(plan, position)
         warp = warp_of(plan, position)
         excess = turn.totals.excess
-        turn.warp_weight *= up if warp > 0 and not is_lenient else down
+        turn.warp_weight *= up if warp > is_lenient * tuning.small_warp * typical_s else down
         turn.excess_weight *= up if excess > is_lenient * typical_length else down
         # Once a penalty pays for a new turn or for a slab left out, more would only pay for wreckage.
-        turn.warp_weight = min(turn.warp_weight, heat.most_penalty / max(warp, 1))
+        turn.warp_weight = min(turn.warp_weight, heat.most_penalty / min(max(warp, 1), typical_s))
         turn.excess_weight = min(turn.excess_weight, heat.most_penalty / min(max(excess, 1e-3), typical_length))
         top_warp_weight = max(top_warp_weight, turn.warp_weight)
         top_excess_weight = max(top_excess_weight, turn.excess_weight)
@@ -119,6 +126,22 @@ def _adapt_penalties(plan: Plan, step: float) -> None:
         turn = turn_at(plan, position)
         turn.warp_weight = max(turn.warp_weight, heat.warp_weight, top_warp_weight / tuning.penalty_spread)
         turn.excess_weight = max(turn.excess_weight, heat.excess_weight, top_excess_weight / tuning.penalty_spread)
+
+
+@inline
+def _set_drain_prices(plan: Plan) -> None:
+    """A turn's price is saved only when its last slab leaves. So, while hot, it is spread over the turn's metres."""
+    terms = plan.model.terms
+    tuning = plan.model.tuning
+    strength = tuning.drain * max(0.0, 1 - plan.heat.progress / tuning.hot_until)
+    if plan.state.turns <= plan.state.fewest_turns:
+        strength = 0.0
+    for position in range(plan.state.turns):
+        turn = turn_at(plan, position)
+        shortness = max(
+            0.0, 1 / max(turn.totals.length, terms.min_length, terms.typical_length) - 1 / terms.full_length
+        )
+        turn.drain_price = 0.0 if turn.fixed else strength * terms.turn_price * shortness
 
 
 @kernel
@@ -136,6 +159,7 @@ def _advance(plan: Plan, progress: float) -> None:
         plan.state.fewest_turns = 0
         plan.state.most_turns = min(plan.state.slots, plan.model.terms.max_turns)
     _adapt_penalties(plan, step)
+    _set_drain_prices(plan)
     retime(plan)
 
 

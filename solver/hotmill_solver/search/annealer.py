@@ -92,6 +92,13 @@ class Annealer:
         self._place_loose()
         return self.best()
 
+    def settle(self, turns: Turns) -> Turns:
+        """The turns with each loose slab put in that pays under a hot cooling's penalties. They may be invalid."""
+        self._heat_up(0.0)
+        self.load(relink(self.plan.model, turns), strict=False)
+        self._place_loose()
+        return self.current()
+
     def prefer_dear_slabs(self, valid: Turns) -> Turns:
         """Let loose slabs simply take the places of others for as long as that pays."""
         self.load(valid)

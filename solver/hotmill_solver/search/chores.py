@@ -2,18 +2,43 @@
 
 from hotmill_solver.kernels.jit import inline, kernel
 from hotmill_solver.problem.yard import NONE
+from hotmill_solver.rules.limits import added_excess
 from hotmill_solver.rules.model import ALLOWED, ROUNDING
 from hotmill_solver.search.draft import appraise, attempt, begin_edit, put, put_stretch
+from hotmill_solver.search.guessing import likely_time_cost
 from hotmill_solver.search.moves.aim import misplacement, position_at
 from hotmill_solver.search.moves.intake import last_of_pin, put_pin
 from hotmill_solver.search.moves.trades import trade
-from hotmill_solver.search.plan import Plan, Stretch, WorkingTurn, is_placed, link_at, link_into, slab_at, turn_at
+from hotmill_solver.search.plan import (
+    Plan,
+    Stretch,
+    WorkingTurn,
+    is_placed,
+    link_at,
+    link_into,
+    slab_at,
+    tallies_of,
+    turn_at,
+)
 
 
 @inline
 def _insertion_cost(plan: Plan, turn: WorkingTurn, first: int, last: int, gap: int) -> float:
+    """What a loose slab, with those pinned to it, is likely to cost at least before the slab at index `gap`."""
     cost = link_at(plan, turn, slab_at(plan, turn, gap - 1), first, gap) - link_into(plan, turn, gap)
-    return cost + link_at(plan, turn, last, slab_at(plan, turn, gap), gap + 1)
+    cost += link_at(plan, turn, last, slab_at(plan, turn, gap), gap + 1)
+    if cost < ALLOWED:
+        cost += misplacement(plan, turn, first, gap) + likely_time_cost(plan, turn, first, gap)
+    return cost
+
+
+@inline
+def _overfill_penalty(plan: Plan, turn: WorkingTurn, slab: int) -> float:
+    model = plan.model
+    excess = max(0.0, turn.totals.length + model.slabs[slab].length - model.terms.max_length)
+    if not model.terms.ordered_tallies:
+        excess += added_excess(model, tallies_of(plan, turn.slot), slab)
+    return turn.excess_weight * excess
 
 
 @kernel
@@ -24,24 +49,23 @@ def place(plan: Plan, slab: int) -> bool:
         return False
     own = plan.model.slabs[slab]
     best = Stretch(turn_at(plan, 0), NONE, NONE)
-    least = 0.0
+    least = -ROUNDING
     for position in range(max(0, position_at(plan, own.early) - 1), plan.state.turns):
         turn = turn_at(plan, position)
-        begins = plan.checkpoints[position].time
-        has_looked_enough = best.start != NONE and position > best.turn.position + plan.model.tuning.reach_turns
-        if begins > own.late or has_looked_enough:
+        has_looked_enough = best.start != NONE and position > best.turn.position + plan.model.tuning.reach
+        if plan.checkpoints[position].time > own.late or has_looked_enough:
             break
-        if turn.totals.length + own.length > plan.model.terms.max_length + 1 / turn.excess_weight * own.prize:
+        # The prize of a pin's first slab does not bound what the whole pin gains.
+        in_turn = own.cost + _overfill_penalty(plan, turn, slab) if last == slab else -ALLOWED / 2
+        if in_turn > 0:
             continue
         for gap in range(turn.totals.size, turn.fixed - 1, -1):
-            # A further slab seldom saves on anything but its links.
-            bound = own.cost + _insertion_cost(plan, turn, slab, last, gap)
-            if bound < least - ROUNDING and bound + misplacement(plan, turn, slab, gap) < least:
+            if in_turn + _insertion_cost(plan, turn, slab, last, gap) < least:
                 put_pin(plan, begin_edit(plan, Stretch(turn, gap, gap)), slab)
                 rise = appraise(plan, least)
-                if rise < least - ROUNDING:
+                if rise < least:
                     best = Stretch(turn, gap, gap)
-                    least = rise
+                    least = rise - ROUNDING
     if best.start == NONE:
         return False
     put_pin(plan, begin_edit(plan, best), slab)

@@ -165,6 +165,7 @@ def _judge(plan: Plan, limit: float) -> float:
             return FORBIDDEN
         rise += edit.totals.cost - turn.totals.cost
         rise += turn.excess_weight * (edit.totals.excess - turn.totals.excess)
+        rise += turn.drain_price * (edit.totals.length - turn.totals.length)
         first = min(first, turn.position)
         last = max(last, turn.position)
     if plan.model.terms.room_price:
@@ -237,6 +238,7 @@ def open_turn(plan: Plan, position: int) -> WorkingTurn:
     state = plan.state
     turn = turn_at(plan, state.turns)
     fill_turn(plan, turn, plan.draft, 0)
+    turn.drain_price = 0.0
     turn.warp_weight = plan.heat.warp_weight
     turn.excess_weight = plan.heat.excess_weight
     for near in range(max(0, position - 1), min(state.turns, position + 1)):

@@ -67,6 +67,21 @@ def _cost_in_place_of(plan: Plan, moved: Stretch, there: Stretch, shift: int, mo
     return cost
 
 
+@inline
+def likely_time_cost(plan: Plan, turn: WorkingTurn, number: int, gap: int) -> float:
+    """What a further slab is likely to add to the costs of time, before the slab at index `gap`."""
+    if not plan.model.terms.walks:
+        return 0.0
+    slab = plan.model.slabs[number]
+    time = _time_before(plan, turn, gap)
+    start = max(time, slab.early)
+    slope_in_turn = plan.checkpoints[turn.position + 1].slope - _slope_before(plan, turn, gap)
+    slope_behind = plan.checkpoints[plan.state.turns].slope - plan.checkpoints[turn.position + 1].slope
+    slope = slope_in_turn + plan.model.tuning.wait_doubt * slope_behind
+    cost = start_cost(plan.model, number, start) + turn.warp_weight * max(0, start - slab.late)
+    return cost + slope * (slab.process + plan.model.tuning.wait_doubt * (start - time))
+
+
 @kernel
 def _may_fit(plan: Plan, first: Stretch, second: Stretch, margin: float) -> bool:
     shift = _work_of(plan, second) - _work_of(plan, first)

@@ -84,6 +84,7 @@ class WorkingTurn(Struct):
     crest: int  # This is the widest run of its opening.
     pressure: float  # A move here is unlikely to gain more than this in warp and in waiting.
     room_price: float
+    drain_price: float  # While there may be a turn too many, a short one pays this for each metre that it holds.
     warp_weight: float  # These two penalties grow while the turn stays invalid.
     excess_weight: float
     totals: Totals
@@ -122,7 +123,7 @@ class Edit(Struct):
     totals: Totals
 
 
-class Heat(Struct):
+class Cooling(Struct):
     """A cooling. Its progress goes from 0, hot, to 1, cold."""
 
     progress: float
@@ -162,7 +163,7 @@ class SearchState(Struct):
 class Plan(NamedTuple):
     model: Model
     state: SearchState
-    heat: Heat
+    heat: Cooling
     dice: Dice
     turns: Table[WorkingTurn]  # These are by slot.
     checkpoints: Table[Checkpoint]  # These are by position. Those past the last turn hold the vacant slots.
@@ -210,7 +211,7 @@ def new_plan(model: Model, seed: int) -> Plan:
     return Plan(
         model=model._replace(terms=copied(terms)),
         state=state,
-        heat=blank(Heat),
+        heat=blank(Cooling),
         dice=dice,
         turns=turns,
         checkpoints=table(Checkpoint, state.slots + 1),

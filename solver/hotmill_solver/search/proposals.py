@@ -145,7 +145,7 @@ class Proposer:
         prices = np.where(np.isin(slabs, loose), valuation.losses[slabs], prices)
         even_share_m = model.slabs["length"][section.slabs].sum() / (len(section.turns) + 1)
         most_m = np.inf if replaced else max(even_share_m, model.slabs["length"][loose].sum() + terms.min_length)
-        offer = Offer(slabs, prices, ready, False, most_m, terms.turn_price / terms.full_length, slabs[:0])
+        offer = Offer(slabs, prices, ready, False, most_m, terms.turn_price / terms.full_length)
         with self._allowance.phase("pool"):
             self._allowance.spent += MOVES_PER_SLAB * len(slabs)
             new = self.labeller.cheapest(offer).slabs or replaced

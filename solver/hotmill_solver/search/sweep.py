@@ -1,83 +1,85 @@
 """A long plan made forwards in time, for a yard in which time has prices.
 
 A slab that a first plan rolls days late is never carried back by a cooling. So the sweep holds only a few turns at
-once. It labels the next turn, adds the slabs that cannot wait for a later one, cools them all, and keeps the first.
+once. It labels the next turns, adds the slabs that cannot wait for a later one, cools them all, and keeps the first.
 """
 
 import numpy as np
 
 from hotmill_solver.kernels.structs import Array
-from hotmill_solver.problem.allowance import Allowance
 from hotmill_solver.problem.turns import Turns, count_turns, pack, unpack
 from hotmill_solver.problem.yard import NONE
-from hotmill_solver.rules.model import Model
 from hotmill_solver.rules.pricing import price, start_costs
-from hotmill_solver.search.annealer import Annealer, Recipe
-from hotmill_solver.search.proposals import Proposer
+from hotmill_solver.search.annealer import Recipe
 from hotmill_solver.search.sections import Section, loose_slabs, section_of
+from hotmill_solver.search.turn_count import fewest_turns, with_enough_turns
+from hotmill_solver.search.workshop import Workshop
 from hotmill_solver.tuning import Tuning
 
 
-def sweep(model: Model, annealer: Annealer, proposer: Proposer, allowance: Allowance, until: float) -> Turns:
-    """A valid plan, by the time that the share `until` of the allowance is gone."""
-    valuation = proposer.valuation
-    plan = pack([])
-    kept = 0
+def sweep(shop: Workshop, plan: Turns) -> Turns:
+    """Carry a valid plan, which may be empty, on to the end of the yard."""
+    model = shop.model
+    allowance = shop.allowance
+    annealer = shop.annealer
+    kept = max(0, count_turns(plan) - Tuning.sweep_turns)
     while True:
-        plan, is_last = _extended(model, proposer, plan, kept + Tuning.timed_section_turns)
+        plan = _extended(shop, plan, kept + shop.section_turns)
         priced = price(model, plan)
-        section = section_of(model, priced, kept, count_turns(plan))
-        waiting = loose_slabs(model, plan)
         if kept == 0:
             annealer.calibrate(priced.links)
-        if not is_last:
-            can_wait = valuation.pressing_from[waiting] > section.clocks[-1]
-            section = section._replace(slabs=np.setdiff1d(section.slabs, waiting[can_wait], assume_unique=True))
-        later = np.setdiff1d(waiting, section.slabs, assume_unique=True)
-        steps_left = 1 + len(later) / (Tuning.fill * valuation.turn_slabs * Tuning.sweep_step)
-        recipe = Recipe(
-            np.inf, allowance.used() + (until - allowance.used()) / steps_left, Tuning.sweep_reheat * (kept > 0)
-        )
-        annealer.enter(section, _delay_price(model, section, later))
-        turns = pack(
-            proposer.with_count(
-                section,
-                section.turns,
-                max(
-                    len(section.turns), min(section.most_turns, valuation.turns_needed(section.slabs, section.anchored))
-                ),
-            )
-        )
-        recipe = recipe._replace(fewest_turns=valuation.turns_needed(section.slabs, section.anchored))
-        plan = section.replaced(annealer.cool(turns, recipe) if allowance.used() < until else annealer.complete(turns))
-        if is_last or not allowance.has_overtime():
+        section = section_of(model, priced, kept, count_turns(plan))
+        is_last = len(section.turns) < shop.section_turns or len(section.turns) == section.most_turns
+        later = section.slabs[:0] if is_last else _slabs_for_later(shop, section)
+        section = section._replace(slabs=np.setdiff1d(section.slabs, later, assume_unique=True))
+        annealer.enter(section, _delay_price(shop, section, later))
+        turns = pack(with_enough_turns(shop, section, Tuning.sweep_fill))
+
+        used = allowance.used()
+        if used < Tuning.first_share:
+            steps_left = 1 + len(later) / (Tuning.fill * shop.valuation.turn_slabs * Tuning.sweep_turns)
+            until = used + (Tuning.first_share - used) / steps_left
+            turns = annealer.cool(turns, Recipe(np.inf, until, 0.0, fewest_turns(shop, section, Tuning.sweep_fill)))
+        else:
+            turns = annealer.complete(turns)
+        plan = section.replaced(turns)
+        if not len(later) or not allowance.has_overtime():
             return plan
-        kept = min(kept + Tuning.sweep_step, count_turns(plan))
+        kept = min(kept + Tuning.sweep_turns, count_turns(plan))
 
 
-def _extended(model: Model, proposer: Proposer, plan: Turns, count: int) -> tuple[Turns, bool]:
-    """The plan with further labelled turns, up to so many in all, and whether no more are to come."""
+def _extended(shop: Workshop, plan: Turns, count: int) -> Turns:
+    """The plan with further labelled turns, up to so many in all. The last few slabs get no turn of their own."""
+    model = shop.model
     turns = unpack(plan)
     left = loose_slabs(model, plan)
     time = int(price(model, plan).clocks[-1]) if turns else int(model.terms.origin)
-    while len(turns) < count:
+    too_few = (1 - Tuning.fill) * shop.valuation.turn_slabs
+    while len(turns) < min(count, model.terms.max_turns) and len(left) > too_few:
         anchored = bool(not turns and model.terms.anchor != NONE)
-        most_turns = int(model.terms.max_turns) - len(turns)
-        turn = proposer.labeller.next_turn(left, time, anchored, most_turns) if most_turns else None
+        turn = shop.proposer.labeller.next_turn(left, time, anchored, int(model.terms.max_turns) - len(turns))
         if turn is None:
-            return pack(turns), True
+            break
         turns.append(turn.slabs)
         left = np.setdiff1d(left, turn.slabs, assume_unique=True)
         time = turn.end
-        if len(left) < Tuning.sweep_rest * proposer.valuation.turn_slabs:
-            return pack(turns), True
-    return pack(turns), False
+    return pack(turns)
 
 
-def _delay_price(model: Model, section: Section, later: Array) -> float:
-    """What each second costs by which the section ends later, for the slabs that then wait behind it."""
+def _slabs_for_later(shop: Workshop, section: Section) -> Array:
+    """The loose slabs that a later turn can roll as well, or needs for its opening."""
+    loose = section.loose()
     end = int(section.clocks[-1])
-    span = max(1, end - int(section.clocks[0]))
-    soon = later[model.slabs["early"][later] <= end + span]
+    patient = loose[shop.valuation.pressing_from[loose] > end]
+    reserved = shop.proposer.labeller.reserved_openers(loose, end, section.most_turns - len(section.turns))
+    return np.union1d(patient, reserved)
+
+
+def _delay_price(shop: Workshop, section: Section, later: Array) -> float:
+    """What each second costs by which the section ends later, for the slabs that soon wait behind it."""
+    model = shop.model
+    end = int(section.clocks[-1])
+    soon = later[model.slabs["early"][later] <= 2 * end - section.clocks[0]]
     starts = np.maximum(model.slabs["early"][soon], end)
-    return float((start_costs(model, soon, starts + 3600) - start_costs(model, soon, starts)).sum() / 3600)
+    delay = int(shop.valuation.turn_s)
+    return float((start_costs(model, soon, starts + delay) - start_costs(model, soon, starts)).sum() / delay)

@@ -7,28 +7,29 @@ from contextlib import ExitStack
 
 from hotmill_solver.problem.turns import Turns
 from hotmill_solver.rules.links import with_own_cache
-from hotmill_solver.search.rounds import Leader, Rounds
+from hotmill_solver.search.rounds import search
+from hotmill_solver.search.workshop import Leader, Workshop
 
 
-def run_in_threads(rounds: Rounds, leader: Leader, carried: Turns | None, threads: int) -> None:
+def search_in_threads(shop: Workshop, carried: Turns | None, threads: int) -> None:
     """Threads share the best plan and the pool. With no time limit each has its own, so that a run repeats."""
     stop = threading.Event()
-    shares = rounds.allowance.deadline < math.inf
+    shares = shop.allowance.deadline < math.inf
     others = []
     with ExitStack() as stack:
         for thread in range(1, threads):
-            own_leader = leader if shares else Leader(leader.best)
-            stock = rounds.stock if shares else rounds.stock.empty_twin()
-            allowance = rounds.allowance.sibling(lambda _: stop.is_set())
-            model = with_own_cache(rounds.model, allowance.in_moves())
-            other = Rounds(model, stock, allowance, rounds.seed + (thread << 32), rounds.method)
-            done = stack.enter_context(ThreadPoolExecutor(1)).submit(other.run, own_leader, carried)
-            others.append((done, own_leader))
+            leader = shop.leader if shares else Leader(shop.best)
+            stock = shop.stock if shares else shop.stock.empty_twin()
+            allowance = shop.allowance.sibling(lambda _: stop.is_set())
+            model = with_own_cache(shop.model, allowance.in_moves())
+            other = Workshop(model, stock, allowance, leader, (shop.seed + (thread << 32), shop.method))
+            done = stack.enter_context(ThreadPoolExecutor(1)).submit(search, other, carried)
+            others.append((done, other))
         stack.callback(stop.set)
-        rounds.run(leader, carried)
-        for done, own_leader in others:
-            if shares or rounds.allowance.time_used() >= 1:
+        search(shop, carried)
+        for done, other in others:
+            if shares or shop.allowance.time_used() >= 1:
                 stop.set()
             done.result()
-            leader.offer(own_leader.best)
-            rounds.stock.add(own_leader.best.turns)
+            shop.leader.offer(other.best)
+            shop.stock.add(other.best.turns)

@@ -9,7 +9,7 @@ from hotmill_schemas import Problem, Schedule
 from hotmill_solver.pool.pool import Pool
 from hotmill_solver.pool.stock import Stock
 from hotmill_solver.problem.yard import Yard
-from hotmill_solver.search.rounds import Method
+from hotmill_solver.search.workshop import Method
 from hotmill_solver.solving.outset import CallLimits, outset
 from hotmill_solver.solving.searching import Manner, Searching
 from hotmill_solver.solving.task import Previous, Task

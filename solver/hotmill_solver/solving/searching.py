@@ -13,17 +13,18 @@ from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.rules.build import fingerprint
 from hotmill_solver.rules.links import with_own_cache
 from hotmill_solver.rules.model import ROUNDING, Model
-from hotmill_solver.rules.pricing import price
-from hotmill_solver.search.recreate.runs import SMALL_YARD
-from hotmill_solver.search.rounds import Leader, Method, Rounds
-from hotmill_solver.search.threads import run_in_threads
+from hotmill_solver.rules.pricing import PricedPlan, price
+from hotmill_solver.search.annealer import Recipe
+from hotmill_solver.search.sections import whole_of
+from hotmill_solver.search.steering import keep_still, look_ahead
+from hotmill_solver.search.threads import search_in_threads
+from hotmill_solver.search.workshop import Leader, Method, Workshop
 from hotmill_solver.solving.task import Task
-from hotmill_solver.tuning import Tuning
 
 # A plan that is this near to a lower bound is optimal.
 PROVED_WITHIN = 1e-4
-# A yard of fewer turns than this is running out, and is planned with no thought of slabs to come.
-FEWEST_TURNS_AHEAD = 2.5
+# The cooling before a proof takes at most this share of the allowance.
+SKETCH_SHARE = 0.2
 
 
 class Manner(NamedTuple):
@@ -67,56 +68,49 @@ class Searching:
         if not (task.model.terms.free and task.model.terms.max_turns):
             return repaired, True
         model = with_own_cache(task.model, self.allowance.in_moves())
-        if (
-            manner.method != "search"
-            and may_prove(model, self.allowance)
-            and (optimum := self._prove(model, manner, repaired))
-        ):
-            return optimum, True
+        found = [enforce(model, pack(task.yard.numbers(proposal.turns)))] if proposal.turns else []
+        if manner.method != "search" and may_prove(model, self.allowance):
+            shop = self._workshop(model, manner, repaired)
+            optimum = self._prove(shop)
+            if optimum is not None:
+                return optimum, True
+            found.append(shop.best.turns)
 
-        self._steer(model, manner.look_ahead)
-        rounds = Rounds(model, self._stock, self.allowance, manner.seed, manner.method)
-        start = price(model, repaired)
-        sketched = self._leader
-        leader = self._leader = Leader(start)
-        if sketched:
-            leader.offer(price(model, sketched.best.turns))
-        if proposal.turns:
-            leader.offer(price(model, enforce(model, pack(task.yard.numbers(proposal.turns)))))
-        if self._reaches(leader.best.turns, proposal.lower_bound):
-            return leader.best.turns, True
-        carried = max(task.carried_over, leader.best.turns, key=lambda turns: len(turns.slabs))
-        run_in_threads(rounds, leader, carried if len(carried.slabs) > model.terms.free / 2 else None, manner.threads)
-        best = rounds.tidy(leader.best)
+        if task.problem.running and task.published:
+            keep_still(model)
+        if manner.look_ahead:
+            look_ahead(model)
+        shop = self._workshop(model, manner, repaired)
+        start = shop.best
+        for turns in found:
+            shop.leader.offer(price(model, turns))
+        if self._reaches(shop.best.turns, proposal.lower_bound):
+            return shop.best.turns, True
+        carried = max(task.carried_over, shop.best.turns, key=lambda turns: len(turns.slabs))
+        search_in_threads(shop, carried if len(carried.slabs) > model.terms.free / 2 else None, manner.threads)
+        best = _tidied(shop, shop.best)
         # The search's prices are not quite the true ones, so its best plan may be no true gain.
         if best.cost > start.cost - ROUNDING or task.cost(best.turns).total > task.cost(repaired).total:
             return repaired, False
         return best.turns, False
 
-    def _prove(self, model: Model, manner: Manner, repaired: Turns) -> Turns | None:
-        rounds = Rounds(model, self._stock, self.allowance, manner.seed, manner.method)
-        start = price(model, repaired)
-        self._leader = Leader(start)
-        rounds.sketch(self._leader)
-        optimum = prove(model, self._leader.best.cost, self.allowance)
+    def _workshop(self, model: Model, manner: Manner, start: Turns) -> Workshop:
+        self._leader = Leader(price(model, start))
+        return Workshop(model, self._stock, self.allowance, self._leader, (manner.seed, manner.method))
+
+    def _prove(self, shop: Workshop) -> Turns | None:
+        """An optimum, unless the proof runs out of time or space. One short cooling gives it a plan to beat."""
+        start = shop.best
+        shop.complete(shop.whole(), start.turns)
+        if shop.method == "both":
+            shop.keep(shop.annealer.cool(shop.best.turns, Recipe(2 * shop.model.terms.free**3, SKETCH_SHARE)))
+        optimum = prove(shop.model, shop.best.cost, self.allowance)
         if optimum is None:
             return None
         self._stock.add(optimum)
-        best = rounds.tidy(price(model, optimum))
+        best = _tidied(shop, price(shop.model, optimum))
         # A plan that is as good as any need not change.
-        return repaired if start.cost <= best.cost + ROUNDING else best.turns
-
-    def _steer(self, model: Model, look_ahead: bool) -> None:
-        """Set the prices that only the search pays: one that keeps a live plan still, and one that looks ahead."""
-        terms = model.terms
-        if self._task.problem.running and self._task.published:
-            terms.kept_link = max(terms.kept_link, Tuning.least_link_price * terms.turn_price, 1e-3)
-        # Slabs still to be announced can fill far turns, but room in the next ones is lost for good.
-        turns_ahead = model.slabs["length"][model.free].sum() / terms.full_length
-        if look_ahead and terms.free > SMALL_YARD and turns_ahead > FEWEST_TURNS_AHEAD:
-            moved = Tuning.look_ahead_share * terms.turn_price
-            terms.turn_price -= moved
-            terms.room_price = moved / terms.full_length
+        return start.turns if start.cost <= best.cost + ROUNDING else best.turns
 
     def _reaches(self, turns: Turns, lower_bound: float) -> bool:
         return lower_bound > 0 and self._task.cost(turns).total <= lower_bound + PROVED_WITHIN
@@ -128,3 +122,12 @@ class Searching:
                 self._reported = (turns, self._task.cost(turns).total)
             self._on_progress(share, self._reported[1])
         return bool(self._should_stop and self._should_stop())
+
+
+def _tidied(shop: Workshop, plan: PricedPlan) -> PricedPlan:
+    """The plan after the last touches, which need no luck."""
+    annealer = shop.annealer
+    annealer.enter(whole_of(shop.model, plan))
+    turns = plan.turns if shop.method == "pool" else annealer.prefer_dear_slabs(plan.turns)
+    tidied = price(shop.model, annealer.in_casting_order(turns))
+    return tidied if tidied.cost <= plan.cost + PROVED_WITHIN else plan

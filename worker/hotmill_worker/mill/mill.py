@@ -23,7 +23,7 @@ from hotmill_worker.mill.planning import publishing, quiet_time, replanning, sol
 from hotmill_worker.mill.planning.publishing import Masthead
 from hotmill_worker.mill.planning.replanning import NextPlan
 from hotmill_worker.mill.planning.situation import situation_at
-from hotmill_worker.mill.planning.solving import Allowance, Solved
+from hotmill_worker.mill.planning.solving import SearchLimits, Solved
 from hotmill_worker.mill.storing.fields import StoredMill
 
 
@@ -216,8 +216,8 @@ class Mill:
             time_limit = state.context.settings.solve_ms / 1000
         if time_limit is not None:
             own_work = perf_counter() - began + self._publishing_s
-            time_limit = max(time_limit - own_work, replanning.LEAST_SEARCH_SHARE * time_limit)
-        allowance = Allowance(pool, time_limit, iterations, seed + self.version)
+            time_limit = replanning.search_time(time_limit, own_work, len(situation.problem.slabs))
+        allowance = SearchLimits(pool, time_limit, iterations, seed + self.version)
         return self._publish(replanning.next_plan(state, situation, allowance))
 
     def improve(
@@ -241,7 +241,7 @@ class Mill:
         if not state.yard.slabs:
             return None
         situation = situation_at(state, now)
-        found = quiet_time.better(situation, Allowance(pool, time_limit, iterations, seed), should_stop)
+        found = quiet_time.better(situation, SearchLimits(pool, time_limit, iterations, seed), should_stop)
         if found is None or replanning.relied_on(state, situation, found):
             return None
         state.context.advance(now)

@@ -80,10 +80,10 @@ def turn_near(plan: Plan, number: int, position: int) -> int:
     opens = slab.early - tuning.reach_s
     closes = min(slab.late, slab.due_start) + tuning.reach_s
     low = position
-    while low > max(0, position - tuning.reach_turns) and checkpoints[low].time >= opens:
+    while low > max(0, position - tuning.reach) and checkpoints[low].time >= opens:
         low -= 1
     high = position
-    while high < min(plan.state.turns - 1, position + tuning.reach_turns) and checkpoints[high + 1].time <= closes:
+    while high < min(plan.state.turns - 1, position + tuning.reach) and checkpoints[high + 1].time <= closes:
         high += 1
     if low == high:
         low = max(low - 1, 0)

@@ -61,7 +61,7 @@ def relieve(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
     end_of_run = run_start(plan, turn, run_of(plan, turn, index) + (way == LATER))
     if coin(plan.dice) and move_within(plan, alone, end_of_run, limit):
         return True
-    for distance in range(1, plan.model.tuning.reach_turns + 1):
+    for distance in range(1, plan.model.tuning.reach + 1):
         position = turn.position + way * distance
         if not 0 <= position < plan.state.turns:
             break
@@ -126,7 +126,7 @@ def mend_opening(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
     if opening_size <= turn.fixed:
         return False
     start = _place_to_mend(plan, turn, opening_size)
-    reach = any_scale(dice, plan.model.tuning.reach_turns)
+    reach = any_scale(dice, plan.model.tuning.reach)
     donor = turn_at(
         plan, between(dice, max(0, turn.position - reach), min(plan.state.turns - 1, turn.position + reach))
     )

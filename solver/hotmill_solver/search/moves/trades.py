@@ -35,9 +35,9 @@ from hotmill_solver.search.plan import (
 
 @inline
 def _least_penalty_rise(plan: Plan, turn: WorkingTurn, longer_by: float) -> float:
-    """The rise in a turn's penalty and price of room, if no excess remains but that of its new length."""
+    """The rise in a turn's penalty and prices by the metre, if no excess remains but that of its new length."""
     excess = length_excess(plan.model, turn.totals.length + longer_by, turn.fixed > 0)
-    return turn.excess_weight * (excess - turn.totals.excess) - turn.room_price * longer_by
+    return turn.excess_weight * (excess - turn.totals.excess) + (turn.drain_price - turn.room_price) * longer_by
 
 
 @inline
@@ -159,7 +159,7 @@ def _pick_gaps(plan: Plan, stretch: Stretch, other: WorkingTurn, most: float) ->
 def blend_runs(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
     """Move several runs to another turn, each to its own cheapest place there."""
     first_run = any_run(plan, turn)
-    runs = min(turn.runs - first_run, 1 + any_scale(plan.dice, plan.model.tuning.blended_runs))
+    runs = min(turn.runs - first_run, 1 + any_scale(plan.dice, plan.model.tuning.reach))
     stretch = Stretch(turn, run_start(plan, turn, first_run), run_start(plan, turn, first_run + runs))
     position = _position_for(plan, stretch)
     if position == NONE:

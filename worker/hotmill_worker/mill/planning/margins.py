@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from hotmill_schemas import Schedule, Slab
 from hotmill_worker.mill.planning import solving
 from hotmill_worker.mill.planning.situation import Situation
-from hotmill_worker.mill.planning.solving import Allowance, Solved
+from hotmill_worker.mill.planning.solving import SearchLimits, Solved
 from hotmill_worker.mill.state import MillState
 
 # The margin is this share of `freeze_s`.
@@ -20,7 +20,7 @@ WATCHED = timedelta(hours=1)
 WORTH_SECURING = 0.1
 
 
-def secure(state: MillState, situation: Situation, allowance: Allowance, first: Solved) -> Solved | None:
+def secure(state: MillState, situation: Situation, allowance: SearchLimits, first: Solved) -> Solved | None:
     """A plan with the margin, if the first lacks it and it can be had cheaply. No slab is left out for its sake."""
     if not state.context.is_tracked:
         return None

@@ -7,7 +7,7 @@ import hotmill_solver
 from hotmill_schemas import Schedule
 from hotmill_worker.mill.planning import solving
 from hotmill_worker.mill.planning.situation import Situation
-from hotmill_worker.mill.planning.solving import Allowance
+from hotmill_worker.mill.planning.solving import SearchLimits
 
 # Quiet time changes the plan only to save this share of the cost of its turns.
 WORTHWHILE_GAIN = 0.002
@@ -16,7 +16,7 @@ CALM = timedelta(hours=4)
 LARGE_GAIN = 0.05
 
 
-def better(situation: Situation, allowance: Allowance, should_stop: Callable[[], bool]) -> Schedule | None:
+def better(situation: Situation, allowance: SearchLimits, should_stop: Callable[[], bool]) -> Schedule | None:
     """A schedule that is clearly cheaper than the published one, its broken links paid for."""
     kept = hotmill_solver.repair(situation.cautious, situation.previous)
     turns_cost = kept.cost.total - kept.cost.unscheduled
@@ -37,7 +37,7 @@ def better(situation: Situation, allowance: Allowance, should_stop: Callable[[],
 
 
 def _solve_behind_calm(
-    situation: Situation, kept: Schedule, allowance: Allowance, should_stop: Callable[[], bool]
+    situation: Situation, kept: Schedule, allowance: SearchLimits, should_stop: Callable[[], bool]
 ) -> Schedule | None:
     running = situation.cautious.running or situation.running
     status = {row.id: row.status for turn in kept.turns for row in turn.slabs}

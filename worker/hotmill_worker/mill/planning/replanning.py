@@ -1,20 +1,27 @@
 """When to search: the next plan is the last one at new times, or a search, repeated where its answer will not do."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 from typing import NamedTuple
 
-from hotmill_schemas import Finding, Schedule
+from hotmill_schemas import Finding, PublishedSchedule, Schedule
 from hotmill_schemas.findings import WarningKind
 from hotmill_worker.mill import warnings
 from hotmill_worker.mill.decisions import pins
 from hotmill_worker.mill.floor import stops
 from hotmill_worker.mill.planning import caution, margins, second_opinion, solving
 from hotmill_worker.mill.planning.situation import Situation, situation_at
-from hotmill_worker.mill.planning.solving import Allowance, Solved
+from hotmill_worker.mill.planning.solving import SearchLimits, Solved
 from hotmill_worker.mill.state import MillState
 
 # A search gets at least this share of the time limit, however long the mill's own work takes.
 LEAST_SEARCH_SHARE = 0.25
+# `solve_ms` covers a yard of up to so many slabs. Each further one adds so many seconds, or checking and publishing
+# a large yard would leave no time to search.
+USUAL_YARD = 1000
+FURTHER_SLAB_S = 60e-6
+# The search plans this far ahead with care, and the rest roughly.
+PLANNED_WELL = timedelta(hours=36)
 # A search that must build whole turns gets this long, whatever the time limit.
 RESCUE_S = 0.5
 # It does so only once in this much of the mill's time, since the slabs may really have no place.
@@ -31,7 +38,13 @@ class NextPlan(NamedTuple):
     searched: bool = False
 
 
-def next_plan(state: MillState, situation: Situation, allowance: Allowance) -> NextPlan:
+def search_time(time_limit: float, own_work_s: float, slabs: int) -> float:
+    """The seconds that the solver gets, of the time limit for a whole event."""
+    time_limit += FURTHER_SLAB_S * max(0, slabs - USUAL_YARD)
+    return max(time_limit - own_work_s, LEAST_SEARCH_SHARE * time_limit)
+
+
+def next_plan(state: MillState, situation: Situation, allowance: SearchLimits) -> NextPlan:
     plan = _keep(state, situation) or _search(state, situation, allowance)
     if _is_still_short_of_time(state, plan.solved.schedule):
         state.burst.warn(warnings.search_still_too_short())
@@ -67,6 +80,8 @@ def _calls_for_search(state: MillState, situation: Situation) -> bool:
     schedule = state.plan.schedule
     if state.burst.record.needs_search or not schedule:
         return True
+    if state.burst.has_event("clock.ticked") and _has_rough_turns(schedule):
+        return True
     if not state.burst.has_event("slab.rolled", "slab.charged"):
         return False
     if situation.previous != state.plan.sequence[-len(situation.previous) :]:
@@ -80,7 +95,13 @@ def _calls_for_search(state: MillState, situation: Situation) -> bool:
     return not schedule.solve.optimal and not set_aside.issuperset(unproved)
 
 
-def _search(state: MillState, situation: Situation, allowance: Allowance) -> NextPlan:
+def _has_rough_turns(schedule: PublishedSchedule) -> bool:
+    """As time passes, turns that were only planned roughly come near, and that is a reason to search."""
+    slabs = sum(len(turn.slabs) for turn in schedule.turns)
+    return slabs > USUAL_YARD and schedule.turns[-1].slabs[-1].end > schedule.now + PLANNED_WELL
+
+
+def _search(state: MillState, situation: Situation, allowance: SearchLimits) -> NextPlan:
     solved = _rescue(state, situation, allowance, solving.search(situation, allowance))
     solved = second_opinion.reconsider(situation, allowance, solved)
     if not solved.fallback and pins.lift_unkept(state.decisions, solved.schedule):
@@ -95,7 +116,7 @@ def _search(state: MillState, situation: Situation, allowance: Allowance) -> Nex
     return NextPlan(situation, solved, searched=not solved.fallback)
 
 
-def _rescue(state: MillState, situation: Situation, allowance: Allowance, solved: Solved) -> Solved:
+def _rescue(state: MillState, situation: Situation, allowance: SearchLimits, solved: Solved) -> Solved:
     """A time limit that is too short to add a turn must not let the plan run out while the yard is full."""
     if solved.fallback or (allowance.time_limit or RESCUE_S) >= RESCUE_S or not _is_starved(solved.schedule):
         return solved
@@ -131,7 +152,7 @@ def _is_starved(schedule: Schedule) -> bool:
     return unplaced > sum(row.status == "planned" for turn in schedule.turns for row in turn.slabs)
 
 
-def _search_again(state: MillState, allowance: Allowance) -> tuple[Situation, Solved]:
+def _search_again(state: MillState, allowance: SearchLimits) -> tuple[Situation, Solved]:
     situation = situation_at(state, state.context.now)
     solved = solving.search(situation, allowance.share(LEAST_SEARCH_SHARE))
     if not solved.fallback:

@@ -11,7 +11,7 @@ from hotmill_worker.mill import warnings
 from hotmill_worker.mill.floor.line import without
 from hotmill_worker.mill.planning import solving
 from hotmill_worker.mill.planning.situation import Situation
-from hotmill_worker.mill.planning.solving import Allowance, Solved
+from hotmill_worker.mill.planning.solving import SearchLimits, Solved
 
 # A second search gets this share of the time limit, on top of it.
 SECOND_SHARE = 0.4
@@ -24,7 +24,7 @@ class _Option(NamedTuple):
     taken_out: list[str]
 
 
-def reconsider(situation: Situation, allowance: Allowance, first: Solved) -> Solved:
+def reconsider(situation: Situation, allowance: SearchLimits, first: Solved) -> Solved:
     running = situation.cautious.running
     if first.fallback or not (running and running.upset and _suffers(situation, first.schedule)):
         return first

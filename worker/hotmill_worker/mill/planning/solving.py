@@ -23,7 +23,7 @@ from hotmill_worker.mill.warnings import Fallback
 OVERRUN_GRACE_S = 3.0
 
 
-class Allowance(NamedTuple):
+class SearchLimits(NamedTuple):
     """What one search may use."""
 
     pool: hotmill_solver.Pool | None
@@ -31,7 +31,7 @@ class Allowance(NamedTuple):
     iterations: int | None
     seed: int
 
-    def share(self, part: float) -> Allowance:
+    def share(self, part: float) -> SearchLimits:
         return self._replace(
             time_limit=self.time_limit and part * self.time_limit,
             iterations=self.iterations and int(part * self.iterations),
@@ -64,7 +64,7 @@ def retime(situation: Situation) -> Solved | None:
     return None
 
 
-def search(situation: Situation, allowance: Allowance) -> Solved:
+def search(situation: Situation, allowance: SearchLimits) -> Solved:
     limit = allowance.time_limit
     deadline = None if limit is None else perf_counter() + 2 * limit + OVERRUN_GRACE_S
 
@@ -83,7 +83,7 @@ def search(situation: Situation, allowance: Allowance) -> Solved:
         return fall_back(situation, "error", error)
 
 
-def solve(problem: Problem, situation: Situation, allowance: Allowance, should_stop: Callable[[], bool]) -> Schedule:
+def solve(problem: Problem, situation: Situation, allowance: SearchLimits, should_stop: Callable[[], bool]) -> Schedule:
     return hotmill_solver.solve(
         problem,
         previous=situation.previous,

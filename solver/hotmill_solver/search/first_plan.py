@@ -1,0 +1,50 @@
+"""The plan that the rounds start from: made from nothing, or from the previous schedule."""
+
+import numpy as np
+
+from hotmill_solver.problem.turns import Turns, pack, unpack
+from hotmill_solver.search.annealer import Recipe
+from hotmill_solver.search.sections import loose_slabs
+from hotmill_solver.search.sweep import sweep
+from hotmill_solver.search.turn_count import fewest_turns, lacks_a_turn, with_enough_turns
+from hotmill_solver.search.workshop import Workshop
+from hotmill_solver.tuning import Tuning
+
+
+def begin(shop: Workshop) -> None:
+    """Label turns for the whole yard and cool them together, or sweep a long plan in which time has prices."""
+    whole = shop.whole()
+    fewest = fewest_turns(shop, whole)
+    has_phases = shop.method == "both"
+    if has_phases and shop.model.terms.walks and fewest > shop.section_turns:
+        return shop.complete(whole, sweep(shop, pack([])))
+    turns = shop.proposer.labelled(whole) if has_phases else shop.proposer.dealt(whole, fewest)
+    shop.complete(whole, pack(turns))
+    if shop.allowance.used() >= 1:
+        return
+    shop.annealer.calibrate(shop.best.links)
+    whole = shop.whole()
+    if has_phases:
+        turns = with_enough_turns(shop, whole)
+    recipe = shop.recipe(whole, 0.0)
+    # A long plan is never cooled whole again, and a short allowance has no time for a second try.
+    if len(turns) > 2 * shop.section_turns or recipe.moves < Tuning.moves_per_slab * len(whole.slabs):
+        recipe = Recipe(np.inf, Tuning.first_share)
+    shop.cool(whole, turns, recipe._replace(fewest_turns=fewest))
+
+
+def resume(shop: Workshop, carried: Turns) -> None:
+    """Put in what is new or was upset. `carried` is the previous schedule as it stood before it was repaired."""
+    shop.complete(shop.whole(), shop.best.turns)
+    shop.annealer.calibrate(shop.best.links)
+    whole = shop.whole()
+    lost = np.intersect1d(loose_slabs(shop.model, shop.best.turns), carried.slabs)
+    if len(lost) > Tuning.few_lost:
+        # Repair drops many slabs when, say, a turn has lost its opener. A cooling can mend that turn instead.
+        recipe = shop.recipe(whole, Tuning.latest_reheat)
+        shop.cool(whole, unpack(carried), recipe._replace(fewest_turns=fewest_turns(shop, whole)))
+    elif shop.method == "both" and shop.model.terms.walks and fewest_turns(shop, whole) > len(whole.turns) + 1:
+        shop.complete(whole, sweep(shop, shop.best.turns))
+    elif shop.method == "both" and lacks_a_turn(shop, whole):
+        # This needs no cooling, so new heats get a turn even when the search is starved of time.
+        shop.complete(whole, pack(shop.proposer.with_new_turn(whole)))

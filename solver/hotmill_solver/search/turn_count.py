@@ -1,0 +1,49 @@
+"""The one policy on the number of turns.
+
+A turn too many costs a roll change, but a turn too few leaves slabs out or very late. So a first plan is generous, and
+turns go only when the search shows that they can:
+
+1. A section has at least the turns that its limits need.
+2. It gets one more while loose slabs would pay for it. A cooling must keep a turn that was just added.
+3. Otherwise a cooling drains short turns while it is hot (see `anneal`), and a round now and then dissolves one.
+4. Where time has prices, a turn more can pay too, so half of those rounds add one instead.
+"""
+
+from hotmill_solver.problem.turns import pack, unpack
+from hotmill_solver.search.sections import Section
+from hotmill_solver.search.workshop import Workshop
+from hotmill_solver.tuning import Tuning
+
+
+def fewest_turns(shop: Workshop, section: Section, fill: float = 1.0) -> int:
+    """The turns that the section needs, if each is filled to this share of its tightest limit."""
+    return min(section.most_turns, shop.valuation.turns_needed(section.slabs, section.anchored, fill))
+
+
+def lacks_a_turn(shop: Workshop, section: Section) -> bool:
+    """Whether the section may have another turn, and has dear loose slabs that would pay for it."""
+    prizes = shop.model.slabs["prize"][section.loose()]
+    turn_price = shop.model.terms.turn_price
+    pays = prizes[prizes > Tuning.dear_share * turn_price].sum() > turn_price
+    return bool(pays) and len(section.turns) < section.most_turns
+
+
+def turns_for_round(shop: Workshop, section: Section) -> int:
+    count = len(section.turns)
+    if lacks_a_turn(shop, section):
+        count += shop.coin()
+    elif shop.rng.random() < Tuning.recount_share:
+        count += 1 if shop.model.terms.walks and shop.coin() else -1
+    return min(max(count, fewest_turns(shop, section), 1), section.most_turns)
+
+
+def with_enough_turns(shop: Workshop, section: Section, fill: float = 1.0) -> list[list[int]]:
+    """The section's turns, with more where its limits need them, and for dear slabs that no turn can take in."""
+    count = max(len(section.turns), fewest_turns(shop, section, fill))
+    turns = shop.proposer.with_count(section, section.turns, count)
+    for _ in range(1 + len(turns) // shop.section_turns):
+        section = section._replace(turns=unpack(shop.annealer.settle(pack(turns))))
+        if not lacks_a_turn(shop, section):
+            return section.turns
+        turns = shop.proposer.with_new_turn(section)
+    return turns

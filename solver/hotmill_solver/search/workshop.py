@@ -1,0 +1,92 @@
+"""What every part of one thread's search works with: the annealer, the two phases, and the best plan so far."""
+
+import threading
+from typing import Literal
+
+import numpy as np
+
+from hotmill_solver.pool.stock import Stock
+from hotmill_solver.problem.allowance import Allowance
+from hotmill_solver.problem.turns import Turns, pack
+from hotmill_solver.rules.model import ROUNDING, Model
+from hotmill_solver.rules.pricing import PricedPlan, price
+from hotmill_solver.search.annealer import Annealer, Recipe
+from hotmill_solver.search.proposals import Proposer
+from hotmill_solver.search.sections import Section, whole_of
+from hotmill_solver.tuning import Tuning
+
+Method = Literal["both", "pool", "search"]
+
+# A cooling has at least so many moves, however few its slabs.
+FEWEST_MOVES = 8000
+
+
+class Leader:
+    """The best plan so far, which all threads share."""
+
+    def __init__(self, plan: PricedPlan) -> None:
+        self.best = plan
+        self._lock = threading.Lock()
+
+    def offer(self, plan: PricedPlan) -> None:
+        with self._lock:
+            if plan.cost < self.best.cost - ROUNDING:
+                self.best = plan
+
+
+class Workshop:
+    def __init__(self, model: Model, stock: Stock, allowance: Allowance, leader: Leader, manner: tuple[int, Method]):
+        """`manner` is the seed and the method."""
+        self.model = model
+        self.stock = stock
+        self.allowance = allowance
+        self.leader = leader
+        self.seed, self.method = manner
+        self.rng = np.random.default_rng(self.seed % 2**64)
+        self.annealer = Annealer(model, allowance, self.seed)
+        self.proposer = Proposer(model, stock, allowance, self.rng)
+        self.valuation = self.proposer.valuation
+        self.section_turns = Tuning.timed_section_turns if model.terms.walks else Tuning.section_turns
+
+    @property
+    def best(self) -> PricedPlan:
+        return self.leader.best
+
+    def whole(self) -> Section:
+        return whole_of(self.model, self.best)
+
+    def coin(self) -> bool:
+        return self.rng.random() < 0.5
+
+    def keep(self, turns: Turns) -> float:
+        """Offer a whole plan as the best, and pool its turns. Returns its cost, which is infinite if it is invalid."""
+        plan = price(self.model, turns)
+        self.leader.offer(plan)
+        if self.method != "search" and plan.cost < np.inf:
+            self.proposer.feed(turns)
+        return plan.cost
+
+    def complete(self, section: Section, turns: Turns) -> None:
+        """Keep the turns in the section's place, once they are valid and hold each loose slab that pays."""
+        self.annealer.enter(section)
+        self.keep(section.replaced(self.annealer.complete(turns)))
+
+    def recipe(self, section: Section, first_progress: float) -> Recipe:
+        moves = max(FEWEST_MOVES, Tuning.moves_per_slab * len(section.slabs))
+        # A long allowance goes partly to more coolings and partly to slower ones.
+        coolings = self.allowance.in_moves() / max(FEWEST_MOVES, Tuning.moves_per_slab * self.model.terms.free)
+        moves *= max(1.0, coolings / Tuning.ample_coolings) ** 0.5
+        moves = min(moves, Tuning.round_share * self.allowance.in_moves())
+        return Recipe(moves * (1 - first_progress), 1.0, first_progress)
+
+    def cool(self, section: Section, turns: list[list[int]], recipe: Recipe) -> None:
+        """Cool the turns in the section's place, and once more if they end near the best plan."""
+        annealer = self.annealer
+        before = self.best.cost
+        annealer.enter(section)
+        cooled = annealer.cool(pack(turns), recipe)
+        cost = self.keep(section.replaced(cooled))
+        is_near = cost < before + Tuning.near_units * annealer.unit * len(turns)
+        if is_near and abs(cost - before) > ROUNDING and self.allowance.used() < recipe.until:
+            again = self.recipe(section, Tuning.latest_reheat)._replace(until=recipe.until)
+            self.keep(section.replaced(annealer.cool(cooled, again)))
