@@ -24,7 +24,8 @@ class KernelCache(FunctionCache):
 
     def __init__(self, kernel: Any) -> None:
         super().__init__(kernel.py_func)
-        self._cache_file = self.file = _KernelFile(kernel, Path(self.cache_path))
+        self.file = _KernelFile(kernel, Path(self.cache_path))
+        self._cache_file = self.file
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
@@ -32,7 +33,8 @@ class KernelCache(FunctionCache):
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # the kernel runs all the same
+        # The kernel runs even if it cannot be saved.
+        with suppress(OSError):
             super().save_overload(sig, data)
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
@@ -41,7 +43,8 @@ class KernelCache(FunctionCache):
 
 class _KernelFile:
     def __init__(self, kernel: Any, folder: Path) -> None:
-        self._kernel, self._folder = kernel, folder
+        self._kernel = kernel
+        self._folder = folder
 
     def is_sound(self) -> bool:
         return bool(self._read())
@@ -64,16 +67,19 @@ class _KernelFile:
         return self._folder / f"{module}.{self._kernel.__name__}.{stamp.of_machine(self._kernel)}.kernel"
 
     def _overloads(self) -> dict[Any, Any]:
-        with suppress(Exception):  # it is empty, or names a class that has moved
+        # The content may be empty, or name a class that has moved.
+        with suppress(Exception):
             return serialize.loads(self._read())
         return {}
 
     def _read(self) -> bytes:
+        """The content, or nothing if the file is missing, damaged or outdated."""
         try:
             whole = self._path.read_bytes()
         except OSError:
             return b""
-        checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
+        checksum = whole[:_CHECKSUM_BYTES]
+        content = whole[_CHECKSUM_BYTES:]
         return content if checksum == self._checksum(content) else b""
 
     def _checksum(self, content: bytes) -> bytes:

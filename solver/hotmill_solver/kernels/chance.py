@@ -12,6 +12,10 @@ _MULTIPLIER = np.uint64(6364136223846793005)
 _INCREMENT = np.uint64(1442695040888963407)
 _HALF = np.uint64(32)
 
+# A uniform number is one of so many equal steps.
+_STEPS = 1 << 24
+
+# An exponential number is looked up among so many quantiles, which is quicker than a logarithm.
 _QUANTILES = 4096
 _EXPONENTIAL = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
 
@@ -39,7 +43,7 @@ def coin(dice: Dice) -> bool:
 
 @inline
 def uniform(dice: Dice) -> float:
-    return below(dice, 1 << 24) / (1 << 24)
+    return below(dice, _STEPS) / _STEPS
 
 
 @inline

@@ -24,6 +24,8 @@ CHECKED = bool(numba.config.BOUNDSCHECK)
 
 
 class Pointer(types.Type):
+    """The address of an array's first element. An index into it counts elements, whatever the array's shape."""
+
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         super().__init__(f"Pointer({dtype})")
@@ -54,7 +56,8 @@ def _address(context: Any, builder: Any, pointer: Any, index: Any) -> Any:
 @intrinsic
 def _load(_: Any, pointer: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return context.unpack_value(builder, pointer.dtype, _address(context, builder, *args[:2]))
+        base, offset = args
+        return context.unpack_value(builder, pointer.dtype, _address(context, builder, base, offset))
 
     return pointer.dtype(pointer, types.intp), emit
 
@@ -62,7 +65,8 @@ def _load(_: Any, pointer: Any, index: Any) -> Any:
 @intrinsic
 def _store(_: Any, pointer: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        context.pack_value(builder, pointer.dtype, args[2], _address(context, builder, *args[:2]))
+        base, offset, stored = args
+        context.pack_value(builder, pointer.dtype, stored, _address(context, builder, base, offset))
         return context.get_dummy_value()
 
     return types.none(pointer, types.intp, pointer.dtype), emit
@@ -87,10 +91,11 @@ def _setitem(pointer: Any, index: Any, value: Any) -> Any:
 @intrinsic
 def _onward(_: Any, pointer: Any, start: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        base, offset = args
         if not CHECKED:
-            return builder.gep(args[0], [args[1]])
-        address, size = cgutils.unpack_tuple(builder, args[0], 2)
-        return cgutils.make_anonymous_struct(builder, [builder.gep(address, [args[1]]), builder.sub(size, args[1])])
+            return builder.gep(base, [offset])
+        address, size = cgutils.unpack_tuple(builder, base, 2)
+        return cgutils.make_anonymous_struct(builder, [builder.gep(address, [offset]), builder.sub(size, offset)])
 
     return pointer(pointer, types.intp), emit
 
@@ -105,6 +110,7 @@ class Bundle(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, list[Any]]:
+        """A symbol's name would otherwise spell out every field of every record."""
         return f"{self.title}{zlib.crc32(self.name.encode())}", []
 
 
@@ -125,9 +131,8 @@ class _BundleParts(AttributeTemplate):
 
 @lower_getattr_generic(Bundle)
 def _part(context: Any, builder: Any, bundle: Bundle, value: Any, name: str) -> Any:
-    part = builder.load(cgutils.gep_inbounds(builder, value, 0, list(bundle.parts).index(name)))
-    part.set_metadata("invariant.load", builder.module.add_metadata([]))  # so that loops need not read it again
-    return part
+    index = list(bundle.parts).index(name)
+    return builder.load(cgutils.gep_inbounds(builder, value, 0, index))
 
 
 def _bare_type(kind: Any) -> Any:
@@ -143,16 +148,15 @@ def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.BaseNamedTuple):
         parts = zip(kind, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)
         whole = cgutils.make_anonymous_struct(builder, [_bare_value(context, builder, *part) for part in parts])
-        address = cgutils.alloca_once_value(builder, whole)
-        # Passing the address through an empty instruction keeps any read of it from moving ahead of that write.
-        return builder.asm(ir.FunctionType(address.type, [address.type]), "", "=r,0,~{memory}", [address], True)
+        return cgutils.alloca_once_value(builder, whole)
     return value
 
 
 @intrinsic
 def _bare(_: Any, arrays: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return _bare_value(context, builder, arrays, args[0])
+        (value,) = args
+        return _bare_value(context, builder, arrays, value)
 
     return _bare_type(arrays)(arrays), emit
 

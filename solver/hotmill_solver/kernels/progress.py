@@ -12,10 +12,10 @@ from hotmill_solver.kernels.stamp import reached_from
 
 def compile_progress(report: Callable[[int, int], None]) -> AbstractContextManager[Any]:
     """Inside the block, `report(done, total)` follows each kernel that is compiled. Import the kernels first."""
-    return event.install_listener("numba:compile", _Tally(report))
+    return event.install_listener("numba:compile", _CompileCounter(report))
 
 
-class _Tally(event.Listener):
+class _CompileCounter(event.Listener):
     def __init__(self, report: Callable[[int, int], None]) -> None:
         self.report = report
         self.left = {kernel for entry in uncached() for kernel in reached_from(entry) if not kernel.overloads}

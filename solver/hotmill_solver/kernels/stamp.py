@@ -15,14 +15,14 @@ from numba.extending import is_jitted
 
 
 def of_machine(kernel: Any) -> str:
-    """Short enough for a file's name, so that different machines can share a cache."""
+    """A digest of the processor and the options. It goes into a file's name, so that machines can share a cache."""
     processor = kernel.targetctx.codegen().magic_tuple()
     options = bool(numba.config.BOUNDSCHECK), int(numba.config.OPT)
     return hashlib.sha256(repr((processor, options, sys.implementation.cache_tag)).encode()).hexdigest()[:12]
 
 
 def of_code(kernel: Any) -> bytes:
-    """The compiler, the files of the kernels that it reaches, and the constants that are built in, from anywhere."""
+    """A digest of the compiler, of the files of all kernels that this one reaches, and of their constants."""
     versions = numba.__version__, llvmlite.__version__, np.__version__
     constants = [_spelt(value) for each in reached_from(kernel) for value in _named_by(each)]
     sources = b"".join(_source(each.py_func.__module__) for each in reached_from(kernel))
@@ -30,7 +30,7 @@ def of_code(kernel: Any) -> bytes:
 
 
 def field_names(kind: Any) -> tuple[Any, ...]:
-    """Of the named tuples in a signature. Numba does not notice when two fields of one type change places."""
+    """The fields of the named tuples in a signature. Numba does not notice when two of one type change places."""
     if not isinstance(kind, tuple | numba.types.BaseTuple):
         return ()
     return getattr(kind, "fields", ()), *map(field_names, kind)
@@ -65,7 +65,7 @@ def _names(code: CodeType) -> Iterator[str]:
 
 
 def _spelt(value: Any) -> str:
-    """The same text in every process."""
+    """A constant as text that is the same in every process. Anything else that is no kernel gives no text."""
     if isinstance(value, np.ndarray):
         return f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
     if isinstance(value, tuple):
@@ -84,4 +84,5 @@ def _source(module: str) -> bytes:
 
 @cache
 def _plumbing() -> bytes:
+    """The source of this package, which has a say in every kernel's code."""
     return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))

@@ -6,7 +6,7 @@ from collections.abc import Set
 import numpy as np
 
 from hotmill_schemas import Problem
-from hotmill_solver.kernels.jit import inline, kernel, rare
+from hotmill_solver.kernels.jit import inline, kernel
 from hotmill_solver.kernels.structs import Array, Table, blank, copied, table, table_of
 from hotmill_solver.problem.yard import ABSENT, NONE, SlabFacts, Yard
 from hotmill_solver.rules.groups import Members
@@ -175,7 +175,7 @@ def _breaks_pin(model: Model, before: int, after: int) -> bool:
     return first.pinned != NONE or first.must_close or second.opening > 0 or second.must_open
 
 
-@rare
+@kernel
 def _price(model: Model, priced: PricedLink, before: int, after: int) -> None:
     book = model.book
     first = model.facts[before]

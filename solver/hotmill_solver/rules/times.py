@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotmill_schemas import Problem, Rules
-from hotmill_solver.kernels.jit import inline, rare
+from hotmill_solver.kernels.jit import inline, kernel
 from hotmill_solver.kernels.structs import Struct, Table, table_of
 from hotmill_solver.problem.yard import ABSENT, FOREVER, NONE, SlabFacts, seconds
 from hotmill_solver.rules.model import FuelSpan, Model, SlabTerms, Spell, Terms
@@ -67,7 +67,7 @@ def needs_walk(terms: Terms, free: Table[SlabTerms], stops: Table[Spell]) -> boo
     return bool(is_priced.any() or meets_downtime or terms.shortest_stop < FOREVER)
 
 
-@rare
+@kernel
 def _after_stops(model: Model, number: int, start: int) -> int:
     terms = model.terms
     if number == terms.anchor:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hotmill_schemas import Rules
-from hotmill_solver.kernels.jit import inline, rare
+from hotmill_solver.kernels.jit import inline, kernel
 from hotmill_solver.kernels.structs import Array, Table, table
 from hotmill_solver.problem.yard import FOREVER, NONE
 from hotmill_solver.rules.groups import Members
@@ -47,7 +47,7 @@ def allows(placement: Placement, place: int, metres: float) -> bool:
     return placement.first_place <= place <= placement.last_place and placement.first_m <= metres <= placement.last_m
 
 
-@rare
+@kernel
 def _place_toll(model: Model, number: int, place: int, metres: float) -> tuple[float, float]:
     typical = model.terms.typical_length
     cost = 0.0
@@ -73,7 +73,7 @@ def place_toll(model: Model, number: int, place: int, metres: float) -> tuple[fl
     return 0.0, 0.0
 
 
-@rare
+@kernel
 def restart_toll(model: Model, number: int, stood: int, place: int, metres: float) -> tuple[float, bool]:
     """The price of a slab that follows a standstill of so many seconds, and whether a hard zone bars it.
 
