@@ -52,7 +52,7 @@ def roll_change_option(default: str) -> Callable[[Any], Any]:
     metavar="N",
     help="0 draws each limit at what was seen, and 4 is wide. Default: the narrowest that admits held-out turns.",
 )
-@click.option("--no-balance", is_flag=True, help="Keep the first guess of the prices, which saves a minute or two.")
+@click.option("--no-balance", is_flag=True, help="Keep the first guess of the prices, which saves a few minutes.")
 @roll_change_option(f"{QUICK_ROLL_CHANGE_S}, or less where the history shows quicker ones")
 @table_options
 def learn(

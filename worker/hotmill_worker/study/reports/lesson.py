@@ -90,7 +90,7 @@ def _prices(lesson: Lesson) -> Iterator[Block]:
     costs = lesson.rules["costs"]
     yield Paragraph(
         f"A history holds no prices. As a first guess, a step costs N if one link in N goes as far, up to "
-        f"{DEAREST_SEEN_STEP}. A turn is put at {costs['turn']:,}, a slab left out at {costs['unscheduled']:,}, a "
+        f"{DEAREST_SEEN_STEP}. Here a turn is {costs['turn']:,}, a slab left out at {costs['unscheduled']:,}, a "
         f"minute idle at {costs['idle_per_min']:,} and a minute late at {costs['late_per_min']:,}. A live mill pays "
         f"{costs['broken_link']:,} for each link of its plan that it breaks, which is half of the cheapest step."
     )
