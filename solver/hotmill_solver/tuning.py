@@ -18,6 +18,8 @@ class Tuning(Struct):
     sweep_turns: int = 2
     # The sweep keeps so many turns that each is at most this full.
     sweep_fill: float = 0.88
+    # With fewer moves than this for each slab, a step of the sweep is not cooled, and only takes in what fits.
+    hasty_moves: float = 30.0
     # If repairing the previous schedule loses more slabs than this, a cooling tries to mend it instead.
     few_lost: int = 3
 

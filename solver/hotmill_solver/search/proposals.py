@@ -20,7 +20,7 @@ from hotmill_solver.tuning import Tuning
 MOVES_PER_SLAB = 8
 # Phase 2 keeps so many chains of each length, and reads at most so many slabs of the pool.
 CHAINS_KEPT = 10
-MOST_POOLED_SLABS = 10_000
+MOST_POOLED_SLABS = 3000
 
 
 class Proposer:

@@ -59,6 +59,9 @@ def _start(shop: Workshop, section: Section, count: int) -> tuple[list[list[int]
         return section.turns, reheated
     if len(section.loose()) and shop.coin():
         return proposer.with_turn_relabelled(section), reheated
+    if shop.model.terms.kept_link:
+        # New turns would break nearly every link of the previous schedule.
+        return section.turns, reheated
     if draw < Tuning.relabel_share:
         return proposer.labelled(section), 0.0
     if draw < Tuning.relabel_share + Tuning.chain_share:

@@ -33,15 +33,14 @@ def sweep(shop: Workshop, plan: Turns) -> Turns:
         later = section.slabs[:0] if is_last else _slabs_for_later(shop, section)
         section = section._replace(slabs=np.setdiff1d(section.slabs, later, assume_unique=True))
         annealer.enter(section, _delay_price(shop, section, later))
-        turns = pack(with_enough_turns(shop, section, Tuning.sweep_fill))
-
-        used = allowance.used()
-        if used < Tuning.first_share:
-            steps_left = 1 + len(later) / (Tuning.fill * shop.valuation.turn_slabs * Tuning.sweep_turns)
-            until = used + (Tuning.first_share - used) / steps_left
+        steps_left = 1 + len(later) / (Tuning.fill * shop.valuation.turn_slabs * Tuning.sweep_turns)
+        share = (Tuning.first_share - allowance.used()) / steps_left
+        if share * allowance.in_moves() > Tuning.hasty_moves * len(section.slabs):
+            until = allowance.used() + share
+            turns = pack(with_enough_turns(shop, section, Tuning.sweep_fill))
             turns = annealer.cool(turns, Recipe(np.inf, until, 0.0, fewest_turns(shop, section, Tuning.sweep_fill)))
         else:
-            turns = annealer.complete(turns)
+            turns = annealer.complete(section.own_turns())
         plan = section.replaced(turns)
         if not len(later) or not allowance.has_overtime():
             return plan

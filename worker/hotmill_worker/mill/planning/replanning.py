@@ -19,7 +19,7 @@ LEAST_SEARCH_SHARE = 0.25
 # `solve_ms` covers a yard of up to so many slabs. Each further one adds so many seconds, or checking and publishing
 # a large yard would leave no time to search.
 USUAL_YARD = 1000
-FURTHER_SLAB_S = 60e-6
+FURTHER_SLAB_S = 80e-6
 # The search plans this far ahead with care, and the rest roughly.
 PLANNED_WELL = timedelta(hours=36)
 # A search that must build whole turns gets this long, whatever the time limit.
