@@ -16,8 +16,6 @@ class Tuning(Struct):
     first_share: float = 0.85
     # Each step of the sweep settles so many turns.
     sweep_turns: int = 2
-    # The sweep keeps so many turns that each is at most this full.
-    sweep_fill: float = 0.88
     # With fewer moves than this for each slab, a step of the sweep is not cooled, and only takes in what fits.
     hasty_moves: float = 30.0
     # If repairing the previous schedule loses more slabs than this, a cooling tries to mend it instead.
@@ -48,6 +46,8 @@ class Tuning(Struct):
     # ---- The number of turns
     # A slab counts towards the turns needed if leaving it out costs so many times its share of a turn.
     well_worth: float = 3.0
+    # Where time has prices, a first plan has so many turns that they are at most this full.
+    safe_fill: float = 0.88
     # A loose slab counts towards a further turn if leaving it out costs this share of a turn.
     dear_share: float = 0.25
     # At the hot end, this share of a short turn's price is spread over its metres.
@@ -57,11 +57,13 @@ class Tuning(Struct):
 
     # ---- Cooling
     # This is the first temperature, in units.
-    hot: float = 1.34
+    hot: float = 1.6
     # This is the last temperature, in units.
-    cold: float = 0.07
+    cold: float = 0.1
     # Until this progress, short turns are drained and small faults raise no penalty.
     hot_until: float = 0.6
+    # A cooling that ends invalid gets up to this share of its moves again.
+    overtime_share: float = 0.3
     # A unit is at least this share of the price of a turn.
     least_unit: float = 0.008
     # A move that cuts a run feels this share of the temperature, or heat would grind runs to single slabs.
@@ -73,9 +75,9 @@ class Tuning(Struct):
 
     # ---- Penalties
     # At first, missing a window by one slab's time costs so many units.
-    warp_penalty: float = 0.78
+    warp_penalty: float = 0.55
     # At first, a metre of excess costs this multiple of a metre's share of a turn.
-    excess_penalty: float = 0.92
+    excess_penalty: float = 0.75
     # All penalties rise by this factor in a whole cooling.
     penalty_rise: float = 8.2
     # At the cold end, the penalties of an invalid turn grow at this rate, as a logarithm for a whole cooling.
@@ -125,13 +127,13 @@ class Tuning(Struct):
     # A slab is pressing once waiting has cost it this share of the price of a turn.
     patience_cost: float = 0.018
     # Labelling sees the most pressing slabs for so many turns.
-    offered_turns: float = 3.0
+    offered_turns: float = 2.3
     # Where time has prices, labelling fills a turn to this share, which leaves room for awkward slabs.
     fill: float = 0.89
     # Openers are reserved for this multiple of the fewest turns that the other slabs need.
     opener_margin: float = 1.2
     # The mill waits until slabs for so many turns will be released by the middle of the turn.
-    stock_turns: float = 1.23
+    stock_turns: float = 1.45
     # It waits for at most this share of the time that the slabs can spare.
     slack_used: float = 0.74
     # In labelling, waiting for as long as a turn lasts costs so many turns.
@@ -139,7 +141,7 @@ class Tuning(Struct):
     # The one link that a family needs is worth this share of a turn.
     family_link: float = 0.013
     # A slab that has one more turn to go in is dearer by this factor.
-    urgency: float = 8.2
+    urgency: float = 12.0
     # The prices of the families vary by lot. This is the spread of their logarithm.
     price_noise: float = 0.2
     # Phase 2 leaves a slab to the search if that costs less than this multiple of its price.
@@ -192,9 +194,9 @@ class Tuning(Struct):
 
 # These say how often each move is drawn, in thousandths or so.
 MOVE_WEIGHTS = {
-    "shift_stretch": 222,
-    "exchange_bands": 90,
-    "blend_runs": 116,
+    "shift_stretch": 350,
+    "exchange_bands": 120,
+    "blend_runs": 190,
     "join_kin": 18,
     "swap_slabs": 11,
     "rebalance": 97,

@@ -158,6 +158,9 @@ def _advance(plan: Plan, progress: float) -> None:
     if progress > plan.model.tuning.hold_turns_until:
         plan.state.fewest_turns = 0
         plan.state.most_turns = min(plan.state.slots, plan.model.terms.max_turns)
+    else:
+        # A turn that has been drained stays closed, or each passing fault would open it again.
+        plan.state.most_turns = min(plan.state.most_turns, max(plan.state.turns, plan.state.fewest_turns, 1))
     _adapt_penalties(plan, step)
     _set_drain_prices(plan)
     retime(plan)

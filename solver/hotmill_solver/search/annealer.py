@@ -26,8 +26,6 @@ SLICE_MOVES = 4000
 SLICE_S = 0.002
 SLICE_SLABS = 128
 FEWEST_SLICES = 12
-# A cooling that ends invalid goes on to this progress, since a small fault mostly gives way to more cold and penalty.
-OVERTIME_UNTIL = 1.15
 NO_SLABS = np.zeros(0, np.int64)
 
 
@@ -127,10 +125,13 @@ class Annealer:
         plan.state.most_turns = max(plan.state.turns, min(count_turns(turns), plan.state.most_turns))
         self._place_loose()
         done = self._run(recipe)
-        for progress in np.linspace(1, OVERTIME_UNTIL, FEWEST_SLICES)[1:]:
+        # A small fault that is left mostly gives way to a little heat under the penalties that have built up.
+        if not self._is_valid():
+            plan.heat.progress = Tuning.hot_until
+        for progress in np.linspace(Tuning.hot_until, 1, FEWEST_SLICES)[1:]:
             if self._is_valid() or self._allowance.used() >= 1:
                 break
-            self._work(1 + int(done * (OVERTIME_UNTIL - 1) / FEWEST_SLICES), progress)
+            self._work(1 + int(done * Tuning.overtime_share / FEWEST_SLICES), progress)
         if self._is_valid():
             return self.best()
         best = self.best()

@@ -6,7 +6,7 @@ from hotmill_solver.problem.turns import Turns, pack, unpack
 from hotmill_solver.search.annealer import Recipe
 from hotmill_solver.search.sections import loose_slabs
 from hotmill_solver.search.sweep import sweep
-from hotmill_solver.search.turn_count import fewest_turns, lacks_a_turn, with_enough_turns
+from hotmill_solver.search.turn_count import fewest_turns, lacks_a_turn, safe_turns, with_enough_turns
 from hotmill_solver.search.workshop import Workshop
 from hotmill_solver.tuning import Tuning
 
@@ -30,7 +30,7 @@ def begin(shop: Workshop) -> None:
     # A long plan is never cooled whole again, and a short allowance has no time for a second try.
     if len(turns) > 2 * shop.section_turns or recipe.moves < Tuning.moves_per_slab * len(whole.slabs):
         recipe = Recipe(np.inf, Tuning.first_share)
-    shop.cool(whole, turns, recipe._replace(fewest_turns=fewest))
+    shop.cool(whole, turns, recipe._replace(fewest_turns=safe_turns(shop, whole)))
 
 
 def resume(shop: Workshop, carried: Turns) -> None:
@@ -42,7 +42,7 @@ def resume(shop: Workshop, carried: Turns) -> None:
     if len(lost) > Tuning.few_lost:
         # Repair drops many slabs when, say, a turn has lost its opener. A cooling can mend that turn instead.
         recipe = shop.recipe(whole, Tuning.latest_reheat)
-        shop.cool(whole, unpack(carried), recipe._replace(fewest_turns=fewest_turns(shop, whole)))
+        shop.cool(whole, unpack(carried), recipe._replace(fewest_turns=safe_turns(shop, whole)))
     elif shop.method == "both" and shop.model.terms.walks and fewest_turns(shop, whole) > len(whole.turns) + 1:
         shop.complete(whole, sweep(shop, shop.best.turns))
     elif shop.method == "both" and lacks_a_turn(shop, whole):

@@ -7,7 +7,7 @@ from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.search.first_plan import begin, resume
 from hotmill_solver.search.recreate.attempts import Recreator, is_small
 from hotmill_solver.search.sections import Section, loose_slabs, section_of
-from hotmill_solver.search.turn_count import fewest_turns, turns_for_round
+from hotmill_solver.search.turn_count import safe_turns, turns_for_round
 from hotmill_solver.search.workshop import Workshop
 from hotmill_solver.tuning import Tuning
 
@@ -42,7 +42,7 @@ def _round(shop: Workshop) -> None:
         return
     count = turns_for_round(shop, section)
     turns, first_progress = _start(shop, section, count)
-    fewest = count if count > len(section.turns) else fewest_turns(shop, section)
+    fewest = count if count > len(section.turns) else safe_turns(shop, section)
     recipe = shop.recipe(section, first_progress)._replace(fewest_turns=fewest)
     shop.cool(section, shop.proposer.with_count(section, turns, count), recipe)
 

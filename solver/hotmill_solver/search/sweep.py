@@ -12,7 +12,7 @@ from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.pricing import price, start_costs
 from hotmill_solver.search.annealer import Recipe
 from hotmill_solver.search.sections import Section, loose_slabs, section_of
-from hotmill_solver.search.turn_count import fewest_turns, with_enough_turns
+from hotmill_solver.search.turn_count import safe_turns, with_enough_turns
 from hotmill_solver.search.workshop import Workshop
 from hotmill_solver.tuning import Tuning
 
@@ -37,8 +37,8 @@ def sweep(shop: Workshop, plan: Turns) -> Turns:
         share = (Tuning.first_share - allowance.used()) / steps_left
         if share * allowance.in_moves() > Tuning.hasty_moves * len(section.slabs):
             until = allowance.used() + share
-            turns = pack(with_enough_turns(shop, section, Tuning.sweep_fill))
-            turns = annealer.cool(turns, Recipe(np.inf, until, 0.0, fewest_turns(shop, section, Tuning.sweep_fill)))
+            turns = pack(with_enough_turns(shop, section))
+            turns = annealer.cool(turns, Recipe(np.inf, until, 0.0, safe_turns(shop, section)))
         else:
             turns = annealer.complete(section.own_turns())
         plan = section.replaced(turns)

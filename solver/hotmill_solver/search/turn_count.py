@@ -20,6 +20,11 @@ def fewest_turns(shop: Workshop, section: Section, fill: float = 1.0) -> int:
     return min(section.most_turns, shop.valuation.turns_needed(section.slabs, section.anchored, fill))
 
 
+def safe_turns(shop: Workshop, section: Section) -> int:
+    """A cooling drains no turn below this number. Where time has prices, turns that are all but full come dear."""
+    return fewest_turns(shop, section, Tuning.safe_fill if shop.model.terms.walks else 1.0)
+
+
 def lacks_a_turn(shop: Workshop, section: Section) -> bool:
     """Whether the section may have another turn, and has dear loose slabs that would pay for it."""
     prizes = shop.model.slabs["prize"][section.loose()]
@@ -37,9 +42,9 @@ def turns_for_round(shop: Workshop, section: Section) -> int:
     return min(max(count, fewest_turns(shop, section), 1), section.most_turns)
 
 
-def with_enough_turns(shop: Workshop, section: Section, fill: float = 1.0) -> list[list[int]]:
+def with_enough_turns(shop: Workshop, section: Section) -> list[list[int]]:
     """The section's turns, with more where its limits need them, and for dear slabs that no turn can take in."""
-    count = max(len(section.turns), fewest_turns(shop, section, fill))
+    count = max(len(section.turns), safe_turns(shop, section))
     turns = shop.proposer.with_count(section, section.turns, count)
     for _ in range(1 + len(turns) // shop.section_turns):
         section = section._replace(turns=unpack(shop.annealer.settle(pack(turns))))
