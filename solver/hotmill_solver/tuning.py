@@ -14,8 +14,10 @@ class Tuning(Struct):
     # ---- The first plan
     # The first cooling of a long plan, or the sweep, takes this share of the allowance.
     first_share: float = 0.85
+    # A step of the sweep takes at most so many moves for each slab, and leaves the rest to rounds.
+    sweep_moves: float = 700.0
     # Each step of the sweep settles so many turns.
-    sweep_turns: int = 2
+    sweep_turns: int = 3
     # With fewer moves than this for each slab, a step of the sweep is not cooled, and only takes in what fits.
     hasty_moves: float = 30.0
     # If repairing the previous schedule loses more slabs than this, a cooling tries to mend it instead.
@@ -25,17 +27,17 @@ class Tuning(Struct):
     # A round cools a section of at most so many turns.
     section_turns: int = 7
     # Where time has prices, a round or a step of the sweep cools so many.
-    timed_section_turns: int = 5
+    timed_section_turns: int = 6
     # A cooling takes so many moves for each slab.
-    moves_per_slab: float = 250.0
+    moves_per_slab: float = 350.0
     # With an allowance for more coolings of the whole yard than this, they get slower.
     ample_coolings: float = 10.0
     # One round takes at most this share of the allowance.
     round_share: float = 0.19
     # This share of the rounds labels the section's turns afresh.
-    relabel_share: float = 0.31
+    relabel_share: float = 0.2
     # This share of the rounds chains the section's turns from the pool.
-    chain_share: float = 0.15
+    chain_share: float = 0.07
     # This share of the rounds tries a turn more or a turn fewer.
     recount_share: float = 0.21
     # A cooling that starts from good turns begins at a progress of up to this.
@@ -45,11 +47,9 @@ class Tuning(Struct):
 
     # ---- The number of turns
     # A slab counts towards the turns needed if leaving it out costs so many times its share of a turn.
-    well_worth: float = 3.0
+    well_worth: float = 1.5
     # Where time has prices, a first plan has so many turns that they are at most this full.
-    safe_fill: float = 0.88
-    # A loose slab counts towards a further turn if leaving it out costs this share of a turn.
-    dear_share: float = 0.25
+    safe_fill: float = 0.92
     # At the hot end, this share of a short turn's price is spread over its metres.
     drain: float = 0.96
     # The number of turns may not grow before this progress.
@@ -57,7 +57,7 @@ class Tuning(Struct):
 
     # ---- Cooling
     # This is the first temperature, in units.
-    hot: float = 1.6
+    hot: float = 1.8
     # This is the last temperature, in units.
     cold: float = 0.1
     # Until this progress, short turns are drained and small faults raise no penalty.

@@ -26,10 +26,8 @@ def safe_turns(shop: Workshop, section: Section) -> int:
 
 
 def lacks_a_turn(shop: Workshop, section: Section) -> bool:
-    """Whether the section may have another turn, and has dear loose slabs that would pay for it."""
-    prizes = shop.model.slabs["prize"][section.loose()]
-    turn_price = shop.model.terms.turn_price
-    pays = prizes[prizes > Tuning.dear_share * turn_price].sum() > turn_price
+    """Whether the section may have another turn, and has loose slabs that would pay for it."""
+    pays = shop.model.slabs["prize"][section.loose()].sum() > shop.model.terms.turn_price
     return bool(pays) and len(section.turns) < section.most_turns
 
 
@@ -43,7 +41,7 @@ def turns_for_round(shop: Workshop, section: Section) -> int:
 
 
 def with_enough_turns(shop: Workshop, section: Section) -> list[list[int]]:
-    """The section's turns, with more where its limits need them, and for dear slabs that no turn can take in."""
+    """The section's turns, with more where its limits need them, and for slabs that no turn can take in."""
     count = max(len(section.turns), safe_turns(shop, section))
     turns = shop.proposer.with_count(section, section.turns, count)
     for _ in range(1 + len(turns) // shop.section_turns):

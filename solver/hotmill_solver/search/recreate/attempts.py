@@ -69,7 +69,7 @@ class Recreator:
         wishes = self._bench.wishes
         self._load([[] if anchor == NONE else [anchor]] + [[]] * (turns - 1))
         crowded = self._crowded_slabs(turns)
-        wishes["most_price"] = Tuning.well_worth * shop.valuation.losses
+        wishes["most_price"] = Tuning.most_penalty * shop.valuation.losses
         shares = np.where(crowded, np.inf, Tuning.first_price * self._luck() * self._scale * self._loads[0])
         wishes["least_price"] = np.minimum(shares, wishes["most_price"])
         wishes["price"] = wishes["least_price"]
