@@ -20,8 +20,10 @@ class Tuning(Struct):
     sweep_turns: int = 3
     # With fewer moves than this for each slab, a step of the sweep is not cooled, and only takes in what fits.
     hasty_moves: float = 30.0
-    # If repairing the previous schedule loses more slabs than this, a cooling tries to mend it instead.
-    few_lost: int = 3
+    # With an allowance for fewer coolings of the whole yard than this, the first takes `first_share`.
+    few_coolings: float = 3.0
+    # So many slabs may be loose without a sign that the mill is full, or that repair has wrecked a turn.
+    few_slabs: int = 3
 
     # ---- Rounds
     # A round cools a section of at most so many turns.
@@ -42,6 +44,8 @@ class Tuning(Struct):
     recount_share: float = 0.21
     # A cooling that starts from good turns begins at a progress of up to this.
     latest_reheat: float = 0.52
+    # In a full mill, every cooling begins at this progress or later.
+    full_mill_progress: float = 0.35
     # A result within so many units a turn of the best plan is cooled once more.
     near_units: float = 2.4
 

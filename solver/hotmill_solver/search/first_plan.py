@@ -27,9 +27,10 @@ def begin(shop: Workshop) -> None:
     if has_phases:
         turns = with_enough_turns(shop, whole)
     recipe = shop.recipe(whole, 0.0)
+    is_short = shop.allowance.in_moves() < Tuning.few_coolings * Tuning.moves_per_slab * len(whole.slabs)
     # A long plan is never cooled whole again, and a short allowance has no time for a second try.
-    if len(turns) > 2 * shop.section_turns or recipe.moves < Tuning.moves_per_slab * len(whole.slabs):
-        recipe = Recipe(np.inf, Tuning.first_share)
+    if len(turns) > 2 * shop.section_turns or is_short:
+        recipe = Recipe(np.inf, Tuning.first_share, recipe.first_progress)
     shop.cool(whole, turns, recipe._replace(fewest_turns=safe_turns(shop, whole)))
 
 
@@ -39,7 +40,7 @@ def resume(shop: Workshop, carried: Turns) -> None:
     shop.annealer.calibrate(shop.best.links)
     whole = shop.whole()
     lost = np.intersect1d(loose_slabs(shop.model, shop.best.turns), carried.slabs)
-    if len(lost) > Tuning.few_lost:
+    if len(lost) > Tuning.few_slabs:
         # Repair drops many slabs when, say, a turn has lost its opener. A cooling can mend that turn instead.
         recipe = shop.recipe(whole, Tuning.latest_reheat)
         shop.cool(whole, unpack(carried), recipe._replace(fewest_turns=safe_turns(shop, whole)))

@@ -38,7 +38,9 @@ def sweep(shop: Workshop, plan: Turns) -> Turns:
         if share * allowance.in_moves() > Tuning.hasty_moves * len(section.slabs):
             until = allowance.used() + share
             turns = pack(with_enough_turns(shop, section))
-            turns = annealer.cool(turns, Recipe(Tuning.sweep_moves * len(section.slabs), until, 0.0, safe_turns(shop, section)))
+            turns = annealer.cool(
+                turns, Recipe(Tuning.sweep_moves * len(section.slabs), until, 0.0, safe_turns(shop, section))
+            )
         else:
             turns = annealer.complete(section.own_turns())
         plan = section.replaced(turns)

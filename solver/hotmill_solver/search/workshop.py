@@ -12,7 +12,7 @@ from hotmill_solver.rules.model import ROUNDING, Model
 from hotmill_solver.rules.pricing import PricedPlan, price
 from hotmill_solver.search.annealer import Annealer, Recipe
 from hotmill_solver.search.proposals import Proposer
-from hotmill_solver.search.sections import Section, whole_of
+from hotmill_solver.search.sections import Section, loose_slabs, whole_of
 from hotmill_solver.tuning import Tuning
 
 Method = Literal["both", "pool", "search"]
@@ -72,6 +72,10 @@ class Workshop:
         self.keep(section.replaced(self.annealer.complete(turns)))
 
     def recipe(self, section: Section, first_progress: float) -> Recipe:
+        # In a full mill, heat only throws out cheap slabs that the cold end cannot pack in again.
+        is_cheap = self.model.slabs["prize"][loose_slabs(self.model, self.best.turns)] < self.model.terms.turn_price / 2
+        if np.count_nonzero(is_cheap) > Tuning.few_slabs:
+            first_progress = max(first_progress, Tuning.full_mill_progress)
         moves = max(FEWEST_MOVES, Tuning.moves_per_slab * len(section.slabs))
         # A long allowance goes partly to more coolings and partly to slower ones.
         coolings = self.allowance.in_moves() / max(FEWEST_MOVES, Tuning.moves_per_slab * self.model.terms.free)
