@@ -45,7 +45,7 @@ class Tuning(Struct):
     # A cooling that starts from good turns begins at a progress of up to this.
     latest_reheat: float = 0.52
     # In a full mill, every cooling begins at this progress or later.
-    full_mill_progress: float = 0.35
+    full_mill_progress: float = 0.3
     # A result within so many units a turn of the best plan is cooled once more.
     near_units: float = 2.4
 

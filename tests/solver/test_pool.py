@@ -24,7 +24,10 @@ def refreshed(pool, problem):
 
 def alone(problem, turn, start):
     """The checker's verdict on one turn that may begin at `start`, and its schedule."""
-    slabs, rules = {slab.id: slab for slab in problem.slabs}, problem.rules.model_copy(update={"warm_up_s": 0})
+    slabs = {slab.id: slab for slab in problem.slabs}
+    # What follows a standstill depends on the turns before, so like downtime it is phase 2's concern.
+    zones = [zone.model_copy(update={"after_stop_s": None}) for zone in problem.rules.zones]
+    rules = problem.rules.model_copy(update={"warm_up_s": 0, "zones": zones})
     own = with_slabs(problem, [slabs[name] for name in turn])
     own = own.model_copy(update={"start": start, "rules": rules, "downtime": []})
     schedule = time_sequence(own, [turn])

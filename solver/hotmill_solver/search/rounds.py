@@ -7,7 +7,7 @@ from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.search.first_plan import begin, resume
 from hotmill_solver.search.recreate.attempts import Recreator, is_small
 from hotmill_solver.search.sections import Section, loose_slabs, section_of
-from hotmill_solver.search.turn_count import safe_turns, turns_for_round
+from hotmill_solver.search.turn_count import add_turns_for_loose, safe_turns, turns_for_round
 from hotmill_solver.search.workshop import Workshop
 from hotmill_solver.tuning import Tuning
 
@@ -32,6 +32,8 @@ def search(shop: Workshop, carried: Turns | None) -> None:
             recreator.attempt()
         else:
             _round(shop)
+    if shop.method == "both":
+        add_turns_for_loose(shop)
 
 
 def _round(shop: Workshop) -> None:

@@ -4,9 +4,9 @@ A turn too many costs a roll change, but a turn too few leaves slabs out or very
 turns go only when the search shows that they can:
 
 1. A section has at least the turns that its limits need.
-2. It gets one more while loose slabs would pay for it. A cooling must keep a turn that was just added.
-3. Otherwise a cooling drains short turns while it is hot (see `anneal`), and a round now and then dissolves one.
-4. Where time has prices, a turn more can pay too, so half of those rounds add one instead.
+2. While loose slabs would pay for one more, every other round adds it, and its cooling must keep it.
+3. A cooling drains short turns while it is hot (see `anneal`), and a round now and then dissolves one.
+4. Where time has prices or the mill is full, a turn more may pay or not, so half of those rounds add one instead.
 """
 
 from hotmill_solver.problem.turns import pack, unpack
@@ -28,15 +28,15 @@ def safe_turns(shop: Workshop, section: Section) -> int:
 def lacks_a_turn(shop: Workshop, section: Section) -> bool:
     """Whether the section may have another turn, and has loose slabs that would pay for it."""
     pays = shop.model.slabs["prize"][section.loose()].sum() > shop.model.terms.turn_price
-    return bool(pays) and len(section.turns) < section.most_turns
+    return bool(pays) and len(section.turns) < section.most_turns and not shop.is_full()
 
 
 def turns_for_round(shop: Workshop, section: Section) -> int:
     count = len(section.turns)
-    if lacks_a_turn(shop, section):
-        count += shop.coin()
+    if lacks_a_turn(shop, section) and shop.coin():
+        count += 1
     elif shop.rng.random() < Tuning.recount_share:
-        count += 1 if shop.model.terms.walks and shop.coin() else -1
+        count += 1 if (shop.model.terms.walks or shop.is_full()) and shop.coin() else -1
     return min(max(count, fewest_turns(shop, section), 1), section.most_turns)
 
 
@@ -50,3 +50,14 @@ def with_enough_turns(shop: Workshop, section: Section) -> list[list[int]]:
             return section.turns
         turns = shop.proposer.with_new_turn(section)
     return turns
+
+
+def add_turns_for_loose(shop: Workshop) -> None:
+    """Label further turns for the best plan's loose slabs. This needs no cooling, so it works when time is short."""
+    for _ in range(Tuning.few_slabs):
+        whole = shop.whole()
+        if not lacks_a_turn(shop, whole):
+            return
+        shop.complete(whole, pack(shop.proposer.with_new_turn(whole)))
+        if not shop.allowance.has_overtime():
+            return

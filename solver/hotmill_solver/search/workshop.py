@@ -71,10 +71,14 @@ class Workshop:
         self.annealer.enter(section)
         self.keep(section.replaced(self.annealer.complete(turns)))
 
+    def is_full(self) -> bool:
+        """Whether the best plan leaves out several slabs that are cheap to leave, so that the mill must be full."""
+        prizes = self.model.slabs["prize"][loose_slabs(self.model, self.best.turns)]
+        return np.count_nonzero(2 * prizes < self.model.terms.turn_price) > Tuning.few_slabs
+
     def recipe(self, section: Section, first_progress: float) -> Recipe:
-        # In a full mill, heat only throws out cheap slabs that the cold end cannot pack in again.
-        is_cheap = self.model.slabs["prize"][loose_slabs(self.model, self.best.turns)] < self.model.terms.turn_price / 2
-        if np.count_nonzero(is_cheap) > Tuning.few_slabs:
+        if self.is_full():
+            # Heat would only throw out cheap slabs that the cold end cannot pack in again.
             first_progress = max(first_progress, Tuning.full_mill_progress)
         moves = max(FEWEST_MOVES, Tuning.moves_per_slab * len(section.slabs))
         # A long allowance goes partly to more coolings and partly to slower ones.
