@@ -91,7 +91,7 @@ class Tuning(Struct):
     # Those of a valid turn sink at this share of the rate.
     penalty_relenting: float = 0.43
     # One turn's penalties are at most this multiple of another's.
-    penalty_spread: float = 19.0
+    penalty_spread: float = 12.0
     # The penalty for a slab's worth of fault stops at this multiple of the price of a turn plus a slab left out.
     most_penalty: float = 2.0
     # Warp is a small fault up to the time of so many slabs.
@@ -211,7 +211,7 @@ MOVE_WEIGHTS = {
     "relocate": 115,
     "relieve": 120,
     "mend_opening": 53,
-    "leave_out": 19,
+    "leave_out": 5,
     "restore_link": 70,
     "take_in": 219,
 }
