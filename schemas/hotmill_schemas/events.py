@@ -58,7 +58,7 @@ class Configuration(Input):
     call_s: Seconds = Field(default=900, description="How much of the plan behind the charged slabs is frozen too.")
     stop_guess_s: Seconds = Field(default=1800, description="How long from now a stop with no `until` is to last.")
     solve_ms: Annotated[int, Field(ge=1, le=limits.MAX_SOLVE_MS), WHOLE] = Field(
-        default=100, description="The time allowed for each search."
+        default=100, description="The time allowed for each schedule. A yard of over 1,000 slabs gets more."
     )
     retain_s: Span = Field(default=30 * DAY_S, description="How long event ids and finished slabs are remembered.")
     max_jump_s: Span = Field(default=7 * DAY_S, description="How far an event's time may run ahead of the mill.")
