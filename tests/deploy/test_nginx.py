@@ -11,8 +11,8 @@ import trustme
 
 from tests.deploy.files import DEPLOY, replaced
 from tests.programs import needs
-from tests.worker.service.plant import Plant, slabs
-from tests.worker.service.processes import Process, connect, free_port, wait_for
+from tests.worker.service.plant import slabs
+from tests.worker.service.processes import Process, free_port, wait_for
 from tests.worker.web.office import PROXY, PUBLIC, SECRET, basic, sent, start_office
 
 pytestmark = needs("nginx")
@@ -25,14 +25,6 @@ TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
 def office(tmp_path_factory):
     with start_office(tmp_path_factory.mktemp("office")) as service:
         yield service.wait_healthy()
-
-
-@pytest.fixture
-def mill(office):
-    with connect(office.redis_url()) as client:
-        plant = Plant(client)
-        plant.open()
-        yield plant
 
 
 @contextmanager

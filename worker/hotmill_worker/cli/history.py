@@ -55,12 +55,13 @@ def history(
     name = choose_mill(store, mill)
     zone = find_zone(timezone)
     lookback = Lookback(store)
+    is_table = not (shifts or decisions or as_json)
     if shifts and decisions:
         raise BadInput("give either --shifts or --decisions")
-    if out and (shifts or decisions or as_json):
+    if out and not is_table:
         raise BadInput("--out writes the table of slabs: it does not go with --shifts, --decisions or --json")
     start = datetime.fromisoformat(read_time(since, TableOptions(timezone=timezone), "--since")) if since else None
-    if not (shifts or decisions or as_json):
+    if is_table:
         _write_table(lookback, name, start, out or "-", timezone)
         return
     if shifts:

@@ -171,12 +171,17 @@ def _slab_lines(turn: Turn, facts: _SlabFacts, zone: tzinfo) -> Iterator[str]:
         "start": [local_time(row.start, zone) for row in turn.slabs],
         "status": [row.status for row in turn.slabs],
     }
+    table |= _optional_columns(turn, facts, zone)
+    right = {number for number, title in enumerate(table) if title == "#" or title in _MEASURES}
+    return columns([list(table), *zip(*table.values(), strict=True)], right)
+
+
+def _optional_columns(turn: Turn, facts: _SlabFacts, zone: tzinfo) -> dict[str, list[str]]:
+    """The further columns, by title, in which some slab of the turn has a value."""
     charged = [facts.charge_times.get(row.id) for row in turn.slabs]
     optional = {"charge": [f"{time.astimezone(zone):%H:%M}" if time else "" for time in charged]}
     for field in (*_MEASURES, *_LABELS):
         values = [getattr(facts.slabs.get(row.id), field, None) for row in turn.slabs]
         optional[field] = [f"{value:g}" if isinstance(value, float) else value or "" for value in values]
     optional["note"] = [", ".join(facts.notes.get(row.id, ())) for row in turn.slabs]
-    table |= {title: texts for title, texts in optional.items() if any(texts)}
-    right = {number for number, title in enumerate(table) if title == "#" or title in _MEASURES}
-    return columns([list(table), *zip(*table.values(), strict=True)], right)
+    return {title: texts for title, texts in optional.items() if any(texts)}

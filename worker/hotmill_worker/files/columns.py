@@ -57,21 +57,34 @@ def find_columns(grid: Grid, mapped: list[Mapped], wanted: Wanted) -> TableLayou
     others = _unknown_titles(header, columns)
     columns = sorted((column for column in columns if column.field != IGNORE), key=lambda column: column.at)
 
-    stated = _stated_units(header.rows[-1], columns) if len(header.rows) > 1 else {}
-    if body and not stated and (stated := _stated_units(body[0], columns)):
-        body = body[1:]
+    stated, body = _units_and_data(header, body, columns)
     doubts = [*_absent(header, mapped), *_contradicted(columns, stated)]
     columns = [column._replace(unit=column.unit or stated.get(column.at)) for column in columns]
     doubts += [*_doubled(header, columns), *_without_unit(columns, mapped), *_misspelt(others, columns)]
 
     in_doubt = {doubt.field for doubt in doubts}
     sure = [column for column in columns if wanted.has(column.field) and column.field not in in_doubt]
-    notices += [
-        f"{column.field} is read from the date and the time in {column.header!r}"
-        for column in sure
-        if column.clock_at is not None and all(entry.header != column.header for entry in mapped)
-    ]
+    notices += _notices_of_joins(sure, mapped)
     return TableLayout(header, sure, body, [doubt for doubt in doubts if wanted.has(doubt.field)], notices)
+
+
+def _units_and_data(header: Header, body: list[GridRow], columns: list[Column]) -> tuple[dict[int, str], list[GridRow]]:
+    """A row of units may end the header or begin the body. In the body it is no row of data."""
+    if len(header.rows) > 1 and (stated := _stated_units(header.rows[-1], columns)):
+        return stated, body
+    if body and (stated := _stated_units(body[0], columns)):
+        return stated, body[1:]
+    return {}, body
+
+
+def _notices_of_joins(columns: list[Column], mapped: list[Mapped]) -> list[str]:
+    """The user hears of each date and time that were joined unasked."""
+    asked = {entry.header for entry in mapped}
+    return [
+        f"{column.field} is read from the date and the time in {column.header!r}"
+        for column in columns
+        if column.clock_at is not None and column.header not in asked
+    ]
 
 
 def mapped_columns(header: Header, entry: Mapped) -> list[Column]:

@@ -169,6 +169,13 @@ def _check_turns_stand_together(table: FieldTable, rows: list[_RolledRow]) -> No
         last_rows[turn] = numbers[-1]
 
 
+def _free_id(name: str, written: set[str], given: set[str]) -> str:
+    """The first of S7, S7#2, S7#3 and so on that is neither written in the table nor given already."""
+    stem = name[:100]
+    choices = (stem if number == 1 else f"{stem}#{number}" for number in count(1))
+    return next(choice for choice in choices if choice not in written and choice not in given)
+
+
 def _give_each_an_id(table: FieldTable, rows: list[_RolledRow]) -> None:
     """A slab without an id is named after its row. One whose id was rolled before gets a number, as in S7#2."""
     written = {each.slab["id"] for each in rows if "id" in each.slab}
@@ -177,9 +184,7 @@ def _give_each_an_id(table: FieldTable, rows: list[_RolledRow]) -> None:
     for rolled in rows:
         name = rolled.slab.get("id")
         if name is None or name in given:
-            stem = (name or f"row{rolled.row.number}")[:100]
-            choices = (stem if number == 1 else f"{stem}#{number}" for number in count(1))
-            rolled.slab["id"] = next(choice for choice in choices if choice not in written and choice not in given)
+            rolled.slab["id"] = _free_id(name or f"row{rolled.row.number}", written, given)
             renamed.append((name, rolled))
         given.add(rolled.slab["id"])
 

@@ -1,4 +1,4 @@
-// These helpers build the page. Text only ever becomes text nodes, so nothing in an id can be taken for markup.
+// These functions build the page. Text only ever becomes text nodes, so nothing in an id can be taken for markup.
 
 /**
  * The element that a selector names, which must exist and be of this class.

@@ -1,0 +1,1 @@
+from tests.worker.web.office import mill  # noqa: F401
