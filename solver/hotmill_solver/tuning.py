@@ -146,7 +146,7 @@ class Tuning(Struct):
     family_link: float = 0.013
     # A slab that has one more turn to go in is dearer by this factor.
     urgency: float = 12.0
-    # The prices of the families vary by lot. This is the spread of their logarithm.
+    # The prices of the families vary at random. This is the spread of their logarithm.
     price_noise: float = 0.2
     # Phase 2 leaves a slab to the search if that costs less than this multiple of its price.
     chain_loss: float = 2.4
@@ -190,7 +190,7 @@ class Tuning(Struct):
     price_growth: float = 0.0012
     # It sinks by this share at each step while the slab is in.
     price_decay: float = 0.0001
-    # An attempt's first temperature and prices vary by lot. This is the spread of their logarithm.
+    # An attempt's first temperature and prices vary at random. This is the spread of their logarithm.
     attempt_noise: float = 0.6
     # The slabs under a limit that would be this full in every turn are packed first.
     crowded_share: float = 0.7

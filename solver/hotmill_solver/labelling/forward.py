@@ -134,7 +134,7 @@ class Labeller:
         return np.concatenate(reserved)
 
     def with_noise(self, slabs: Array, prices: Array) -> Array:
-        """The prices of these slabs, varied by lot for each family."""
+        """The prices of these slabs, varied at random for each family."""
         return prices[slabs] * self._noise(self._model.terms.families)[self._model.slabs["family"][slabs]]
 
     def _noise(self, size: int | None = None) -> Array:

@@ -74,7 +74,7 @@ class Workshop:
     def is_full(self) -> bool:
         """Whether the best plan leaves out several slabs that are cheap to leave, so that the mill must be full."""
         prizes = self.model.slabs["prize"][loose_slabs(self.model, self.best.turns)]
-        return np.count_nonzero(2 * prizes < self.model.terms.turn_price) > Tuning.few_slabs
+        return int(np.count_nonzero(2 * prizes < self.model.terms.turn_price)) > Tuning.few_slabs
 
     def recipe(self, section: Section, first_progress: float) -> Recipe:
         if self.is_full():
