@@ -1,7 +1,7 @@
 """What each part of the search is worth, on simulated plants: `make ablation ARGS="--plants 2 3"`.
 
-Each part is switched off in turn, and each plant is solved with and without it at the same time limits and seed. The
-table gives how much dearer the plans get without it. Use other plants than the tuner saw.
+Each part is switched off in turn, and each plant is solved without it at the same time limit. The table gives how much
+dearer those plans are than the plant's typical one. Use other plants than the tuner saw.
 """
 
 import argparse
@@ -10,10 +10,10 @@ import statistics
 
 from hotmill_solver import warm_up
 from hotmill_solver.tuning import MOVE_WEIGHTS
-from tests.benchmarks.plants import PACES, cost_of, plants
+from tests.benchmarks.plants import cost_of, plants
 
 # One plan that goes very wrong counts as at most this many times dearer, or it would hide all others.
-MOST_RATIO = 1.5
+MOST_RATIO = 1.25
 # `restore_link` acts only on a previous schedule, so this cannot show its worth.
 WITHOUT = {f"the move {name}": {name: 0} for name in MOVE_WEIGHTS if name != "restore_link"} | {
     "nothing (the same search again)": {},
@@ -33,18 +33,20 @@ WITHOUT = {f"the move {name}": {name: 0} for name in MOVE_WEIGHTS if name != "re
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plants", type=int, nargs="+", default=[2], help="the seeds of the simulated plants")
-    parser.add_argument("--only", nargs="+", default=[""], help="only the parts whose names hold one of these words")
+    parser.add_argument("--pace", type=float, default=0.0004, help="the time limit, in seconds for each slab")
     arguments = parser.parse_args()
     warm_up()
-    parts = {part: changes for part, changes in WITHOUT.items() if any(word in part for word in arguments.only)}
-    rises = {part: {} for part in parts}
+    rises = {part: {} for part in WITHOUT}
     for seed in arguments.plants:
         for name, problem in plants(seed).items():
-            whole = statistics.median(cost_of(problem, PACES[0], run, {}) for run in range(1, 4))
-            for part, changes in parts.items():
+            costs = {}
+            for run, (part, changes) in enumerate(WITHOUT.items()):
                 numbers = {key: value for key, value in changes.items() if key != "method"}
-                cost = cost_of(problem, PACES[0], 0, numbers, changes.get("method", "both"))
-                rises[part][name, seed] = math.log(min(max(cost / whole, 1 / MOST_RATIO), MOST_RATIO))
+                costs[part] = cost_of(problem, arguments.pace, run, numbers, changes.get("method", "both"))
+            # Most parts matter little on any one plant, so the median of all runs is a steady yardstick.
+            typical = statistics.median(costs.values())
+            for part, cost in costs.items():
+                rises[part][name, seed] = math.log(min(cost / typical, MOST_RATIO))
     print("| without | dearer by, mean | standard error | most, on |\n| --- | ---: | ---: | --- |")
     for part, by_plant in sorted(rises.items(), key=lambda item: -sum(item[1].values())):
         values = list(by_plant.values())

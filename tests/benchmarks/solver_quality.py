@@ -15,12 +15,14 @@ import click
 import hotmill_solver
 from hotmill_schemas import Problem
 from hotmill_solver.checker import check
-from hotmill_worker.simulator import make_problem
+from hotmill_worker.simulator import Steelworks, make_problem
 from tests.benchmarks.peers.launch import Peers, can_state
 from tests.benchmarks.solver_results import STYLES, markdown, plot
 
 PEERS = ("pyvrp", "cpsat")
 SIMULATED = (("coffin", 600), ("open", 600), ("open", 280), ("open", 25))
+# A steelworks has due dates, hot slabs and stops.
+STEELWORKS_DAYS = (1, 3)
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
@@ -83,7 +85,9 @@ def main(names, data, limits, peer_limits, seeds, solvers, threads, cpsat_slabs,
 
 def read_problems(data, names):
     if not names:
-        return {f"simulated/{rules}-{slabs}": make_problem(slabs, seed=0, rules=rules) for rules, slabs in SIMULATED}
+        plants = {f"simulated/steelworks-{days}d": Steelworks(0).problem(days) for days in STEELWORKS_DAYS}
+        yards = {f"simulated/{rules}-{slabs}": make_problem(slabs, seed=0, rules=rules) for rules, slabs in SIMULATED}
+        return plants | yards
     files = []
     for name in names:
         if not (found := sorted(glob(f"{name.removesuffix('.json')}.json", root_dir=data))):

@@ -19,7 +19,8 @@ def sort_slabs(problem: Problem, facts: Table[SlabFacts], slabs: Table[SlabTerms
     numbers = np.arange(len(facts))
     if problem.transitions is not None:
         slabs["kind"] = numbers
-        slabs["family"] = slabs["lot"] = _ranks([np.where(pins > 0, -pins, numbers)])
+        slabs["family"] = _ranks([np.where(pins > 0, -pins, numbers)])
+        slabs["lot"] = slabs["family"]
         return
     measures = {name: -facts[name] for name in STEPPED}
     packed_flags = [*np.packbits(flags, axis=1).T]
