@@ -35,7 +35,7 @@ class Tuning(Struct):
     # With an allowance for more coolings of the whole yard than this, they get slower.
     ample_coolings: float = 10.0
     # One round takes at most this share of the allowance.
-    round_share: float = 0.19
+    round_share: float = 0.33
     # This share of the rounds labels the section's turns afresh.
     relabel_share: float = 0.2
     # This share of the rounds chains the section's turns from the pool.
@@ -44,6 +44,8 @@ class Tuning(Struct):
     recount_share: float = 0.21
     # A cooling that starts from good turns begins at a progress of up to this.
     latest_reheat: float = 0.52
+    # If it has next to no moves, it also skips this share of the rest of its course.
+    hasty_reheat: float = 0.35
     # In a full mill, every cooling begins at this progress or later.
     full_mill_progress: float = 0.3
     # A result within so many units a turn of the best plan is cooled once more.
@@ -53,7 +55,7 @@ class Tuning(Struct):
     # A slab counts towards the turns needed if leaving it out costs so many times its share of a turn.
     well_worth: float = 1.5
     # Where time has prices, a first plan has so many turns that they are at most this full.
-    safe_fill: float = 0.92
+    safe_fill: float = 0.96
     # At the hot end, this share of a short turn's price is spread over its metres.
     drain: float = 0.96
     # The number of turns may not grow before this progress.
@@ -61,7 +63,7 @@ class Tuning(Struct):
 
     # ---- Cooling
     # This is the first temperature, in units.
-    hot: float = 1.8
+    hot: float = 1.35
     # This is the last temperature, in units.
     cold: float = 0.1
     # Until this progress, short turns are drained and small faults raise no penalty.
@@ -157,7 +159,7 @@ class Tuning(Struct):
     # Rounds work on the next so many turns, unless a slab is loose further on.
     live_turns: int = 10
     # This share of each turn's price moves to the room that the next turns leave.
-    look_ahead_share: float = 0.5
+    look_ahead_share: float = 0.7
     # The price of that room falls to nothing over so many turns.
     look_ahead_turns: float = 4.0
     # So many openers are kept to the end of the plan, in case the caster sends no more.

@@ -6,7 +6,7 @@ from hotmill_solver.problem.turns import Turns, pack, unpack
 from hotmill_solver.search.annealer import Recipe
 from hotmill_solver.search.sections import loose_slabs
 from hotmill_solver.search.sweep import sweep
-from hotmill_solver.search.turn_count import add_turns_for_loose, fewest_turns, safe_turns, with_enough_turns
+from hotmill_solver.search.turn_count import fewest_turns, safe_turns, with_enough_turns
 from hotmill_solver.search.workshop import Workshop
 from hotmill_solver.tuning import Tuning
 
@@ -46,5 +46,3 @@ def resume(shop: Workshop, carried: Turns) -> None:
         shop.cool(whole, unpack(carried), recipe._replace(fewest_turns=safe_turns(shop, whole)))
     elif shop.method == "both" and shop.model.terms.walks and fewest_turns(shop, whole) > len(whole.turns) + 1:
         shop.complete(whole, sweep(shop, shop.best.turns))
-    elif shop.method == "both":
-        add_turns_for_loose(shop)

@@ -53,6 +53,9 @@ def _start(shop: Workshop, section: Section, count: int) -> tuple[list[list[int]
     """The turns that a round starts from, and the progress at which their cooling begins."""
     proposer = shop.proposer
     reheated = shop.rng.uniform(0, Tuning.latest_reheat)
+    # A cooling with few moves for each slab cannot find its way back from much heat.
+    moves_per_slab = Tuning.round_share * shop.allowance.in_moves() / len(section.slabs)
+    reheated += Tuning.hasty_reheat * max(0.0, 1 - moves_per_slab / Tuning.moves_per_slab) * (1 - reheated)
     draw = shop.rng.random()
     if shop.method == "search":
         deals = count > len(section.turns) or draw < Tuning.relabel_share

@@ -26,6 +26,8 @@ def look_ahead(model: Model) -> None:
         moved = Tuning.look_ahead_share * terms.turn_price
         terms.turn_price -= moved
         terms.room_price = moved / terms.full_length
+        # Short turns are still drained by the whole price of a turn.
+        model.tuning.drain /= 1 - Tuning.look_ahead_share
 
 
 def _keep_spare_openers(model: Model) -> None:

@@ -41,7 +41,7 @@ class Recreator:
         pace.noise = Tuning.least_unit * self._scale
         pace.growth = Tuning.price_growth * self._scale
         pace.decay = 1 - Tuning.price_decay
-        affordable = Tuning.round_share * shop.allowance.in_moves() / STEP_MOVES / 2
+        affordable = Tuning.round_share * shop.allowance.in_moves() / STEP_MOVES / 3
         self._steps = int(min(Tuning.steps_per_slab * shop.model.terms.free, affordable)) + 1
         self.share_used = 0.0
 
