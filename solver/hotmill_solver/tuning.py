@@ -1,7 +1,7 @@
 """Every number that steers the search. None has a say in whether a schedule is valid.
 
-`make tune` sets them on simulated plants of many shapes, and `make ablation` shows what each part of the search is
-worth. Python code reads them from the class, and kernels from `model.tuning`, so a change needs no compile.
+`make tune` proposes values for them on simulated plants of many shapes, and `make ablation` shows what each part of
+the search is worth. Kernels read them from `model.tuning`, where a live mill changes a few, so none is compiled in.
 
 A *unit* is the cost of a typical link in the plan at hand, so the plant's own money does not matter. A *move* is one
 try of the annealer. The *progress* of a cooling goes from 0, hot, to 1, cold.
@@ -55,7 +55,7 @@ class Tuning(Struct):
     # A slab counts towards the turns needed if leaving it out costs so many times its share of a turn.
     well_worth: float = 1.5
     # Where time has prices, a first plan has so many turns that they are at most this full.
-    safe_fill: float = 0.96
+    safe_fill: float = 0.92
     # At the hot end, this share of a short turn's price is spread over its metres.
     drain: float = 0.96
     # The number of turns may not grow before this progress.
@@ -63,7 +63,7 @@ class Tuning(Struct):
 
     # ---- Cooling
     # This is the first temperature, in units.
-    hot: float = 1.35
+    hot: float = 1.8
     # This is the last temperature, in units.
     cold: float = 0.1
     # Until this progress, short turns are drained and small faults raise no penalty.
@@ -156,6 +156,9 @@ class Tuning(Struct):
     # ---- A live mill
     # Breaking a link of the last schedule costs the search at least this share of a turn, so that ties stay put.
     least_link_price: float = 0.001
+    # These take the place of `hot` and `safe_fill`, since a live mill has short rounds and starts from a good plan.
+    live_hot: float = 1.35
+    live_fill: float = 0.96
     # Rounds work on the next so many turns, unless a slab is loose further on.
     live_turns: int = 10
     # This share of each turn's price moves to the room that the next turns leave.

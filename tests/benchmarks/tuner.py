@@ -27,7 +27,7 @@ SETTLED_SHARE = 0.3
 # These are shares of something, and may not pass 1.
 SHARES = ("_share", "_until", "early_growth", "_progress", "fill", "as_dear", "slack_used", "latest_reheat")
 # Only a live mill shows what these are worth.
-LIVE_ONLY = ("least_link_price", "live_turns", "look_ahead_", "spare_", "restore_link")
+LIVE_ONLY = ("least_link_price", "live_", "look_ahead_", "spare_", "restore_link")
 
 
 class Objective:

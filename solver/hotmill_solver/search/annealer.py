@@ -172,7 +172,7 @@ class Annealer:
         heat = self.plan.heat
         heat.progress = first_progress
         heat.first_progress = first_progress
-        heat.hot = Tuning.hot * self.unit
+        heat.hot = self._model.tuning.hot * self.unit
         # Where links differ by far less than they cost, the end must be cold enough to tell them apart.
         heat.cold = max(min(Tuning.cold * self.unit, self._finest_step), Tuning.cold**2 * self.unit)
         heat.temperature = heat.hot * (heat.cold / heat.hot) ** first_progress

@@ -19,6 +19,8 @@ def keep_still(model: Model) -> None:
 def look_ahead(model: Model) -> None:
     """Slabs still to be announced can fill far turns, but room and openers that the next turns use up are gone."""
     terms = model.terms
+    model.tuning.hot = Tuning.live_hot
+    model.tuning.safe_fill = Tuning.live_fill
     if terms.walks and terms.opening_places:
         _keep_spare_openers(model)
     turns_ahead = model.slabs["length"][model.free].sum() / terms.full_length

@@ -22,7 +22,7 @@ def fewest_turns(shop: Workshop, section: Section, fill: float = 1.0) -> int:
 
 def safe_turns(shop: Workshop, section: Section) -> int:
     """A cooling drains no turn below this number. Where time has prices, turns that are all but full come dear."""
-    return fewest_turns(shop, section, Tuning.safe_fill if shop.model.terms.walks else 1.0)
+    return fewest_turns(shop, section, shop.model.tuning.safe_fill if shop.model.terms.walks else 1.0)
 
 
 def lacks_a_turn(shop: Workshop, section: Section) -> bool:
