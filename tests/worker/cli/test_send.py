@@ -7,6 +7,7 @@ from hotmill_worker.cli import event_files
 from tests.worker.cli.file_commands import RULES, TABLE, assert_refused, run, write
 from tests.worker.cli.live_commands import LiveMill, lines
 from tests.worker.service.plant import rows, slab_ids
+from tests.worker.service.processes import wait_for
 
 FORMS = {
     "lines": lambda events: lines(*events).encode(),
@@ -145,6 +146,8 @@ def test_a_plants_flags_fill_only_new_slabs_and_never_replace_the_rules(mill, tm
 def test_an_edited_rolling_list_is_imposed_or_refused_with_its_faults(site, tmp_path):
     mill, listed = LiveMill(site.redis_url()), tmp_path / "list.csv"
     mill.run("send", write(tmp_path, "slabs.csv", TABLE), "--rules", write(tmp_path, "r.json", RULES), "--wait")
+    # The first slab freezes within a second or two, and `--based-on` an earlier version would rightly be refused.
+    wait_for(lambda: rows(mill.newest())[0]["status"] == "frozen", 15)
     mill.run("show", "--out", listed)
     header, a, b, c = listed.read_text(encoding="utf-8-sig").splitlines()
     before = mill.sent()
