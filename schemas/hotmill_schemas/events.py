@@ -13,20 +13,26 @@ from hotmill_schemas.problem import Downtime, SlabOptions
 from hotmill_schemas.rules import Rules
 
 DAY_S = 86_400
+# A longer comment, intent or action is cut to this length.
+MAX_REMARK_CHARS = 600
+
 Span = Annotated[int, Field(ge=1, le=limits.MAX_RETAIN_S), WHOLE]
 SlabIds = Annotated[list[Id], Field(max_length=limits.MAX_SLABS_PER_EVENT, fail_fast=True)]
 SomeSlabIds = Annotated[SlabIds, Field(min_length=1)]
 TimeOfDay = Annotated[str, Field(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")]
 Flag = Defaulted[StrictBool]
-
-MAX_REMARK_CHARS = 600
+SolveMs = Annotated[int, Field(ge=1, le=limits.MAX_SOLVE_MS), WHOLE]
+Version = Annotated[int, Field(ge=1), WHOLE]
+Reason = Annotated[str, Field(max_length=limits.MAX_REASON_CHARS)]
+Source = Annotated[str, Field(max_length=limits.MAX_SOURCE_CHARS)]
 
 
 def _as_remark(value: object) -> str | None:
     """An event may carry any attribute, so it is never rejected for a remark. A long one is cut short."""
     if not isinstance(value, str):
         return None
-    return value.strip()[:MAX_REMARK_CHARS] or None
+    remark = value.strip()[:MAX_REMARK_CHARS]
+    return remark or None
 
 
 Remark = Annotated[str | None, BeforeValidator(_as_remark, json_schema_input_type=Any)]
@@ -52,13 +58,15 @@ class Configuration(Input):
         description="`assumed`: slabs roll as published. `reported`: only `slab.rolled` rolls a slab.",
     )
     furnace: Literal["assumed", "reported"] = Field(
-        default="assumed", description="`reported`: `slab.charged` says what is in it. Needs `progress: reported`."
+        default="assumed",
+        description="`reported`: `slab.charged` says what is in it. Needs `progress: reported`.",
     )
     freeze_s: Seconds = Field(default=1800, description="The notice that the furnace needs.")
     call_s: Seconds = Field(default=900, description="How much of the plan behind the charged slabs is frozen too.")
     stop_guess_s: Seconds = Field(default=1800, description="How long from now a stop with no `until` is to last.")
-    solve_ms: Annotated[int, Field(ge=1, le=limits.MAX_SOLVE_MS), WHOLE] = Field(
-        default=100, description="The time allowed for each schedule. A yard of over 1,000 slabs gets more."
+    solve_ms: SolveMs = Field(
+        default=100,
+        description="The time allowed for each schedule. A yard of over 1,000 slabs gets more.",
     )
     retain_s: Span = Field(default=30 * DAY_S, description="How long event ids and finished slabs are remembered.")
     max_jump_s: Span = Field(default=7 * DAY_S, description="How far an event's time may run ahead of the mill.")
@@ -140,7 +148,8 @@ class Selection(Input):
 
     @model_validator(mode="after")
     def _named_one_way(self) -> Self:
-        if sum(way is not None for way in (self.order, self.heat, self.slab_ids)) != 1:
+        ways_given = [way for way in (self.order, self.heat, self.slab_ids) if way is not None]
+        if len(ways_given) != 1:
             raise ValueError("give either `order` or `slab_ids` or `heat`")
         return self
 
@@ -173,8 +182,9 @@ class Return(Input):
 class Stop(Input):
     since: Time = Field(alias="from")
     until: Time | None = Field(default=None, description="Leave it out while the end is not known.")
-    reason: Annotated[str, Field(max_length=limits.MAX_REASON_CHARS)] | None = Field(
-        default=None, description="A correction that gives none keeps the stop's reason. An empty one clears it."
+    reason: Reason | None = Field(
+        default=None,
+        description="A correction that gives none keeps the stop's reason. An empty one clears it.",
     )
     replaces: Time | None = Field(
         default=None,
@@ -205,7 +215,7 @@ class Resumption(Input):
 class Decision(Input):
     """What a planner decides."""
 
-    based_on: Annotated[int, Field(ge=1), WHOLE] | None = Field(
+    based_on: Version | None = Field(
         default=None,
         description="The version that the planner saw. Rejected if its slabs have since frozen, rolled or left.",
     )
@@ -256,17 +266,20 @@ class Acknowledgement(Input):
 class Envelope(BaseModel):
     """What every event has. Other CloudEvents attributes and extensions are accepted and not used."""
 
-    model_config = ConfigDict(extra="ignore", frozen=True, defer_build=True)  # a command uses few of the types
+    # A command uses few of the types of event, so each type's validator is built only when it is first needed.
+    model_config = ConfigDict(extra="ignore", frozen=True, defer_build=True)
 
     id: Id = Field(description="An event whose `id` and `source` were seen before is skipped.")
-    source: Annotated[str, Field(max_length=limits.MAX_SOURCE_CHARS)] | None = None
+    source: Source | None = None
     time: Time | None = Field(default=None, description="Default: the mill's time when the event reaches it.")
     comment: Remark = Field(default=None, description="Why, in the sender's words. The log of decisions keeps it.")
     intent: Remark = Field(
-        default=None, description="What was decided, such as `moved S1 behind S7`. The log shows it for this event."
+        default=None,
+        description="What was decided, such as `moved S1 behind S7`. The log shows it for this event.",
     )
     action: Remark = Field(
-        default=None, description="An id shared by the events of one decision, which the log then shows once."
+        default=None,
+        description="An id shared by the events of one decision, which the log then shows once.",
     )
 
 
@@ -417,6 +430,11 @@ Event = (
     | ClockTicked
 )
 
-EVENT_TYPES: dict[str, type[Event]] = {
-    get_args(model.model_fields["type"].annotation)[0]: model for model in get_args(Event)
-}
+
+def _type_name(model: type[Event]) -> str:
+    """The one value that the model allows for `type`."""
+    [name] = get_args(model.model_fields["type"].annotation)
+    return str(name)
+
+
+EVENT_TYPES: dict[str, type[Event]] = {_type_name(model): model for model in get_args(Event)}
