@@ -56,6 +56,10 @@ def test_every_panel_has_data_when_prometheus_scrapes_the_demo(tmp_path):
         found = ask("query", query=replaced(query, {"$mill": mill, "$__rate_interval": "1m"}))["result"]
         return [value for series in found if math.isfinite(value := float(series["value"][1]))]
 
+    def health_of_alerts():
+        """An alert's health is unknown until it is first evaluated."""
+        return {rule["name"]: rule["health"] for rule in ask("rules")["groups"][0]["rules"]}
+
     with Process([*HOTMILL, "demo", "--port", 0, "--workers", 1, "--speed", 3000], tmp_path) as demo:
         [board] = wait_for(lambda: re.findall(r"Board: http://(.*)/", demo.output()))
         config = shutil.copytree(DEPLOY / "prometheus", tmp_path / "config") / "prometheus.yml"
@@ -66,12 +70,13 @@ def test_every_panel_has_data_when_prometheus_scrapes_the_demo(tmp_path):
             # One panel has no data until the demo has rolled a whole turn.
             for query in QUERIES:
                 wait_for(lambda query=query: values(query, "demo"), seconds=120, every_s=0.25)
-                assert values(query, MILL["allValue"]), query
+                # A scrape that fails, as one may on a busy machine, empties every panel until the next one.
+                wait_for(lambda query=query: values(query, MILL["allValue"]), every_s=0.25)
                 assert "$mill" not in query or not values(query, "another"), query
 
             metric, label = re.fullmatch(r"label_values\((\w+), (\w+)\)", MILL["query"]).groups()
             assert ask(f"label/{label}/values", **{"match[]": metric}) == ["demo"]
             used = re.findall(r"hotmill_\w+", " ".join([*QUERIES, *ALERTS.values()]))
             assert set(used) <= set(ask("label/__name__/values"))
-            rules = ask("rules")["groups"][0]["rules"]
-            assert {rule["name"]: rule["health"] for rule in rules} == dict.fromkeys(ALERTS, "ok")
+            wait_for(lambda: "unknown" not in health_of_alerts().values(), every_s=0.25)
+            assert health_of_alerts() == dict.fromkeys(ALERTS, "ok")

@@ -1,6 +1,7 @@
 import json
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -45,19 +46,26 @@ def test_a_moved_mill_takes_its_unread_events_and_carries_on_where_it_was(mill, 
 
 
 def test_a_backup_of_a_busy_mill_is_of_one_instant(mill, unserved):
+    enough = threading.Event()
+
     def produce():
-        for _ in range(25):
+        while not enough.is_set():
             mill.covering(mill.release())
 
-    (producer := threading.Thread(target=produce)).start()
     versions = set()
-    while producer.is_alive():
-        assert unserved.run("restore", "--force", input=mill.run("backup").stdout).exit_code == 0
-        newest, stored = unserved.newest(), unserved.contents()
-        assert [each["version"] for each in unserved.schedules()] == list(range(1, newest["version"] + 1))
-        assert json.loads(stored["state"][b"schedule"]) == newest and len(stored["history"]) == newest["version"]
-        versions.add(newest["version"])
-    assert len(versions) > 1
+    with ThreadPoolExecutor(1) as pool:
+        producing = pool.submit(produce)
+        try:
+            while len(versions) < 10 and not producing.done():
+                assert unserved.run("restore", "--force", input=mill.run("backup").stdout).exit_code == 0
+                newest, stored = unserved.newest(), unserved.contents()
+                assert [each["version"] for each in unserved.schedules()] == list(range(1, newest["version"] + 1))
+                assert json.loads(stored["state"][b"schedule"]) == newest
+                assert len(stored["history"]) == newest["version"]
+                versions.add(newest["version"])
+        finally:
+            enough.set()
+        producing.result()
 
 
 def test_new_events_follow_the_cursor_even_on_a_slower_clock_and_an_emptied_stream(mill, unserved):

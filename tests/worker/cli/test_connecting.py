@@ -3,7 +3,7 @@ import sys
 
 from tests.manual import examples
 from tests.worker.cli.live_commands import LiveMill
-from tests.worker.service.processes import Process, wait_for
+from tests.worker.service.processes import PATIENCE_S, Process, wait_for
 
 
 def test_the_manuals_producer_consumer_and_what_if_work_as_printed(site, tmp_path):
@@ -13,7 +13,7 @@ def test_the_manuals_producer_consumer_and_what_if_work_as_printed(site, tmp_pat
         Process([sys.executable, "-c", consumer], tmp_path, redis_url=site.redis_url()) as reading,
         Process([sys.executable, "-c", producer], tmp_path, redis_url=site.redis_url()) as writing,
     ):
-        assert writing.top.wait(20) == 0
+        assert writing.top.wait(PATIENCE_S) == 0
         wait_for(lambda: " S1500 S1200\n" in reading.output())
 
     [shown] = examples("connecting/README.md", "console")

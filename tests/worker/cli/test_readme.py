@@ -7,7 +7,7 @@ from tests.manual import examples
 from tests.worker.cli.file_commands import run
 from tests.worker.service.processes import Service, hotmill, wait_for
 
-QUICKER = {"learn": ["--no-balance"], "compare": ["--time-limit", 1], "solve": ["--time-limit", 2]}
+QUICKER = {"learn": ["--no-balance"], "compare": ["--time-limit", 1], "solve": ["--iterations", 1_000_000]}
 
 
 def test_your_own_slabs(tmp_path, monkeypatch):

@@ -147,7 +147,7 @@ def test_an_edited_rolling_list_is_imposed_or_refused_with_its_faults(site, tmp_
     mill, listed = LiveMill(site.redis_url()), tmp_path / "list.csv"
     mill.run("send", write(tmp_path, "slabs.csv", TABLE), "--rules", write(tmp_path, "r.json", RULES), "--wait")
     # The first slab freezes within a second or two, and `--based-on` an earlier version would rightly be refused.
-    wait_for(lambda: rows(mill.newest())[0]["status"] == "frozen", 15)
+    wait_for(lambda: rows(mill.newest())[0]["status"] == "frozen")
     mill.run("show", "--out", listed)
     header, a, b, c = listed.read_text(encoding="utf-8-sig").splitlines()
     before = mill.sent()

@@ -4,7 +4,7 @@ import signal
 
 from tests.worker.cli.file_commands import assert_refused, run
 from tests.worker.service.plant import rows
-from tests.worker.service.processes import HOTMILL, Process, wait_for
+from tests.worker.service.processes import HOTMILL, PATIENCE_S, Process, wait_for
 
 
 def test_the_schedule_is_shown_as_a_table_as_json_and_as_a_rolling_list(mill, tmp_path):
@@ -37,7 +37,7 @@ def test_following_gives_a_line_for_each_new_version_until_ctrl_c(mill, tmp_path
         version = mill.covering(mill.release(2))["version"]
         wait_for(lambda: f"v{version} 2026-03-02 06:00:00 caster.released: 2 added" in show.output())
         show.top.send_signal(signal.SIGINT)
-        assert show.top.wait(10) == 0
+        assert show.top.wait(PATIENCE_S) == 0
 
 
 def test_following_outlasts_a_restart_of_redis_and_misses_nothing(mill, server, tmp_path):

@@ -7,7 +7,7 @@ from redis.exceptions import AuthenticationError, NoPermissionError
 from tests.worker.cli.file_commands import TABLE, run
 from tests.worker.cli.live_commands import LiveMill, lines
 from tests.worker.security.guarded import login
-from tests.worker.service.plant import slab_ids
+from tests.worker.service.plant import rows, slab_ids
 from tests.worker.service.processes import ROOT, connect, wait_for
 
 NORTH = "hotmill:{north}:"
@@ -48,8 +48,8 @@ def test_neither_can_write_a_schedule_or_the_state_or_a_task(guarded, user):
 def test_the_service_and_its_commands_need_no_more_than_their_acl(guarded, site, mill):
     on_the_wall = LiveMill(mill.url)
     on_the_wall.clock = "wall"
-    version = on_the_wall.open(freeze_s=0)["version"]
-    wait_for(lambda: on_the_wall.newest()["version"] > version)
+    on_the_wall.open(freeze_s=0)
+    wait_for(lambda: rows(on_the_wall.newest())[0]["status"] == "rolled")
     on_the_wall.redis.srem("hotmill:mills", on_the_wall.name)
     mill.covering(mill.add(b"?"))
     results = [

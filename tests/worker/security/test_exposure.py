@@ -9,12 +9,14 @@ import pytest
 from hotmill_worker.service.processes import broker
 from hotmill_worker.service.store.address import Address
 from tests.worker.cli.live_commands import LiveMill
-from tests.worker.service.processes import Service, wait_for
+from tests.worker.service.processes import START_S, Service, wait_for
 
 
 @pytest.mark.parametrize(("flags", "http_host"), [((), "127.0.0.1"), (("--host", "127.0.0.2"), "127.0.0.2")])
 def test_only_http_and_the_embedded_server_listen_and_on_loopback_unless_told(tmp_path, flags, http_host):
     with Service(tmp_path, *flags, workers=1) as service:
+        # While the parts start, short-lived programs come and go among their children.
+        wait_for(lambda: service.records("ready for tasks") and service.records("listening for events"), START_S)
         redis_port = int(service.redis_url().rpartition(":")[2])
         sockets = [each for process in service.family() for each in process.net_connections()]
         listening = {tuple(each.laddr) for each in sockets if each.status == psutil.CONN_LISTEN}

@@ -10,7 +10,7 @@ from tests.manual import examples
 from tests.programs import needs
 from tests.worker.security.guarded import login
 from tests.worker.service.plant import Plant
-from tests.worker.service.processes import Process, Service, connect, free_port, wait_for
+from tests.worker.service.processes import PATIENCE_S, Process, Service, connect, free_port, wait_for
 
 [USERS] = examples("service/security.md", "text")
 MORE_USERS, FOLLOWING, WATCHING = examples("service/security.md", "conf")
@@ -40,7 +40,8 @@ class Node(Process):
 
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_transactions_and_scripts_are_read_back_from_disk_with_the_default_user_closed(program, tmp_path):
-    with Node(program, tmp_path / "server", SERVER) as server:
+    # By default a server may put off a write to its file while the disk is busy, and a kill would then lose it.
+    with Node(program, tmp_path / "server", [*SERVER, "appendfsync always"]) as server:
         client = connect(login(server.url, "hotmill", "HOTMILL"))
         client.pipeline().set("hotmill:a", 1).set("hotmill:b", 2).execute()
         client.register_script("redis.call('SET', KEYS[1], 3) redis.call('SET', KEYS[2], 4)")(
@@ -78,9 +79,9 @@ def test_a_replica_follows_and_the_sentinels_fail_over_to_it(program, tmp_path):
         wait_for(lambda: plant.newest() == schedule)
         wait_for(lambda: all(each.redis.sentinel_master("plant")["num-other-sentinels"] for each in sentinels))
         primary.kill()
-        wait_for(lambda: replica.replication("role") == "master", seconds=30)
-        assert plant.covering(plant.release(), seconds=30)["version"] == schedule["version"] + 1
-        service.wait_healthy(20)
+        wait_for(lambda: replica.replication("role") == "master")
+        assert plant.covering(plant.release())["version"] == schedule["version"] + 1
+        service.wait_healthy(PATIENCE_S)
         plant.assert_exactly_once()
         denied = [entry for entry in replica.redis.acl_log() if entry["username"] in ("replica", "sentinel")]
         assert denied == []

@@ -8,8 +8,8 @@ from tests.worker.service.processes import Server, Service, connect, wait_for
 
 @pytest.fixture
 def server(tmp_path):
-    """An empty server with no service."""
-    with Server(tmp_path / "server") as server:
+    """An empty server with no service. It writes each change before it answers, so that a kill loses none."""
+    with Server(tmp_path / "server", "--appendfsync", "always") as server:
         yield server
 
 

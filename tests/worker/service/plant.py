@@ -5,7 +5,7 @@ import random
 import uuid
 from datetime import UTC, datetime, timedelta
 
-from tests.worker.service.processes import wait_for
+from tests.worker.service.processes import PATIENCE_S, wait_for
 
 START = datetime(2026, 3, 2, 6, tzinfo=UTC)
 RULES = {
@@ -59,7 +59,10 @@ class Plant:
         return pipe.execute()[-1].decode()
 
     def configure(self, **settings):
-        return self.add(self.event("mill.configured", {"rules": RULES, "clock": self.clock, "solve_ms": 20} | settings))
+        return self.add(self.configured(**settings))
+
+    def configured(self, **settings):
+        return self.event("mill.configured", {"rules": RULES, "clock": self.clock, "solve_ms": 20} | settings)
 
     def release(self, count=1, prefix=None, **fields):
         return self.add(self.released(count, prefix, **fields))
@@ -72,15 +75,17 @@ class Plant:
         return self.event("clock.ticked")
 
     def open(self, yard=5, **settings):
-        """Configure the mill and fill its yard with S0, S1, ...; returns the schedule."""
-        self.configure(**settings)
-        return self.covering(self.release(yard, "S"))
+        """Configure the mill and fill its yard with S0, S1, ...; returns the schedule.
+
+        The two events go in at once, so that they always share one version, and so one seed for the search.
+        """
+        return self.covering(self.add(self.configured(**settings), self.released(yard, "S")))
 
     def newest(self):
         text = self.redis.get(self.key("schedule"))
         return json.loads(text) if text else None
 
-    def covering(self, entry, seconds=20):
+    def covering(self, entry, seconds=PATIENCE_S):
         """Wait for a schedule whose cursor has reached the entry."""
         return wait_for(lambda: (s := self.newest()) and position(s["cursor"]) >= position(entry) and s, seconds)
 

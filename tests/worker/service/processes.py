@@ -24,9 +24,13 @@ from hotmill_worker.service.processes.supervisor import HOTMILL
 CELERY = [sys.executable, "-m", "celery"]
 ROOT = Path(__file__).parents[3]
 START_S = 300  # the first start compiles the solver
+# Whatever must happen in the end is given this long, which a busy machine needs and a passing test never waits for.
+PATIENCE_S = 60
+
+_reserved_ports = []
 
 
-def wait_for(condition, seconds=20, every_s=0.02):
+def wait_for(condition, seconds=PATIENCE_S, every_s=0.02):
     """Poll until `condition` gives something true, and return that. A server that is away counts as not yet."""
     deadline = time.monotonic() + seconds
     while True:
@@ -38,8 +42,15 @@ def wait_for(condition, seconds=20, every_s=0.02):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """The port stays bound, so that the system gives it to nobody else while its server starts or restarts.
+
+    Nothing listens on it, so connections are refused, and a server that sets SO_REUSEADDR can bind it too.
+    """
+    reservation = socket.socket()
+    reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    reservation.bind(("127.0.0.1", 0))
+    _reserved_ports.append(reservation)
+    return reservation.getsockname()[1]
 
 
 def environment(**settings):
@@ -171,7 +182,7 @@ class Service(Process):
 
     def get(self, path):
         try:
-            reply = build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{self.port}{path}", timeout=20)
+            reply = build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{self.port}{path}", timeout=PATIENCE_S)
         except HTTPError as error:
             reply = error
         with reply:

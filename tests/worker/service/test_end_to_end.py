@@ -37,7 +37,8 @@ def test_events_become_schedules_and_metrics(service, plant):
     assert metric("backlog_events") == metric("unscheduled_slabs") == metric("fallbacks_total") == 0
     assert 0 <= time.time() - metric("schedule_timestamp_seconds") < 60
     assert service.metric("hotmill_workers") == 2
-    assert service.records("schedule published", mill=plant.name, version=schedule["version"], events=["cancel-7"])
+    published = {"mill": plant.name, "version": schedule["version"], "events": ["cancel-7"]}
+    wait_for(lambda: service.records("schedule published", **published))
 
 
 def test_the_board_shows_the_newest_schedule(service, plant):

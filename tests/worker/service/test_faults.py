@@ -18,9 +18,10 @@ def solving_child(plant):
     return psutil.Process(int(re.search(rb":(\d+) ", plant.wait_leased())[1]))
 
 
-def start_slow_solve(plant, solve_ms=1000):
+def start_slow_solve(plant):
+    """The search outlasts a lease, and leaves a test time to bring about its fault even on a busy machine."""
     plant.open(yard=80)
-    entry = plant.add(plant.event("mill.configured", {"solve_ms": solve_ms}), plant.released(5, "N"))
+    entry = plant.add(plant.event("mill.configured", {"solve_ms": 2000}), plant.released(5, "N"))
     plant.wait_leased()
     return entry
 
@@ -62,7 +63,7 @@ def test_a_worker_frozen_past_its_lease_publishes_nothing_when_it_wakes(service,
 
 
 def test_a_solve_longer_than_the_lease_runs_once_however_many_tasks_come(service, plant):
-    entry = start_slow_solve(plant, solve_ms=2000)
+    entry = start_slow_solve(plant)
     broker.send_tasks(broker.create_app(Address.parse(service.redis_url())), 10)
     assert plant.covering(entry) == plant.schedules()[-1]
     assert service.metric("hotmill_retries_total", mill=plant.name) == 0
@@ -77,8 +78,8 @@ def test_a_killed_listener_is_replaced(service, plant):
 
 
 def test_a_killed_redis_comes_back_with_everything(service, plant):
-    entry = start_slow_solve(plant, solve_ms=300)
     server = service.server()
+    entry = start_slow_solve(plant)
     server.kill()
     wait_for(lambda: is_gone(server))
     assert "N0" in slab_ids(plant.covering(entry))
@@ -87,10 +88,12 @@ def test_a_killed_redis_comes_back_with_everything(service, plant):
 
 
 def test_redis_out_of_memory_delays_a_schedule_and_loses_nothing(service, plant):
-    entry = start_slow_solve(plant, solve_ms=500)
-    before, worker = plant.newest(), service.part("worker")
+    worker = service.part("worker")
+    entry = start_slow_solve(plant)
     plant.redis.config_set("maxmemory", 1)
     try:
+        before = plant.newest()
+        assert before["cursor"] != entry
         service.wait_unhealthy("out of memory")
         wait_for(lambda: not plant.redis.exists(plant.key("lease")))
         assert plant.newest() == before

@@ -11,6 +11,7 @@ from tests.worker.service.plant import Plant, slab_ids
 from tests.worker.service.processes import (
     CELERY,
     HOTMILL,
+    PATIENCE_S,
     START_S,
     Process,
     Service,
@@ -24,7 +25,7 @@ from tests.worker.service.processes import (
 def stop_and_check(process, send):
     family = process.family()
     send()
-    assert process.top.wait(20) == 0
+    assert process.top.wait(PATIENCE_S) == 0
     assert all(map(is_gone, family))
     assert "Traceback" not in process.output()
 
@@ -63,7 +64,7 @@ def test_the_service_waits_for_an_absent_redis_shows_no_secret_and_ends_on_sigte
         server.start()
         service.wait_healthy()
         assert Plant(server.redis).open()["turns"]
-        assert "noeviction" in service.output()
+        wait_for(lambda: "noeviction" in service.output())
         assert "hunter2" not in service.output() + str([process.cmdline() for process in service.family()])
         stop_and_check(service, service.top.terminate)
         assert not server.redis.exists("hotmill:workers", "hotmill:listeners")

@@ -8,7 +8,7 @@ from hotmill_worker.service.settings import SOCKET_TIMEOUT_S
 from hotmill_worker.service.store.address import Address
 from tests.worker.cli.file_commands import run
 from tests.worker.service.plant import Plant, slab_ids
-from tests.worker.service.processes import Sentinel, Server, Service, free_port, is_gone, wait_for
+from tests.worker.service.processes import PATIENCE_S, Sentinel, Server, Service, free_port, is_gone, wait_for
 from tests.worker.service.proxy import Proxy
 
 
@@ -163,7 +163,7 @@ def test_the_service_follows_a_sentinel_failover(tmp_path):
             plant.redis = replica.redis
             wait_for(lambda: plant.newest() == schedule and sentinel.redis.sentinel_slaves(Sentinel.MASTER))
             primary.kill()
-            wait_for(lambda: replica.redis.info("replication")["role"] == "master", seconds=30)
-            assert plant.covering(plant.release(), seconds=30)["version"] == schedule["version"] + 1
-            service.wait_healthy(20)
+            wait_for(lambda: replica.redis.info("replication")["role"] == "master")
+            assert plant.covering(plant.release())["version"] == schedule["version"] + 1
+            service.wait_healthy(PATIENCE_S)
             plant.assert_exactly_once()

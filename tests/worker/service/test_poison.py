@@ -5,7 +5,7 @@ import pytest
 from hotmill_worker.service.processes import broker
 from hotmill_worker.service.store.address import Address
 from tests.worker.service.plant import Plant, slab_ids
-from tests.worker.service.processes import CELERY, HOTMILL, Process, Server, Service
+from tests.worker.service.processes import CELERY, HOTMILL, Process, Server, Service, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -85,5 +85,5 @@ def test_a_pickled_task_is_never_opened(site, plant, tmp_path):
 
     broker.create_app(Address.parse(site[0].url)).send_task(broker.TASK, [Touch()], serializer="pickle")
     plant.covering(plant.release())
-    assert "pickle" in site[1].output()
+    wait_for(lambda: "pickle" in site[1].output())
     assert not (tmp_path / "unpickled").exists()

@@ -3,6 +3,7 @@
 import json
 from base64 import b64encode
 from http.client import HTTPConnection
+from ipaddress import IPv4Address
 from itertools import count
 
 import pytest
@@ -14,7 +15,7 @@ from tests.worker.service.processes import Service, connect
 SECRET = "hunter2 on the hot bed"
 PROXY, PUBLIC = "127.0.0.9", "https://board.plant.example"
 
-_addresses = (f"127.0.1.{number}" for number in count(1))
+_addresses = (str(IPv4Address("127.0.1.0") + number) for number in count(1))
 
 
 class Client:
@@ -34,7 +35,8 @@ class Client:
         connection.close()
         return response
 
-    def post(self, plant, body, headers=(), query=""):
+    def post(self, plant, body, headers=(), query="?wait_s=50"):
+        """The service's own wait of a few seconds may run out on a busy machine, and the answer would then be 202."""
         return self.ask("POST", f"/api/mills/{plant.name}/events{query}", body, headers)
 
     def preview(self, plant, kind, **action):

@@ -33,7 +33,7 @@ def test_a_wait_that_runs_out_gives_the_present_version(office, mill):
 
 def test_a_client_that_is_ahead_of_a_restored_mill_is_answered_without_the_wait(office, mill):
     with ThreadPoolExecutor(1) as pool:
-        answer = pool.submit(ask, office, mill, "version?after=999&wait_s=50").result(timeout=20)
+        answer = pool.submit(ask, office, mill, "version?after=999&wait_s=50").result(timeout=40)
     assert answer.json["version"] == mill.newest()["version"]
 
 
