@@ -3,9 +3,12 @@ from http.client import HTTPConnection
 
 import pytest
 
+from hotmill_worker.journal.attention import MOST_ITEMS
+from tests.worker.service.processes import PATIENCE_S
+
 
 def ask(site, path, method="GET"):
-    connection = HTTPConnection("127.0.0.1", site.port, timeout=10)
+    connection = HTTPConnection("127.0.0.1", site.port, timeout=PATIENCE_S)
     connection.request(method, path)
     response = connection.getresponse()
     response.body = response.read()
@@ -34,6 +37,29 @@ def test_an_unknown_mill_and_an_absent_store_are_told_apart(site, route):
     site.redis_up = False
     response = ask(site, f"/api/mills/north/{route}")
     assert response.status == 503 and b"secret-host" not in response.body
+
+
+@pytest.mark.parametrize(
+    ("finding", "entry", "is_shown"),
+    [
+        ({"kind": "pin_lifted", "slabs": ["S1"]}, {"kind": "pin_lifted", "slabs": ["S1", "S2"]}, False),
+        ({"kind": "pin_lifted", "slabs": ["S3"]}, {"kind": "pin_lifted", "slabs": ["S1", "S2"]}, True),
+        ({"kind": "in_downtime", "slabs": ["S1"], "stands_as": "rolled"}, {"kind": "rule_broken"}, False),
+        ({"kind": "warm_up_short", "slabs": ["S9"]}, {"kind": "warm_up_short", "slabs": []}, False),
+        ({"kind": "stops_overlap"}, {"kind": "pin_lifted", "details": [{"text": "a warning"}]}, True),
+    ],
+)
+def test_a_warning_that_is_on_the_attention_list_is_not_given_twice_whatever_its_words(site, finding, entry, is_shown):
+    site.publish(findings=[finding | {"text": "a warning"}])
+    site.attention = [{"slabs": ["S1"], "details": [{"text": "other words"}]} | entry]
+    assert json.loads(ask(site, "/api/mills/north/board").body)["warnings"] == (["a warning"] if is_shown else [])
+
+
+def test_warnings_that_are_too_many_for_the_attention_list_are_all_given(site):
+    names = [f"S{number}" for number in range(MOST_ITEMS + 1)]
+    site.publish(findings=[{"kind": "pin_lifted", "slabs": [name], "text": name} for name in names])
+    site.attention = [{"kind": "pin_lifted", "slabs": names}]
+    assert json.loads(ask(site, "/api/mills/north/board").body)["warnings"] == names
 
 
 def test_the_board_is_read_only(site):

@@ -9,6 +9,7 @@ from hotmill_schemas import Problem, PublishedSchedule, Schedule, ScheduledSlab,
 from hotmill_schemas.events import Stop
 from hotmill_schemas.findings import WarningKind
 from hotmill_worker.extracts import roll_changes
+from hotmill_worker.journal.attention import not_listed
 from hotmill_worker.mill import Mill
 
 Drawing = dict[str, Any]
@@ -49,6 +50,7 @@ def picture(
     locked_through: str | None = None,
     stops: Sequence[Stop] = (),
     freeze_s: int = 0,
+    attention: Sequence[dict[str, Any]] = (),
 ) -> Drawing:
     """A mill that has no rules yet, or whose state cannot be read, has a schedule but no problem."""
     now = _now(problem, schedule)
@@ -65,7 +67,7 @@ def picture(
         "pins": [],
         "stops": [_stop(stop) for stop in stops if stop.until != stop.since],
         "locked_through": locked_through,
-        "warnings": _warnings(schedule),
+        "warnings": _warnings(schedule, attention),
         "short_of_time": _is_short_of_time(schedule),
     }
     if problem:
@@ -97,11 +99,12 @@ def _rolled_slab(row: dict[str, Any]) -> Drawing:
     return slab
 
 
-def _warnings(schedule: Schedule) -> list[str]:
-    """The late slabs have a panel of their own. A schedule of an earlier release has warnings but no findings."""
+def _warnings(schedule: Schedule, attention: Sequence[dict[str, Any]]) -> list[str]:
+    """The late slabs and the attention list have panels of their own, and nothing is said twice."""
+    # A schedule of an earlier release has warnings but no findings.
     if not schedule.findings:
         return list(schedule.warnings)
-    return [finding.text for finding in schedule.findings if finding.kind != WarningKind.LATE]
+    return [finding.text for finding in not_listed(schedule.findings, attention) if finding.kind != WarningKind.LATE]
 
 
 def _is_short_of_time(schedule: Schedule) -> bool:

@@ -131,10 +131,12 @@ class _Board:
         view = self._view_of(name)
         if form == "schedule":
             return gzip.compress(view.schedule.model_dump_json().encode(), compresslevel=1)
-        drawn = picture(*view)
         try:
-            drawn["attention"] = self._attention(name)
+            attention = self._attention(name)
         except Unavailable:
             # The plan must be seen even without its attention list.
+            drawn = picture(*view)
             drawn["warnings"].append("the attention list cannot be read: `hotmill status` says why")
+        else:
+            drawn = picture(*view, attention=attention) | {"attention": attention}
         return gzip.compress(json.dumps(drawn, separators=(",", ":")).encode(), compresslevel=1)

@@ -1,17 +1,18 @@
 """The attention list: what a planner must not miss, kept until it is acknowledged or no longer true."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from hotmill_schemas import UnscheduledSlab, events
+from hotmill_schemas import Finding, UnscheduledSlab, events
 from hotmill_schemas.findings import WarningKind
 from hotmill_worker.journal.step import Step
 from hotmill_worker.journal.wording import shortened
+from hotmill_worker.mill.news import notice_of
 from hotmill_worker.mill.words import listed, stamp
 from hotmill_worker.text import counted
 
@@ -118,6 +119,25 @@ class Attention(BaseModel):
             item.text = states.get(item.kind, item.text)
         self.items += [_item(step, kind, text) for kind, text in states.items() if kind not in self.states]
         self.states = list(states)
+
+
+def not_listed(warnings: Sequence[Finding], entries: Sequence[dict[str, Any]]) -> list[Finding]:
+    """The warnings that no entry of the attention list tells of, going by their kinds and their slabs."""
+    slabs_of = {entry["kind"]: set(entry["slabs"]) for entry in entries}
+    times_raised = Counter(map(_kind_raised_by, warnings))
+
+    def is_listed(warning: Finding) -> bool:
+        kind = _kind_raised_by(warning)
+        # An entry cannot give the details of more items than a topic has.
+        if kind not in slabs_of or times_raised[kind] > MOST_ITEMS:
+            return False
+        return kind == "warm_up_short" or slabs_of[kind].issuperset(warning.slabs[:MOST_SLABS])
+
+    return [warning for warning in warnings if not is_listed(warning)]
+
+
+def _kind_raised_by(warning: Finding) -> str:
+    return "warm_up_short" if warning.kind == WarningKind.WARM_UP_SHORT else notice_of(warning).kind
 
 
 def _holds(item: AttentionItem, step: Step) -> bool:

@@ -146,13 +146,8 @@ function subjectOf(slabs, remark) {
   return el("span", "", link, el("span", "quiet", ` ${counted(slabs.length, "slab")}`));
 }
 
-/**
- * A warning that stands on the attention list word for word is not given twice.
- * @param {Plan} plan
- */
-function showWarnings(plan) {
-  const told = new Set(plan.attention?.flatMap(({ details }) => details.map(({ text }) => text)));
-  const warnings = plan.warnings.filter((warning) => !told.has(warning));
+/** @param {Plan} plan */
+function showWarnings({ warnings }) {
   fillList("#warnings", figure(warnings.length), warnings, (warning) => [clamped(sentence(warning))]);
 }
 
