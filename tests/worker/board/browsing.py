@@ -12,6 +12,17 @@ PAINTED = """name => {
   const [wanted] = new Uint32Array(new Uint8Array(channels).buffer);
   return new Uint32Array(data.buffer).filter((pixel) => pixel === wanted).length;
 }"""
+# The page's next poll is never set, so it learns of a new version only when it asks for one of its own accord.
+STOP_POLLING = """() => new Promise((stopped) => {
+  const setTimer = window.setTimeout;
+  window.setTimeout = (act, ms) => (String(act).includes(".poll()") ? stopped() : setTimer(act, ms));
+})"""
+
+
+def settled_box(locator):
+    """The page fits itself to the window a frame after it is drawn. A trial hover waits until that is over."""
+    locator.hover(trial=True)
+    return locator.bounding_box()
 
 
 @contextmanager

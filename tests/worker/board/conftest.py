@@ -16,6 +16,7 @@ from hotmill_worker.errors import Unavailable
 from tests.worker.board.browsing import open_page
 from tests.worker.board.planners import anna, mill  # noqa: F401
 from tests.worker.board.scenes import scene
+from tests.worker.service.processes import PATIENCE_S, free_port
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
@@ -30,7 +31,8 @@ class Site:
         self.login = {"name": None, "by_secret": False, "writing": False}
         self.healthy = True
         self.redis_up = True
-        self.port = 0
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
         self.wall = ""
         self.publish()
         self.start()
@@ -51,8 +53,6 @@ class Site:
         wall = Route("/wall", lambda _: HTMLResponse(self.wall))
         session = Route("/api/session", lambda _: JSONResponse(self.login))
         listening = socket.create_server(("127.0.0.1", self.port))
-        self.port = listening.getsockname()[1]
-        self.url = f"http://127.0.0.1:{self.port}"
         self.server = uvicorn.Server(
             uvicorn.Config(Starlette(routes=[health, wall, session, *routes]), log_config=None)
         )
@@ -82,7 +82,7 @@ def browser():
     executable = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not executable:
         pytest.skip("the board was not tested in a browser: install chromium, or set CHROMIUM to its path")
-    expect.set_options(timeout=15_000)
+    expect.set_options(timeout=1000 * PATIENCE_S)
     with sync_playwright() as driver:
         chromium = driver.chromium.launch(executable_path=executable, args=["--disable-gpu", "--disable-quic"])
         yield chromium

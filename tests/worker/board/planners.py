@@ -1,10 +1,12 @@
 """Planners at work, in Chromium, on a real service. Every name holds markup."""
 
+from itertools import count
+
 import pytest
 from playwright.sync_api import expect
 
 from hotmill_worker.service.web import accounts
-from tests.worker.board.browsing import MARKUP
+from tests.worker.board.browsing import MARKUP, settled_box
 from tests.worker.mill.desk import RULES
 from tests.worker.service.plant import Plant, rows
 from tests.worker.service.processes import connect, wait_for
@@ -13,6 +15,8 @@ from tests.worker.web.office import SECRET, Client, basic
 IDS = [f"{number}{MARKUP[number % len(MARKUP)]}" for number in range(8)]
 ORDERS = [f"<b>O{number // 2}</b>" for number in range(8)]
 HEAT = "<i>H</i>"
+
+_annas = (f"anna {number}" for number in count(1))
 
 
 @pytest.fixture
@@ -28,7 +32,8 @@ def mill(office):
         mill.configure(solve_ms=2000, rules=RULES | {"steps": RULES["steps"] | {"width_rise": [[150, 30]]}})
         mill.covering(mill.add(mill.event("caster.released", {"slabs": slabs})))
         assert order(mill) == list(range(8))
-        wait_for(lambda: Client(office, authorization=basic("mes")).preview(mill, "unlock").status == 409, 120)
+        mes = Client(office, authorization=basic("mes"))
+        wait_for(lambda: mes.preview(mill, "unlock").status == 409, 120, every_s=1)
         yield mill
 
 
@@ -36,9 +41,11 @@ class Planner:
     def __init__(self, page, office, mill, address=None):
         self.page = page
         self.mill = mill
+        self.name = None
         address = address or f"http://127.0.0.1:{office.port}/"
         page.goto(f"{address}?mill={mill.name}&hours=0")
         expect(page.locator("#list td.name")).to_have_count(len(IDS))
+        expect(page.locator("#sign-in")).to_be_visible()
 
     def sign_in(self, name, secret=SECRET):
         if not self.page.locator("#sign-in-dialog").is_visible():
@@ -48,6 +55,7 @@ class Planner:
         self.press("Enter")
         if secret == SECRET:
             expect(self.page.locator("#planner")).to_have_text(name)
+            self.name = name
         return self
 
     def press(self, *keys):
@@ -77,8 +85,8 @@ class Planner:
         self.confirm("Undo")
 
     def drag(self, number, behind):
-        start = self.row(number).bounding_box()
-        end = self.row(behind).bounding_box()
+        start = settled_box(self.row(number))
+        end = settled_box(self.row(behind))
         self.page.mouse.move(start["x"] + 20, start["y"] + start["height"] / 2)
         self.page.mouse.down()
         self.page.mouse.move(end["x"] + 20, end["y"] + end["height"] * 0.8, steps=3)
@@ -88,7 +96,7 @@ class Planner:
         expect(self.page.locator(selector)).to_contain_text(text)
 
     def confirm(self, shown="", by_mouse=False):
-        expect(self.page.locator("#preview")).to_have_attribute("data-stage", "shown")
+        expect(self.page.locator("#preview[data-stage=shown]")).to_be_visible()
         self.sees("#preview", shown)
         self.assert_no_markup()
         self.click("Confirm") if by_mouse else self.press("Enter")
@@ -100,7 +108,10 @@ class Planner:
 
 @pytest.fixture
 def anna(page, office, mill):
-    return Planner(page, office, mill).sign_in("anna")
+    """Each test has a login of its own, since the service limits the previews that one login gets in a minute."""
+    name = next(_annas)
+    add_login(office, name, "engineer")
+    return Planner(page, office, mill).sign_in(name)
 
 
 def order(mill):

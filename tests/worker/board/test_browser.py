@@ -1,3 +1,5 @@
+import time
+
 import openpyxl
 import pytest
 from playwright.sync_api import expect
@@ -6,31 +8,42 @@ from hotmill_schemas.events import Stop
 from hotmill_schemas.findings import WarningKind
 from hotmill_worker.board import standalone_html
 from hotmill_worker.board.picture import View
-from tests.worker.board.browsing import MARKUP, PAINTED
+from tests.worker.board.browsing import MARKUP, PAINTED, settled_box
 from tests.worker.board.scenes import at, scene, with_slabs
+from tests.worker.service.processes import PATIENCE_S, wait_for
 
 AXIS = """[...document.querySelectorAll("canvas")].at(-1).toDataURL()"""
 NAMES = "#list td.name"
+NO_TIME_LIMITS = "AbortSignal.timeout = () => new AbortController().signal"
+
+
+def take_over_clock(page):
+    """A hurried clock would also hurry the page into giving up on a request, so its requests get no time limit."""
+    page.clock.install()
+    page.context.add_init_script(NO_TIME_LIMITS)
+
+
+def next_poll(page):
+    page.clock.fast_forward(1000)
+    page.wait_for_timeout(30)
 
 
 def live(page, site, query=""):
-    page.clock.install()
+    take_over_clock(page)
     page.goto(f"{site.url}/?hours=0{query}")
     expect(page.locator("#state-detail")).to_contain_text("version")
 
 
 def becomes(page, selector, text):
     """Hurry the page's clock from poll to poll until it shows the text."""
-    for _ in range(200):
-        if text in page.locator(selector).inner_text():
-            return
-        page.clock.fast_forward(1000)
-        page.wait_for_timeout(50)
-    pytest.fail(f"{selector} shows {page.locator(selector).inner_text()!r}, not {text!r}")
+    deadline = time.monotonic() + PATIENCE_S
+    while text not in (shown := page.locator(selector).inner_text()):
+        assert time.monotonic() < deadline, f"{selector} shows {shown!r}, not {text!r}"
+        next_poll(page)
 
 
 def point_at_first_slab(page):
-    lane = page.locator(".u-over").first.bounding_box()
+    lane = settled_box(page.locator(".u-over").first)
     x, y = lane["x"] + 10, lane["y"] + lane["height"] / 2
     page.mouse.move(x, y)
     return x, y
@@ -200,6 +213,7 @@ def test_on_a_laptop_a_breakdown_leaves_what_matters_most_readable_and_folds_the
 def test_on_a_phone_nothing_is_wider_than_the_screen(page, site):
     page.set_viewport_size({"width": 390, "height": 844})
     live(page, site)
+    settled_box(page.locator(".u-over").first)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
@@ -208,6 +222,38 @@ def test_with_no_logins_an_action_says_how_to_add_one(page, site):
     page.get_by_role("button", name="Report a stop").click()
     expect(page.get_by_text("hotmill planner add")).to_be_visible()
     expect(page.locator("[name=secret]")).to_be_hidden()
+
+
+def test_a_slow_answer_from_before_a_sign_in_does_not_sign_the_planner_out(page, site):
+    site.login |= {"by_secret": True, "writing": True}
+    signed_in = site.login | {"name": "anna", "role": "planner", "rights": ["act"]}
+    held = []
+
+    def hold_questions(route):
+        if route.request.method == "POST":
+            route.fulfill(json=signed_in)
+        else:
+            held.append(route)
+
+    def hurry_until_held(count):
+        def is_held():
+            next_poll(page)
+            return len(held) >= count
+
+        wait_for(is_held)
+
+    live(page, site)
+    page.click("#sign-in")
+    page.route("**/api/session", hold_questions)
+    hurry_until_held(1)
+    page.fill("[name=planner]", "anna")
+    page.fill("[name=secret]", "any")
+    page.keyboard.press("Enter")
+    expect(page.locator("#planner")).to_have_text("anna")
+    held[0].fulfill(json=site.login)
+    # By the time that the page asks again, it has long had the answer.
+    hurry_until_held(len(held) + 1)
+    expect(page.locator("#planner")).to_have_text("anna")
 
 
 def test_where_reading_needs_a_login_the_board_asks_for_one(page, site):
@@ -236,7 +282,7 @@ def test_dragging_zooms_and_a_double_click_returns(page, site):
 
 def test_the_board_waits_for_a_first_mill_and_then_offers_a_choice(page, site):
     site.views.clear()
-    page.clock.install()
+    take_over_clock(page)
     page.goto(site.url)
     becomes(page, "#alarm", "No mill has sent an event yet")
     _, schedule = scene(mill="south", turns=[], unscheduled=[])

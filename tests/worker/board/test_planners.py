@@ -3,7 +3,7 @@
 import csv
 import re
 
-from tests.worker.board.browsing import MARKUP, PAINTED, open_page
+from tests.worker.board.browsing import MARKUP, PAINTED, STOP_POLLING, open_page
 from tests.worker.board.planners import IDS, ORDERS, Planner, add_login, expect, order
 from tests.worker.mill.desk import at
 from tests.worker.web.office import sent
@@ -87,7 +87,7 @@ def test_every_action_by_mouse(anna, mill):
     anna.confirm("until you report its end", by_mouse=True)
     anna.click("End the stop")
     anna.confirm(by_mouse=True)
-    assert {event["source"] for event in sent(mill)[len(before) :]} == {"anna"} and mill.rejected() == []
+    assert {event["source"] for event in sent(mill)[len(before) :]} == {anna.name} and mill.rejected() == []
 
 
 def test_every_action_by_keyboard(anna, mill):
@@ -146,10 +146,26 @@ def test_two_planners_see_each_others_work_and_neither_confirms_a_stale_preview(
         anna.press("p")
         anna.confirm()
         expect(bo.row(5)).to_contain_text("pinned")
-        assert [event["source"] for event in sent(mill)[2:]] == ["bo", "anna"]
+        assert [event["source"] for event in sent(mill)[2:]] == ["bo", anna.name]
         bo.click("Looking back")
-        expect(page.locator("#decisions li b")).to_have_text(["anna", "bo", "no name given"])
+        expect(page.locator("#decisions li b")).to_have_text([anna.name, "bo", "no name given"])
         bo.assert_no_markup()
+
+
+def test_a_preview_is_compared_with_the_newest_plan_even_if_no_poll_has_brought_it(anna, mill):
+    anna.page.evaluate(STOP_POLLING)
+    stop = mill.event("mill.stopped", {"from": at(300), "until": at(310)})
+    version = mill.covering(mill.add(stop))["version"]
+    anna.choose(2)
+    anna.press("h")
+    anna.sees("#outcome", "on hold")
+    anna.sees("#state-detail", f"version {version}")
+    expect(anna.page.locator("#preview .notice")).to_have_count(0)
+    anna.confirm()
+
+    mill.covering(mill.add(mill.event("stop.cancelled", {"from": at(300)})))
+    anna.press("z")
+    anna.confirm("have changed since you did this")
 
 
 def test_the_log_has_one_line_for_each_decision_with_its_comment(anna, mill):
@@ -165,7 +181,7 @@ def test_the_log_has_one_line_for_each_decision_with_its_comment(anna, mill):
     expect(anna.page.locator("#decisions li p").nth(1)).to_have_text(
         f"Moved {IDS[1]} to open the turn, ahead of {IDS[0]}."
     )
-    expect(anna.page.locator("#decisions li b")).to_have_text(["anna", "anna", "no name given"])
+    expect(anna.page.locator("#decisions li b")).to_have_text([anna.name, anna.name, "no name given"])
     expect(anna.page.locator("#decisions q")).to_have_text(["<u>the customer is waiting"])
     anna.sees("#decisions li >> nth=0", f"Undid: moved {IDS[1]}")
 
@@ -181,7 +197,7 @@ def test_a_rejected_breakdown_stays_on_the_board_until_it_is_acknowledged(anna, 
     anna.page.fill("#attention input", "IT knows")
     anna.click("Acknowledge")
     expect(anna.page.locator("#attention")).to_be_hidden()
-    assert (sent(mill)[-1]["source"], sent(mill)[-1]["comment"]) == ("anna", "IT knows")
+    assert (sent(mill)[-1]["source"], sent(mill)[-1]["comment"]) == (anna.name, "IT knows")
 
 
 def test_looking_back_shows_each_shift_and_what_it_rolled(page, office, mill):
@@ -204,5 +220,5 @@ def test_inside_another_pages_frame_the_board_only_reads(anna, site):
     anna.page.goto(f"{site.url}/wall")
     frame = anna.page.frame_locator("iframe")
     expect(frame.locator("#state-detail")).to_contain_text("version")
-    assert anna.page.frames[1].evaluate("fetch('api/session').then((answer) => answer.json())")["name"] == "anna"
+    assert anna.page.frames[1].evaluate("fetch('api/session').then((answer) => answer.json())")["name"] == anna.name
     expect(frame.locator("#desk")).to_be_hidden()

@@ -154,6 +154,8 @@ interface Wish {
   title: string;
   action: Action;
   revise?: () => void;
+  /** This gives the words that head the preview, if the plan that it is made on calls for any. */
+  caution?: (plan: Plan) => string;
   /** This is called once the action has been sent. */
   done?: () => void;
 }

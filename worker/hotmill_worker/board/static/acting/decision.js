@@ -73,9 +73,9 @@ export class Decision {
   }
 
   /** @param {Wish} wish */
-  propose(wish, notice = "") {
+  propose(wish) {
     this.comment.value = "";
-    this.ask(wish, notice);
+    this.ask(wish, "");
     one("#preview").focus();
   }
 
@@ -89,9 +89,14 @@ export class Decision {
     const open = { wish, notice, before: this.live, stage: "asking" };
     this.open = open;
     this.listener.changed();
+    // The service makes the preview on its newest plan, which the page's last poll may not have brought.
+    await this.listener.refresh();
+    if (this.open !== open || !this.live) return;
+    open.before = this.live;
+    open.notice ||= wish.caution?.(open.before) ?? "";
     try {
       /** @type {Preview} */
-      const preview = await askPreview(this.live.mill, wish.action);
+      const preview = await askPreview(open.before.mill, wish.action);
       open.preview = { ...preview, after: makePlan(preview.picture) };
       open.stage = "shown";
     } catch (error) {
@@ -161,9 +166,10 @@ export class Decision {
     const done = this.undos.last();
     if (!done || !this.live) return;
     const { title, slabs, undo, decided } = done;
-    const hasChanged = decidedOf(this.live, slabs) !== decided;
-    const notice = hasChanged ? "The slabs, stops or rules have changed since you did this." : "";
-    this.propose({ title: `Undo: ${title}`, action: { kind: "undo", slabs, undo } }, notice);
+    /** @param {Plan} plan */
+    const caution = (plan) =>
+      decidedOf(plan, slabs) === decided ? "" : "The slabs, stops or rules have changed since you did this.";
+    this.propose({ title: `Undo: ${title}`, action: { kind: "undo", slabs, undo }, caution });
   }
 
   /** An undo that can no longer be done would bar the way to those before it. */

@@ -12,6 +12,8 @@ export class Session {
   login = null;
   /** @type {(() => void) | null} */
   afterSignIn = null;
+  /** This counts the times that somebody has signed in or out on this page. */
+  changes = 0;
   dialog = oneOf(HTMLDialogElement, "#sign-in-dialog");
 
   /** @param {() => void} onChange */
@@ -68,8 +70,10 @@ export class Session {
   async check() {
     // Inside another page's frame, clicks may not be what they seem.
     if (window.top !== window.self) return;
+    const { changes } = this;
     const login = await askService("api/session", "name").catch(() => null);
-    if (login) this.adopt(login);
+    // An answer that was on its way while somebody signed in or out is no longer true.
+    if (login && changes === this.changes) this.adopt(login);
   }
 
   /** @param {Login} login */
@@ -101,6 +105,7 @@ export class Session {
     const secret = inputAt("#by-secret [name=secret]");
     try {
       const login = await changeSession("POST", { name, secret: secret.value });
+      this.changes += 1;
       this.dialog.close();
       this.adopt(login);
       this.afterSignIn?.();
@@ -114,6 +119,7 @@ export class Session {
   async signOut() {
     try {
       await changeSession("DELETE");
+      this.changes += 1;
     } catch (error) {
       alert(`You are still signed in: ${asFailure(error).message}.`);
     }
