@@ -172,3 +172,11 @@ def test_a_slab_that_starts_seconds_before_a_stop_ends_breaks_no_rule(tracked, s
     tracked.stop(20, 60)
     tracked.report("A1", started)
     assert tracked.warned("during the downtime") == warns
+
+
+@pytest.mark.parametrize("reported_at", [35, 38, 52])
+def test_a_slab_that_is_assumed_to_be_on_the_mill_when_a_stop_begins_breaks_no_rule(desk, reported_at):
+    desk.tick(34)
+    schedule = desk.stop(35, 60, minute=reported_at)
+    assert (desk.having("rolled"), desk.start("A2")) == (["A1"], 60)
+    assert schedule.findings == []

@@ -99,7 +99,7 @@ def _stood_still(floor: MillFloor, downtime: list[Downtime]) -> list[Downtime]:
     seen = [each for each in floor.rolled.values() if each.basis != "assumed"]
     spells = []
     for stop in downtime:
-        since = max([stop.since, *(each.end for each in seen if each.at < stop.since)])
+        since = max([stop.since, *(each.end for each in floor.rolled.values() if each.at < stop.since)])
         until = min([stop.until, *(each.at for each in seen if each.at > stop.until - STOP_JITTER)])
         if since < until:
             spells.append(stop.model_copy(update={"since": since, "until": until}))
