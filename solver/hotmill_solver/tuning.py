@@ -11,6 +11,7 @@ from hotmill_solver.kernels.structs import Struct
 
 
 class Tuning(Struct):
+    near_extra: float = 1.0
     # ---- The first plan
     # The first cooling of a long plan, or the sweep, takes this share of the allowance.
     first_share: float = 0.85
@@ -65,7 +66,7 @@ class Tuning(Struct):
     # This is the first temperature, in units.
     hot: float = 1.8
     # This is the last temperature, in units.
-    cold: float = 0.1
+    cold: float = 0.2
     # Until this progress, short turns are drained and small faults raise no penalty.
     hot_until: float = 0.6
     # A cooling that ends invalid gets up to this share of its moves again.
@@ -157,14 +158,14 @@ class Tuning(Struct):
     # Breaking a link of the last schedule costs the search at least this share of a turn, so that ties stay put.
     least_link_price: float = 0.001
     # These take the place of `hot` and `safe_fill`, since a live mill has short rounds and starts from a good plan.
-    live_hot: float = 1.35
+    live_hot: float = 3.0
     live_fill: float = 0.96
     # Rounds work on the next so many turns, unless a slab is loose further on.
     live_turns: int = 10
     # This share of each turn's price moves to the room that the next turns leave.
     look_ahead_share: float = 0.7
     # The price of that room falls to nothing over so many turns.
-    look_ahead_turns: float = 4.0
+    look_ahead_turns: float = 5.0
     # So many openers are kept to the end of the plan, in case the caster sends no more.
     spare_openers: int = 4
     # Rolling one of them at once would cost the search this share of a turn.

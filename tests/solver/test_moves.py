@@ -32,7 +32,7 @@ def tasks():
             problem = part_way(problem, schedule, Random(seed))
         task = Task(problem, schedule, Yard())
         task.model.terms.kept_link = 1.5
-        task.model.terms.room_price = 0.01
+        task.model.terms.room_reward = 0.01
         if task.model.terms.free and count_turns(task.repaired()):
             tasks.append(task)
     return tasks

@@ -90,7 +90,8 @@ class Terms(Struct):
     order_change: float
     grade_change: float
     kept_link: float  # This is the reward for keeping a link of the previous schedule.
-    room_price: float  # Looking ahead, each metre that the first turn leaves unused has this further price.
+    room_reward: float  # Looking ahead, each metre that the last turn leaves for slabs to come is worth this much.
+    near_turns: float  # Those slabs will come too late for so many turns.
     spare_price: float
 
     gap: int  # A roll change and a warm-up take this long together.

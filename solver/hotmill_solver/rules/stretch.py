@@ -164,9 +164,10 @@ def as_turn(model: Model, lead: Lead, begun: bool) -> tuple[float, float]:
 
 @inline
 def room_price(model: Model, position: int) -> float:
-    """Looking ahead, the price of each metre that the turn at this position leaves unused."""
-    nearness = 1 - (model.terms.turns_before + position) / model.tuning.look_ahead_turns
-    return model.terms.room_price * max(0.0, nearness)
+    """Looking ahead, the price of each metre that the turn at this position leaves unused. It is 0 or a reward."""
+    terms = model.terms
+    farness = (terms.turns_before + position - terms.near_turns) / model.tuning.look_ahead_turns
+    return -terms.room_reward * min(1.0, max(0.0, farness))
 
 
 @inline

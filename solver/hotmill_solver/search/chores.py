@@ -3,13 +3,14 @@
 from hotmill_solver.kernels.jit import inline, kernel
 from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.limits import added_excess
-from hotmill_solver.rules.model import ALLOWED, ROUNDING
+from hotmill_solver.rules.model import ALLOWED, FORBIDDEN, ROUNDING
 from hotmill_solver.search.draft import appraise, attempt, begin_edit, put, put_stretch
 from hotmill_solver.search.guessing import likely_time_cost
 from hotmill_solver.search.moves.aim import misplacement, position_at
 from hotmill_solver.search.moves.intake import last_of_pin, put_pin
 from hotmill_solver.search.moves.trades import trade
 from hotmill_solver.search.plan import (
+    Gap,
     Plan,
     Stretch,
     WorkingTurn,
@@ -20,6 +21,11 @@ from hotmill_solver.search.plan import (
     tallies_of,
     turn_at,
 )
+
+# Once a gap pays, so many more are judged.
+RIVAL_GAPS = 3
+# This is more than any pin can gain, and small enough not to round the cost of a link away.
+PIN_HOPE = 1e12
 
 
 @inline
@@ -41,35 +47,76 @@ def _overfill_penalty(plan: Plan, turn: WorkingTurn, slab: int) -> float:
     return turn.excess_weight * excess
 
 
-@kernel
-def place(plan: Plan, slab: int) -> bool:
-    """Put a loose slab where the plan gains most, if anywhere. Of equal places in a turn, it takes the last."""
-    last = last_of_pin(plan, slab)
-    if last == NONE or plan.state.turns == 0:
-        return False
+@inline
+def _list_gaps(plan: Plan, slab: int, last: int, positions: tuple[int, int]) -> int:
+    """Note each gap in these turns where a loose slab is likely to pay, with a guess at the rise. Returns how many."""
     own = plan.model.slabs[slab]
-    best = Stretch(turn_at(plan, 0), NONE, NONE)
-    least = -ROUNDING
-    for position in range(max(0, position_at(plan, own.early) - 1), plan.state.turns):
+    count = 0
+    for position in range(positions[0], positions[1]):
         turn = turn_at(plan, position)
-        has_looked_enough = best.start != NONE and position > best.turn.position + plan.model.tuning.reach
-        if plan.checkpoints[position].time > own.late or has_looked_enough:
+        if plan.checkpoints[position].time > own.late:
             break
         # The prize of a pin's first slab does not bound what the whole pin gains.
-        in_turn = own.cost + _overfill_penalty(plan, turn, slab) if last == slab else -ALLOWED / 2
+        in_turn = own.cost + _overfill_penalty(plan, turn, slab) if last == slab else -PIN_HOPE
         if in_turn > 0:
             continue
         for gap in range(turn.totals.size, turn.fixed - 1, -1):
-            if in_turn + _insertion_cost(plan, turn, slab, last, gap) < least:
-                put_pin(plan, begin_edit(plan, Stretch(turn, gap, gap)), slab)
-                rise = appraise(plan, least)
-                if rise < least:
-                    best = Stretch(turn, gap, gap)
-                    least = rise - ROUNDING
+            guess = in_turn + _insertion_cost(plan, turn, slab, last, gap)
+            if guess < 0:
+                plan.gaps[count].position = position
+                plan.gaps[count].index = gap
+                plan.gaps[count].guess = guess
+                count += 1
+    return count
+
+
+@inline
+def _likeliest(plan: Plan, count: int) -> Gap:
+    best = 0
+    for number in range(1, count):
+        if plan.gaps[number].guess < plan.gaps[best].guess - ROUNDING:
+            best = number
+    return plan.gaps[best]
+
+
+@kernel
+def _place_within(plan: Plan, slab: int, last: int, positions: tuple[int, int]) -> bool:
+    """Judge the likeliest gaps of these turns, and take the best of the first few that pay."""
+    count = _list_gaps(plan, slab, last, positions)
+    best = Stretch(turn_at(plan, 0), NONE, NONE)
+    least = -ROUNDING
+    rivals = 0
+    for _ in range(count):
+        gap = _likeliest(plan, count)
+        if gap.guess >= least or rivals == RIVAL_GAPS:
+            break
+        gap.guess = FORBIDDEN
+        rivals += best.start != NONE
+        there = Stretch(turn_at(plan, gap.position), gap.index, gap.index)
+        put_pin(plan, begin_edit(plan, there), slab)
+        rise = appraise(plan, least)
+        if rise < least:
+            best = there
+            least = rise - ROUNDING
     if best.start == NONE:
         return False
     put_pin(plan, begin_edit(plan, best), slab)
     return attempt(plan, 0.0)
+
+
+@kernel
+def place(plan: Plan, slab: int) -> bool:
+    """Put a loose slab into a cheap place, if any pays. Of equal places in a turn, it takes the last."""
+    last = last_of_pin(plan, slab)
+    if last == NONE or plan.state.turns == 0:
+        return False
+    first = max(0, position_at(plan, plan.model.slabs[slab].early) - 1)
+    while first < plan.state.turns:
+        end = min(plan.state.turns, first + plan.model.tuning.reach)
+        if _place_within(plan, slab, last, (first, end)):
+            return True
+        first = end
+    return False
 
 
 @kernel

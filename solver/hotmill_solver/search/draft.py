@@ -143,8 +143,6 @@ def _room_cost_rise(plan: Plan) -> float:
     for position in range(plan.state.turns):
         turn = turn_at(plan, position)
         price = room_price(plan.model, filled)
-        if price == 0 and turn.room_price == 0:
-            break
         totals = turn.totals if turn.edit == NONE else plan.edits[turn.edit].totals
         rise += price * room_in(plan, totals) - turn.room_price * room_in(plan, turn.totals)
         filled += totals.size > 0
@@ -168,7 +166,7 @@ def _judge(plan: Plan, limit: float) -> float:
         rise += turn.drain_price * (edit.totals.length - turn.totals.length)
         first = min(first, turn.position)
         last = max(last, turn.position)
-    if plan.model.terms.room_price:
+    if plan.model.terms.room_reward:
         rise += _room_cost_rise(plan)
     if rise - (state.time_cost - plan.checkpoints[first].cost) > limit:
         return FORBIDDEN

@@ -48,6 +48,16 @@ def _slope_before(plan: Plan, turn: WorkingTurn, index: int) -> float:
 
 
 @inline
+def _wait_cost_of(plan: Plan, stretch: Stretch) -> float:
+    """The most that the slabs behind a stretch could save, if the mill did not have to wait for it."""
+    turn, start, end = stretch
+    if start == end:
+        return 0.0
+    waited = cell_at(plan, turn, end - 1).waited - (cell_at(plan, turn, start - 1).waited if start else 0)
+    return waited * (plan.checkpoints[plan.state.turns].slope - _slope_before(plan, turn, end))
+
+
+@inline
 def _cost_in_place_of(plan: Plan, moved: Stretch, there: Stretch, shift: int, most: float) -> float:
     """What the moved slabs pay for time where another stretch began, so much later; or any amount over `most`."""
     model = plan.model
@@ -87,6 +97,7 @@ def _may_fit(plan: Plan, first: Stretch, second: Stretch, margin: float) -> bool
     shift = _work_of(plan, second) - _work_of(plan, first)
     slope = _slope_before(plan, second.turn, second.start) - _slope_before(plan, first.turn, first.end)
     margin += start_costs_of(plan, first) + start_costs_of(plan, second) - shift * slope
+    margin += _wait_cost_of(plan, first) + _wait_cost_of(plan, second)
     if margin >= 0:
         margin -= _cost_in_place_of(plan, second, first, 0, margin)
     if margin >= 0:

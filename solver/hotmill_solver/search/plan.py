@@ -44,13 +44,14 @@ ELSEWHERE = -2
 
 
 class Cell(Struct):
-    """One slab of a turn. All but `run` sum the turn up to and including it, and the last three need `terms.walks`."""
+    """One slab of a turn. All but `run` sum the turn up to and including it, and the last four need `terms.walks`."""
 
     lead: StoredLead
     run: int
     clock: StoredClock
     start_costs: float
     slope: float  # The start costs would rise by this much for each second of delay.
+    waited: int  # The mill has waited so many seconds for slabs to be released.
 
 
 class Run(Struct):
@@ -123,6 +124,14 @@ class Edit(Struct):
     totals: Totals
 
 
+class Gap(Struct):
+    """A loose slab might go before the slab at `index` of the turn at `position`, for about this rise in cost."""
+
+    position: int
+    index: int
+    guess: float
+
+
 class Cooling(Struct):
     """A cooling. Its progress goes from 0, hot, to 1, cold."""
 
@@ -178,6 +187,7 @@ class Plan(NamedTuple):
     draft: Array  # The edits put these slabs in.
     displaced: Array  # The edits take these slabs out.
     picks: Array  # A move notes here what it has picked, before it drafts anything.
+    gaps: Table[Gap]
     sequel: Table[SequelPoint]
     mix: Array
     best: Turns
@@ -226,6 +236,7 @@ def new_plan(model: Model, seed: int) -> Plan:
         draft=np.zeros(MAX_EDITS * state.capacity, np.int64),
         displaced=np.zeros(MAX_EDITS * state.capacity, np.int64),
         picks=np.zeros(state.capacity, np.int64),
+        gaps=unfilled_table(Gap, len(model.slabs) + state.slots),
         sequel=table(SequelPoint, POINTS),
         mix=np.zeros(MIX_SIZE, np.uint8),
         best=space_for(len(model.slabs)),

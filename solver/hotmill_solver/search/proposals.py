@@ -106,15 +106,19 @@ class Proposer:
     def with_new_turn(self, section: Section) -> list[list[int]]:
         """One more turn, labelled around the loose slabs. It may take others from the bodies of the section's turns."""
         position = self._position_for_loose(section)
-        return self._with_labelled_turn(section, position, [])
+        turns = self._with_labelled_turn(section, position, [], self._openings(section))
+        if len(turns) > len(section.turns):
+            return turns
+        # Openers are scarce, so it takes them from the other turns' openings, which a cooling may mend.
+        return self._with_labelled_turn(section, position, [], [turn[0] for turn in section.turns])
 
     def with_turn_relabelled(self, section: Section) -> list[list[int]]:
         """One turn labelled afresh, so as to take in loose slabs that need other neighbours than it has."""
         position = min(self._position_for_loose(section), len(section.turns) - 1)
         if position < section.anchored:
             return section.turns
-        others = section.turns[:position] + section.turns[position + 1 :]
-        return self._with_labelled_turn(section._replace(turns=others), position, section.turns[position])
+        others = section._replace(turns=section.turns[:position] + section.turns[position + 1 :])
+        return self._with_labelled_turn(others, position, section.turns[position], self._openings(others))
 
     def _position_for_loose(self, section: Section) -> int:
         """A position in the section at which some loose slab could be rolled, or any if none is loose."""
@@ -128,7 +132,8 @@ class Proposer:
         first = min(first, len(section.turns))
         return int(self._rng.integers(first, max(first, last) + 1))
 
-    def _with_labelled_turn(self, section: Section, position: int, replaced: list[int]) -> list[list[int]]:
+    def _with_labelled_turn(self, section: Section, position: int, replaced: list[int], spared: list[int]) -> list[list[int]]:
+        """The section's turns with a new one in place of the `replaced` slabs. It takes none of the `spared`."""
         model = self._model
         terms = model.terms
         valuation = self.valuation
@@ -136,8 +141,7 @@ class Proposer:
         ready = int(section.clocks[min(position, len(section.clocks) - 1)]) + terms.gap
         if position == len(section.turns) and len(loose):
             ready = max(ready, int(np.median(model.slabs["early"][loose]) - valuation.turn_s / 2))
-        openings = [slab for turn in section.turns for slab in turn[: self._opening_size(turn)]]
-        slabs = np.setdiff1d(section.slabs, openings, assume_unique=True)
+        slabs = np.setdiff1d(section.slabs, spared, assume_unique=True)
         slabs = slabs[(model.slabs["early"][slabs] <= ready + valuation.turn_s) & (model.slabs["late"][slabs] >= ready)]
         prices = self.labeller.with_noise(slabs, valuation.fair_prices)
         prices *= np.where(np.isin(slabs, replaced), Tuning.urgency, 1)
@@ -153,6 +157,7 @@ class Proposer:
         turns = [[slab for slab in turn if slab not in taken] for turn in section.turns]
         return [turn for turn in (*turns[:position], new, *turns[position:]) if turn]
 
-    def _opening_size(self, turn: list[int]) -> int:
-        """How many of its first slabs a turn needs, before any slab that it has may stand in it."""
-        return int(self._model.slabs["placement"]["first_place"][turn].max(initial=0))
+    def _openings(self, section: Section) -> list[int]:
+        """The first slabs that each turn needs, before any slab that it has may stand in it."""
+        first_places = self._model.slabs["placement"]["first_place"]
+        return [slab for turn in section.turns for slab in turn[: first_places[turn].max(initial=0)]]

@@ -82,7 +82,7 @@ def _pick_section(shop: Workshop) -> Section:
     moves_per_turn = Tuning.moves_per_slab * shop.valuation.turn_slabs
     most = int(np.clip(shop.allowance.in_moves() / moves_per_turn / 2, 3, shop.section_turns))
     size = min(turns, most if shop.coin() else int(rng.integers(2, most + 1)))
-    in_reach = min(turns, Tuning.live_turns) if shop.model.terms.room_price else turns
+    in_reach = min(turns, Tuning.live_turns) if shop.model.terms.room_reward else turns
     # One position more at each end lets the first and the last turn have their share of rounds.
     first = int(rng.integers(-1, max(0, in_reach - size) + 2))
     loose = loose_slabs(shop.model, best.turns)
@@ -99,7 +99,10 @@ def _chain_under_new_windows(shop: Workshop) -> None:
     """Every searched replan runs phase 2, since pooled turns may suit the new windows better than the plan's."""
     if shop.method == "both":
         section = _pick_section(shop)
-        shop.complete(section, pack(shop.proposer.chained(section)))
+        chain = pack(shop.proposer.chained(section))
+        # Completing a chain that lacks many slabs takes long, and hardly ever beats the plan.
+        if len(chain.slabs) + Tuning.few_slabs >= len(section.slabs):
+            shop.complete(section, chain)
 
 
 def _run_phases_alone(shop: Workshop) -> None:

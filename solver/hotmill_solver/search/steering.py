@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hotmill_solver.rules.limits import loads
 from hotmill_solver.rules.model import Model
 from hotmill_solver.search.recreate.attempts import SMALL_YARD
 from hotmill_solver.tuning import Tuning
@@ -23,13 +24,10 @@ def look_ahead(model: Model) -> None:
     model.tuning.safe_fill = Tuning.live_fill
     if terms.walks and terms.opening_places:
         _keep_spare_openers(model)
-    turns_ahead = model.slabs["length"][model.free].sum() / terms.full_length
+    turns_ahead = loads(model)[:, model.free].sum(axis=1).max()
     if terms.free > SMALL_YARD and turns_ahead > FEWEST_TURNS_AHEAD:
-        moved = Tuning.look_ahead_share * terms.turn_price
-        terms.turn_price -= moved
-        terms.room_price = moved / terms.full_length
-        # Short turns are still drained by the whole price of a turn.
-        model.tuning.drain /= 1 - Tuning.look_ahead_share
+        terms.room_reward = Tuning.look_ahead_share * terms.turn_price / terms.full_length
+        terms.near_turns = max(0.0, turns_ahead + Tuning.near_extra - Tuning.look_ahead_turns)
 
 
 def _keep_spare_openers(model: Model) -> None:

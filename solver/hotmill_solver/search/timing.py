@@ -30,9 +30,11 @@ def _time_cells(plan: Plan, turn: WorkingTurn, time: int) -> None:
     clock = _clock_before(plan, turn, first, time)
     start_costs = cell_at(plan, turn, first - 1).start_costs if first else 0.0
     slope = cell_at(plan, turn, first - 1).slope if first else 0.0
+    waited = cell_at(plan, turn, first - 1).waited if first else 0
     for index in range(first, turn.totals.size):
         cell = cell_at(plan, turn, index)
         slab = cell.lead.slab
+        waited += max(0, model.slabs[slab].early - clock.time - cell.lead.setup)
         clock = roll(model, clock, slab, cell.lead.setup)
         start = clock.time - model.slabs[slab].process
         cost = start_cost(model, slab, start)
@@ -41,6 +43,7 @@ def _time_cells(plan: Plan, turn: WorkingTurn, time: int) -> None:
         store_clock(cell.clock, clock)
         cell.start_costs = start_costs
         cell.slope = slope
+        cell.waited = waited
     turn.walked = turn.totals.size
     turn.walked_from = time
 

@@ -211,6 +211,9 @@ def swap(plan: Plan, one: Stretch, other: Stretch, limit: float) -> bool:
     partner = slab_at(plan, other.turn, other.start)
     if plan.model.slabs[slab].family == plan.model.slabs[partner].family:
         return trade(plan, one, other, limit)
+    relief = one.turn.pressure + other.turn.pressure + one.turn.excess_weight * one.turn.totals.excess
+    if not is_promising(plan, one, other, limit + relief):
+        return False
     gap = gap_for(plan, other.turn, slab, slab)
     partner_gap = gap_for(plan, one.turn, partner, partner)
     if gap == NONE or partner_gap == NONE:
