@@ -1,7 +1,7 @@
 """Every number that steers the search. None has a say in whether a schedule is valid.
 
 `make tune` proposes values for them on simulated plants of many shapes, and `make ablation` shows what each part of
-the search is worth. Kernels read them from `model.tuning`, where a live mill changes a few, so none is compiled in.
+the search is worth. Kernels read them from `model.tuning`, so a change needs no compiling.
 
 A *unit* is the cost of a typical link in the plan at hand, so the plant's own money does not matter. A *move* is one
 try of the annealer. The *progress* of a cooling goes from 0, hot, to 1, cold.
@@ -11,12 +11,9 @@ from hotmill_solver.kernels.structs import Struct
 
 
 class Tuning(Struct):
-    near_extra: float = 1.0
     # ---- The first plan
     # The first cooling of a long plan, or the sweep, takes this share of the allowance.
-    first_share: float = 0.85
-    # A step of the sweep takes at most so many moves for each slab, and leaves the rest to rounds.
-    sweep_moves: float = 700.0
+    first_share: float = 0.88
     # Each step of the sweep settles so many turns.
     sweep_turns: int = 3
     # With fewer moves than this for each slab, a step of the sweep is not cooled, and only takes in what fits.
@@ -27,16 +24,16 @@ class Tuning(Struct):
     few_slabs: int = 3
 
     # ---- Rounds
-    # A round cools a section of at most so many turns.
+    # A round cools a section of at most so many turns, and a step of the sweep as many.
     section_turns: int = 7
-    # Where time has prices, a round or a step of the sweep cools so many.
-    timed_section_turns: int = 6
+    # However short the allowance, a section may have so many.
+    short_section_turns: int = 5
     # A cooling takes so many moves for each slab.
     moves_per_slab: float = 350.0
     # With an allowance for more coolings of the whole yard than this, they get slower.
     ample_coolings: float = 10.0
     # One round takes at most this share of the allowance.
-    round_share: float = 0.33
+    round_share: float = 0.22
     # This share of the rounds labels the section's turns afresh.
     relabel_share: float = 0.2
     # This share of the rounds chains the section's turns from the pool.
@@ -45,32 +42,30 @@ class Tuning(Struct):
     recount_share: float = 0.21
     # A cooling that starts from good turns begins at a progress of up to this.
     latest_reheat: float = 0.52
-    # If it has next to no moves, it also skips this share of the rest of its course.
-    hasty_reheat: float = 0.35
     # In a full mill, every cooling begins at this progress or later.
     full_mill_progress: float = 0.3
-    # A result within so many units a turn of the best plan is cooled once more.
-    near_units: float = 2.4
 
     # ---- The number of turns
     # A slab counts towards the turns needed if leaving it out costs so many times its share of a turn.
     well_worth: float = 1.5
-    # Where time has prices, a first plan has so many turns that they are at most this full.
-    safe_fill: float = 0.92
+    # Where time has prices, a first plan's turns are at most this full, which leaves room for awkward slabs.
+    safe_fill: float = 0.91
     # At the hot end, this share of a short turn's price is spread over its metres.
-    drain: float = 0.96
-    # The number of turns may not grow before this progress.
-    hold_turns_until: float = 0.94
+    drain: float = 0.9
 
     # ---- Cooling
     # This is the first temperature, in units.
-    hot: float = 1.8
-    # This is the last temperature, in units.
+    hot: float = 1.9
+    # It falls towards this one.
     cold: float = 0.2
-    # Until this progress, short turns are drained and small faults raise no penalty.
+    # Over this last share of a cooling, the temperature also falls straight to nothing.
+    quench: float = 0.12
+    # Until this progress, short turns are drained and a small excess raises no penalty.
     hot_until: float = 0.6
-    # A cooling that ends invalid gets up to this share of its moves again.
-    overtime_share: float = 0.3
+    # A cooling that ends invalid gets up to this share of its moves again, all around its worst turn.
+    mending_share: float = 0.3
+    # While a cool plan is invalid, this share of the moves begins at its worst turn or beside it.
+    trouble_share: float = 0.2
     # A unit is at least this share of the price of a turn.
     least_unit: float = 0.008
     # A move that cuts a run feels this share of the temperature, or heat would grind runs to single slabs.
@@ -78,29 +73,23 @@ class Tuning(Struct):
     # A move within a turn feels this share of the temperature, since a good order is easy to find.
     order_heat: float = 0.25
     # A move is hotter by this share for each slab that it carries, since later moves can tidy up after it.
-    bulk_heat: float = 0.11
+    bulk_heat: float = 0.08
 
     # ---- Penalties
     # At first, missing a window by one slab's time costs so many units.
     warp_penalty: float = 0.55
     # At first, a metre of excess costs this multiple of a metre's share of a turn.
-    excess_penalty: float = 0.75
+    excess_penalty: float = 1.0
     # All penalties rise by this factor in a whole cooling.
     penalty_rise: float = 8.2
     # At the cold end, the penalties of an invalid turn grow at this rate, as a logarithm for a whole cooling.
-    penalty_growth: float = 75.0
-    # At the hot end, they grow at this share of that rate.
-    early_growth: float = 0.17
+    penalty_growth: float = 65.0
     # Those of a valid turn sink at this share of the rate.
     penalty_relenting: float = 0.43
     # One turn's penalties are at most this multiple of another's.
     penalty_spread: float = 12.0
     # The penalty for a slab's worth of fault stops at this multiple of the price of a turn plus a slab left out.
     most_penalty: float = 2.0
-    # Warp is a small fault up to the time of so many slabs.
-    small_warp: float = 5.7
-    # An excess as large as a whole turn counts this much more than in proportion.
-    excess_steepness: float = 1.7
     # A slab that stands too early in its turn for a zone counts as so many slabs of excess.
     opening_breach: float = 5.3
     # Each metre by which a slab is inside a zone adds so many metres of excess, so that the search feels the way out.
@@ -117,16 +106,14 @@ class Tuning(Struct):
     stray_share: float = 0.075
     # A slab is tried up to so many turns away, and a blend moves up to about so many runs.
     reach: int = 8
-    # A slab is tried in turns that miss its window by up to so many seconds.
-    reach_s: int = 2000
     # The costs of the cuts at which two turns might cross are blurred by so many temperatures.
     cut_noise: float = 4.3
-    # In fetching a slab for a turn's opening, its penalty there counts so many times.
-    opening_care: float = 3.0
     # A slab that makes the mill wait is guessed to delay this share of the slabs behind it.
     wait_doubt: float = 0.3
+    # Leaving slabs out is tried more often the more are loose, up to so many.
+    many_loose: int = 20
     # To make room for a loose slab, so many stretches are weighed.
-    evictions_tried: int = 4
+    evictions_tried: int = 2
     # A loose slab brings others of its family that cost at least this share as much to leave out.
     as_dear: float = 0.68
 
@@ -135,8 +122,6 @@ class Tuning(Struct):
     patience_cost: float = 0.018
     # Labelling sees the most pressing slabs for so many turns.
     offered_turns: float = 2.3
-    # Where time has prices, labelling fills a turn to this share, which leaves room for awkward slabs.
-    fill: float = 0.89
     # Openers are reserved for this multiple of the fewest turns that the other slabs need.
     opener_margin: float = 1.2
     # The mill waits until slabs for so many turns will be released by the middle of the turn.
@@ -148,7 +133,7 @@ class Tuning(Struct):
     # The one link that a family needs is worth this share of a turn.
     family_link: float = 0.013
     # A slab that has one more turn to go in is dearer by this factor.
-    urgency: float = 12.0
+    urgency: float = 6.0
     # The prices of the families vary at random. This is the spread of their logarithm.
     price_noise: float = 0.2
     # Phase 2 leaves a slab to the search if that costs less than this multiple of its price.
@@ -157,17 +142,16 @@ class Tuning(Struct):
     # ---- A live mill
     # Breaking a link of the last schedule costs the search at least this share of a turn, so that ties stay put.
     least_link_price: float = 0.001
-    # These take the place of `hot` and `safe_fill`, since a live mill has short rounds and starts from a good plan.
-    live_hot: float = 3.0
-    live_fill: float = 0.96
     # Rounds work on the next so many turns, unless a slab is loose further on.
     live_turns: int = 10
-    # This share of each turn's price moves to the room that the next turns leave.
+    # In a longer plan, this share of them works on its last turns, where new slabs arrive.
+    far_end_share: float = 0.25
+    # Room in the plan's last turn is worth this share of its price, since slabs to come may fill it.
     look_ahead_share: float = 0.7
-    # The price of that room falls to nothing over so many turns.
-    look_ahead_turns: float = 5.0
+    # Room is worth less in each earlier turn, and nothing so many turns before the end.
+    look_ahead_turns: float = 4.0
     # So many openers are kept to the end of the plan, in case the caster sends no more.
-    spare_openers: int = 4
+    spare_openers: int = 8
     # Rolling one of them at once would cost the search this share of a turn.
     spare_price: float = 0.5
 
@@ -207,17 +191,15 @@ MOVE_WEIGHTS = {
     "shift_stretch": 350,
     "exchange_bands": 120,
     "blend_runs": 190,
-    "join_kin": 18,
     "swap_slabs": 11,
     "rebalance": 97,
     "split_turn": 2,
     "reorder_turn": 2,
-    "reorder_runs": 28,
-    "reorder_slab": 9,
-    "relocate": 115,
+    "reorder_runs": 40,
+    "relocate": 70,
     "relieve": 120,
     "mend_opening": 53,
-    "leave_out": 5,
+    "leave_out": 100,
     "restore_link": 70,
-    "take_in": 219,
+    "take_in": 300,
 }

@@ -35,3 +35,22 @@ def test_no_slab_is_put_before_the_one_that_is_rolling():
 
     assert sequence[0] == ["A"]
     assert sum(map(len, sequence)) == len(slabs)
+
+
+def test_a_further_turn_takes_its_opener_from_the_opening_of_another_without_any_cooling():
+    """The second opener stands within the three places from which the thin slab is barred."""
+    openers = [slab(name, 1300) | {"grade": "mild"} for name in ("first", "second")]
+    body = [slab(f"B{number}", 1300) for number in range(37)]
+    turn = [*openers, *body, slab("thin", 1300, 2)]
+    late_comers = [slab(f"L{number}", 1300) for number in range(20)]
+    rules = {
+        "max_turn_m": 20_000,
+        "groups": {"opener": {"grade": ["mild"]}, "thin": {"thickness_mm": {"below": 3}}},
+        "zones": [{"first_slabs": 1, "only": "opener"}, {"first_slabs": 3, "never": "thin"}],
+    }
+    problem = Problem.model_validate({"start": START, "rules": rules, "slabs": turn + late_comers})
+
+    schedule = solve(problem, iterations=0, previous=[[row["id"] for row in turn]])
+
+    assert schedule.unscheduled == []
+    assert sorted(turn[0] for turn in schedule.sequence()) == ["first", "second"]

@@ -69,7 +69,7 @@ def test_the_gain_that_a_move_works_out_is_that_of_a_full_repricing(tasks, move)
         section = section_of(task.model, plan, 0, max(1, turns - (number % 3 == 0)))
         annealer = hot_annealer(task, section)
         annealer.load(section.own_turns(), strict=False)
-        for other in (Move.SHIFT_STRETCH, Move.REORDER_SLAB, Move.LEAVE_OUT):
+        for other in (Move.SHIFT_STRETCH, Move.RELOCATE, Move.LEAVE_OUT):
             stir(annealer, other, 60)
         start = annealer.current()
         annealer.load(start, strict=False)

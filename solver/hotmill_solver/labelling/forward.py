@@ -11,6 +11,7 @@ from hotmill_solver.labelling.prices import Valuation
 from hotmill_solver.problem.yard import NONE
 from hotmill_solver.rules.model import Model
 from hotmill_solver.rules.pricing import start_costs
+from hotmill_solver.rules.zones import first_places
 from hotmill_solver.tuning import Tuning
 
 MOST_VISITS = 2000
@@ -45,8 +46,7 @@ class Labeller:
             self._visiting_ranks = np.argsort(np.lexsort((by_time, slabs["pin_place"], slabs["family"])))
         else:
             self._visiting_ranks = np.argsort(np.argsort(slabs["late"], kind="stable"))
-        # A slab may stand in a turn from this place on.
-        self._first_places = slabs["placement"]["first_place"] + (slabs["placement"]["first_m"] > 0)
+        self._first_places = first_places(slabs)
 
     def turns(self, slabs: Array, time: int, anchored: bool, most_turns: int) -> Iterator[list[int]]:
         """Turns in rolling order, the first roll change beginning at `time`."""
@@ -111,20 +111,20 @@ class Labeller:
         urgency = Tuning.urgency / np.maximum(turns_to_spare, 1e-3) ** 2
         prices = self.with_noise(slabs, valuation.fair_prices) * (1 + urgency)
         prices += start_costs(model, slabs, ready + int(1.5 * self._period))
-        most_m = Tuning.fill * valuation.turn_m if terms.walks and turns_left > 1 else np.inf
+        most_m = Tuning.safe_fill * valuation.turn_m if terms.walks and turns_left > 1 else np.inf
         metre_price = terms.turn_price / terms.full_length
         return Offer(slabs, np.minimum(prices, valuation.losses[slabs]), ready, anchored, most_m, metre_price)
 
     def reserved_openers(self, left: Array, ready: int, most_turns: int) -> Array:
         """The slabs that the openings of the turns from `ready` on will need, as too few others come in time."""
         slabs = self._model.slabs
-        first_places = self._first_places[left]
-        turns = min(most_turns, int(slabs["length"][left].sum() / self._valuation.turn_m * Tuning.opener_margin))
+        earliest_places = self._first_places[left]
+        turns = min(most_turns, round(slabs["length"][left].sum() / self._valuation.turn_m * Tuning.opener_margin))
         begins = ready + self._period / Tuning.opener_margin * np.arange(turns)
         reserved = [left[:0]]
-        for places in np.unique(first_places[first_places > 0]) if turns else ():
+        for places in np.unique(earliest_places[earliest_places > 0]) if turns else ():
             # Only these slabs may stand in the first so many places.
-            able = left[first_places < places]
+            able = left[earliest_places < places]
             is_here = slabs["early"][able] <= ready
             coming = np.searchsorted(np.sort(slabs["early"][able[~is_here]]), begins, "right")
             lacking = (places * np.arange(1, turns + 1) - coming).max()
@@ -170,11 +170,11 @@ class Labeller:
         released = np.flatnonzero(slabs["early"][visits["slab"]] <= ready + self._model.terms.gap)
         numbers = visits["slab"][released]
         families = slabs["family"][numbers]
-        first_places = self._first_places[numbers]
+        earliest_places = self._first_places[numbers]
         in_family = np.arange(len(released)) - np.searchsorted(families, families)
         luck = self._rng.exponential(1, self._model.terms.families)[families]
-        chosen = np.argsort(first_places + luck + in_family)[:MOST_IN_OPENING]
-        chosen = released[chosen[np.lexsort((chosen, slabs["width"][numbers[chosen]], first_places[chosen]))]]
+        chosen = np.argsort(earliest_places + luck + in_family)[:MOST_IN_OPENING]
+        chosen = released[chosen[np.lexsort((chosen, slabs["width"][numbers[chosen]], earliest_places[chosen]))]]
         visits["bit"][chosen] = np.uint64(1) << np.arange(len(chosen), dtype=np.uint64)
         opening = visits[chosen]
         opening["in_opening"] = True

@@ -9,6 +9,7 @@ from hotmill_solver.problem.yard import FOREVER, NONE
 from hotmill_solver.rules.limits import loads
 from hotmill_solver.rules.model import Model
 from hotmill_solver.rules.pricing import start_costs
+from hotmill_solver.rules.times import deadlines_of
 from hotmill_solver.tuning import Tuning
 
 # How long a slab can wait is tried at these waits, in seconds: from a quarter of an hour to eleven days.
@@ -30,7 +31,7 @@ class Valuation:
         # A slab's fair price is its share of a full turn, and of the one link that its family needs.
         share = slabs["length"] / terms.full_length + Tuning.family_link / self.family_sizes
         self.fair_prices = terms.turn_price * share + 1e-3
-        self.deadlines = np.minimum(slabs["late"], slabs["due_start"])
+        self.deadlines = deadlines_of(slabs)
         self.pressing_from = np.minimum(slabs["late"], self._patience_ends())
 
         # These describe a full turn of typical slabs.

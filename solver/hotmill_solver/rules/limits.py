@@ -110,18 +110,10 @@ def loads(model: Model) -> Array:
 
 
 @inline
-def _steepened(model: Model, over: float) -> float:
-    """Two small excesses are nearer to valid than one large one."""
-    if over <= 0:
-        return 0.0
-    return over * (1 + model.tuning.excess_steepness * over / model.terms.full_length)
-
-
-@inline
 def length_excess(model: Model, length: float, begun: bool) -> float:
     """The excess of a whole turn of this length. A turn that has `begun` may end short."""
     short = 0.0 if begun or length < ROUNDING else model.terms.min_length - length
-    return _steepened(model, length - model.terms.max_length) + max(short, 0.0)
+    return max(length - model.terms.max_length, 0.0) + max(short, 0.0)
 
 
 @inline
@@ -129,8 +121,8 @@ def mark_excess(model: Model, tallies: Array, mark: Mark) -> float:
     """What the mark would add to its turn's excess."""
     if mark.clashes:
         return mark.weight * tallies[mark.tally]
-    over = (tallies[mark.tally] - mark.most) * mark.weight
-    return _steepened(model, over + mark.amount * mark.weight) - _steepened(model, over)
+    over = tallies[mark.tally] - mark.most
+    return mark.weight * (max(over + mark.amount, 0.0) - max(over, 0.0))
 
 
 @inline

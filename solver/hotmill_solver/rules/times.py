@@ -14,7 +14,7 @@ import numpy as np
 
 from hotmill_schemas import Problem, Rules
 from hotmill_solver.kernels.jit import inline, kernel
-from hotmill_solver.kernels.structs import Struct, Table, table_of
+from hotmill_solver.kernels.structs import Array, Struct, Table, table_of
 from hotmill_solver.problem.yard import ABSENT, FOREVER, NONE, SlabFacts, seconds
 from hotmill_solver.rules.model import FuelSpan, Model, SlabTerms, Spell, Terms
 from hotmill_solver.rules.zones import restart_toll
@@ -37,6 +37,11 @@ def build_times(rules: Rules, facts: Table[SlabFacts], slabs: Table[SlabTerms]) 
     is_hot = (facts["earliest_start"] > -FOREVER) & (rules.costs.cooling_per_min > 0)
     slabs["hot_from"] = facts["earliest_start"]
     slabs["hot_until"] = np.where(is_hot, facts["hot_until"], -FOREVER)
+
+
+def deadlines_of(slabs: Table[SlabTerms]) -> Array:
+    """The last start at which each slab keeps its window and is not late."""
+    return np.minimum(slabs["late"], slabs["due_start"])
 
 
 def build_stops(problem: Problem) -> Table[Spell]:

@@ -36,6 +36,12 @@ def build_zones(rules: Rules, members: Members, slabs: Table[SlabTerms]) -> tupl
     return zones, barred
 
 
+def first_places(slabs: Table[SlabTerms]) -> Array:
+    """The first place in a turn that each slab may take, as far as places tell. An opener's is 0."""
+    placements = slabs["placement"]
+    return placements["first_place"] + (placements["first_m"] > 0)
+
+
 def as_lists(barred: Array) -> Array:
     """For each slab the zones that bar it, and then NONE."""
     order = np.argsort(~barred, axis=1, kind="stable")

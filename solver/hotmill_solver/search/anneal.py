@@ -11,7 +11,7 @@ from hotmill_solver.kernels.pointers import bare, onward
 from hotmill_solver.kernels.structs import Array
 from hotmill_solver.problem.turns import Turns
 from hotmill_solver.problem.yard import NONE
-from hotmill_solver.rules.model import ROUNDING
+from hotmill_solver.rules.model import FORBIDDEN, ROUNDING
 from hotmill_solver.search.chores import keep_casting_order, place, replace
 from hotmill_solver.search.moves.intake import take_in_new_turn
 from hotmill_solver.search.moves.mix import any_move
@@ -62,6 +62,8 @@ def load_turns(arrays: Plan, slabs: Array, bounds: Array, offered: Array) -> Non
     state.turns = len(bounds) - 1
     state.loose = 0
     state.edits = 0
+    state.time_floor = -FORBIDDEN
+    state.trouble = NONE
     state.best_cost = np.inf
     state.best_size = 0
     for slab in range(len(arrays.whereabouts)):
@@ -99,26 +101,26 @@ def _adapt_penalties(plan: Plan, step: float) -> None:
     tuning = plan.model.tuning
     typical_length = plan.model.terms.typical_length
     typical_s = plan.model.terms.typical_s
-    growth = (
-        tuning.penalty_growth
-        * (tuning.early_growth + (1 - tuning.early_growth) * heat.progress)
-        * step
-        / (1 - heat.first_progress)
-    )
+    growth = tuning.penalty_growth * heat.progress * step / (1 - heat.first_progress)
     up = math.exp(growth)
     down = math.exp(-growth * tuning.penalty_relenting)
     is_lenient = heat.progress < tuning.hot_until
     top_warp_weight = 0.0
     top_excess_weight = 0.0
+    top_penalty = 0.0
     for position in range(plan.state.turns):
         turn = turn_at(plan, position)
         warp = warp_of(plan, position)
         excess = turn.totals.excess
-        turn.warp_weight *= up if warp > is_lenient * tuning.small_warp * typical_s else down
+        turn.warp_weight *= up if warp > 0 else down
         turn.excess_weight *= up if excess > is_lenient * typical_length else down
         # Once a penalty pays for a new turn or for a slab left out, more would only pay for wreckage.
         turn.warp_weight = min(turn.warp_weight, heat.most_penalty / min(max(warp, 1), typical_s))
         turn.excess_weight = min(turn.excess_weight, heat.most_penalty / min(max(excess, 1e-3), typical_length))
+        penalty = turn.warp_weight * warp + turn.excess_weight * excess
+        if penalty > top_penalty and not is_lenient:
+            top_penalty = penalty
+            plan.state.trouble = position
         top_warp_weight = max(top_warp_weight, turn.warp_weight)
         top_excess_weight = max(top_excess_weight, turn.excess_weight)
     # Or a turn with high penalties would shed a small fault by wrecking one with low penalties.
@@ -146,21 +148,22 @@ def _set_drain_prices(plan: Plan) -> None:
 
 @kernel
 def _advance(plan: Plan, progress: float) -> None:
+    state = plan.state
     heat = plan.heat
     step = progress - heat.progress
     if step <= 0:
         return
     heat.progress = progress
-    heat.temperature = heat.hot * (heat.cold / heat.hot) ** progress
+    quench = min(1.0, (1 - progress) / plan.model.tuning.quench)
+    heat.temperature = quench * heat.hot * (heat.cold / heat.hot) ** progress
     firmness = plan.model.tuning.penalty_rise**progress
     heat.warp_weight = heat.hot_warp_weight * firmness
     heat.excess_weight = heat.hot_excess_weight * firmness
-    if progress > plan.model.tuning.hold_turns_until:
-        plan.state.fewest_turns = 0
-        plan.state.most_turns = min(plan.state.slots, plan.model.terms.max_turns)
-    else:
+    if progress > plan.model.tuning.hot_until:
+        state.fewest_turns = 0
+    if not state.may_open:
         # A turn that has been drained stays closed, or each passing fault would open it again.
-        plan.state.most_turns = min(plan.state.most_turns, max(plan.state.turns, plan.state.fewest_turns, 1))
+        state.most_turns = min(state.most_turns, max(state.turns, state.fewest_turns, 1))
     _adapt_penalties(plan, step)
     _set_drain_prices(plan)
     retime(plan)

@@ -34,6 +34,7 @@ class Recipe(NamedTuple):
     until: float  # The cooling hurries so as to end by the time that this share of the allowance is gone.
     first_progress: float = 0.0
     fewest_turns: int = 0
+    may_open: bool = False  # Without this, the number of turns can only fall.
 
 
 class Annealer:
@@ -47,7 +48,6 @@ class Annealer:
         self._slice_moves = SLICE_MOVES // 2
         self._typical_s = float(model.terms.typical_s)
         self._typical_prize = model.slabs["prize"][model.free].mean()
-        self._finest_step = math.inf
         self.unit = self._least_unit()
 
     def _least_unit(self) -> float:
@@ -64,7 +64,6 @@ class Annealer:
             typical = float(np.exp(np.log(steps).mean()))
             has_own_scale = self._model.terms.turn_price or self._model.terms.idle_price
             self.unit = max(typical, self._least_unit()) if has_own_scale else typical
-            self._finest_step = np.diff(np.unique(np.append(steps, 0).round(6))).min(initial=np.inf)
 
     @property
     def turn_scale(self) -> float:
@@ -117,27 +116,30 @@ class Annealer:
         return self.current()
 
     def cool(self, turns: Turns, recipe: Recipe) -> Turns:
-        """The best valid turns that a cooling finds. Their number is held until it is nearly cold."""
+        """The best valid turns that a cooling finds."""
         plan = self.plan
         self._heat_up(recipe.first_progress)
         self.load(relink(plan.model, turns), strict=False)
         plan.state.fewest_turns = min(plan.state.turns, recipe.fewest_turns)
-        plan.state.most_turns = max(plan.state.turns, min(count_turns(turns), plan.state.most_turns))
+        plan.state.may_open = recipe.may_open
         self._place_loose()
         done = self._run(recipe)
-        # A small fault that is left mostly gives way to a little heat under the penalties that have built up.
         if not self._is_valid():
-            plan.heat.progress = Tuning.hot_until
-        for progress in np.linspace(Tuning.hot_until, 1, FEWEST_SLICES)[1:]:
-            if self._is_valid() or self._allowance.used() >= 1:
-                break
-            self._work(1 + int(done * Tuning.overtime_share / FEWEST_SLICES), progress)
+            self._mend(Tuning.mending_share * done)
         if self._is_valid():
             return self.best()
         best = self.best()
         best_cost = plan.state.best_cost
-        mended = self.complete(self.current())
-        return best if best_cost < plan.state.best_cost else mended
+        enforced = self.complete(self.current())
+        return best if best_cost < plan.state.best_cost else enforced
+
+    def _mend(self, moves: float) -> None:
+        """A small fault mostly gives way to a little heat around it, under the penalties that have built up."""
+        self.plan.heat.progress = Tuning.hot_until
+        self.plan.state.is_mending = True
+        # Half of the allowance that is left stays for slabs that must be taken out after all.
+        self._run(Recipe(moves + 1, (self._allowance.used() + 1) / 2, Tuning.hot_until))
+        self.plan.state.is_mending = False
 
     def _run(self, recipe: Recipe) -> int:
         """Cool in slices, and return the number of moves."""
@@ -172,9 +174,8 @@ class Annealer:
         heat = self.plan.heat
         heat.progress = first_progress
         heat.first_progress = first_progress
-        heat.hot = self._model.tuning.hot * self.unit
-        # Where links differ by far less than they cost, the end must be cold enough to tell them apart.
-        heat.cold = max(min(Tuning.cold * self.unit, self._finest_step), Tuning.cold**2 * self.unit)
+        heat.hot = Tuning.hot * self.unit
+        heat.cold = Tuning.cold * self.unit
         heat.temperature = heat.hot * (heat.cold / heat.hot) ** first_progress
         heat.hot_warp_weight = Tuning.warp_penalty * self.unit / self._typical_s
         heat.hot_excess_weight = Tuning.excess_penalty * self.turn_scale / terms.full_length

@@ -168,7 +168,7 @@ def _judge(plan: Plan, limit: float) -> float:
         last = max(last, turn.position)
     if plan.model.terms.room_reward:
         rise += _room_cost_rise(plan)
-    if rise - (state.time_cost - plan.checkpoints[first].cost) > limit:
+    if rise + max(state.time_floor, plan.checkpoints[first].cost - state.time_cost) > limit:
         return FORBIDDEN
     return rise + _time_cost_rise(plan, first, last, limit - rise)
 
@@ -178,6 +178,7 @@ def _forget(plan: Plan) -> None:
     for number in range(plan.state.edits):
         plan.turns[plan.edits[number].slot].edit = NONE
     plan.state.edits = 0
+    plan.state.time_floor = -FORBIDDEN
 
 
 @kernel

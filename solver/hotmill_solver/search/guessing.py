@@ -94,6 +94,7 @@ def likely_time_cost(plan: Plan, turn: WorkingTurn, number: int, gap: int) -> fl
 
 @kernel
 def _may_fit(plan: Plan, first: Stretch, second: Stretch, margin: float) -> bool:
+    given = margin
     shift = _work_of(plan, second) - _work_of(plan, first)
     slope = _slope_before(plan, second.turn, second.start) - _slope_before(plan, first.turn, first.end)
     margin += start_costs_of(plan, first) + start_costs_of(plan, second) - shift * slope
@@ -102,6 +103,9 @@ def _may_fit(plan: Plan, first: Stretch, second: Stretch, margin: float) -> bool
         margin -= _cost_in_place_of(plan, second, first, 0, margin)
     if margin >= 0:
         margin -= _cost_in_place_of(plan, first, second, shift, margin)
+    if margin >= 0:
+        # The move's links and limits are priced next, and this may spare it the walk along its slabs.
+        plan.state.time_floor = given - margin - first.turn.pressure - second.turn.pressure
     return margin >= 0
 
 

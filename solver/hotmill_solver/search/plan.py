@@ -156,6 +156,9 @@ class SearchState(Struct):
     loose: int
     edits: int
     spot: int  # The last move began at the turn in this position.
+    trouble: int  # The turn in this position paid the highest penalty when any was last invalid, or it is NONE.
+    is_mending: bool  # Every move begins at that turn or beside it.
+    may_open: bool  # Without this, the number of turns can only fall.
     last_release: int  # The turns cannot end sooner, whatever their order.
     latest_end: int  # If they end later, a turn behind the section misses a window.
 
@@ -163,6 +166,7 @@ class SearchState(Struct):
     time_cost: float  # This includes the penalties on warp, and the turns behind the section.
     excess: float
     warp: int
+    time_floor: float  # A guess says that the drafted move raises the costs of time by at least this much.
     judged_rise: float  # This sums the rises of all accepted moves, which the tests compare with a full repricing.
 
     best_cost: float

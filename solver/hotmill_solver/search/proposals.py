@@ -132,7 +132,9 @@ class Proposer:
         first = min(first, len(section.turns))
         return int(self._rng.integers(first, max(first, last) + 1))
 
-    def _with_labelled_turn(self, section: Section, position: int, replaced: list[int], spared: list[int]) -> list[list[int]]:
+    def _with_labelled_turn(
+        self, section: Section, position: int, replaced: list[int], spared: list[int]
+    ) -> list[list[int]]:
         """The section's turns with a new one in place of the `replaced` slabs. It takes none of the `spared`."""
         model = self._model
         terms = model.terms

@@ -24,23 +24,22 @@ def sweep(shop: Workshop, plan: Turns) -> Turns:
     annealer = shop.annealer
     kept = max(0, count_turns(plan) - Tuning.sweep_turns)
     while True:
-        plan = _extended(shop, plan, kept + shop.section_turns)
+        plan = _extended(shop, plan, kept + Tuning.section_turns)
         priced = price(model, plan)
         if kept == 0:
             annealer.calibrate(priced.links)
         section = section_of(model, priced, kept, count_turns(plan))
-        is_last = len(section.turns) < shop.section_turns or len(section.turns) == section.most_turns
+        is_last = len(section.turns) < Tuning.section_turns or len(section.turns) == section.most_turns
         later = section.slabs[:0] if is_last else _slabs_for_later(shop, section)
         section = section._replace(slabs=np.setdiff1d(section.slabs, later, assume_unique=True))
         annealer.enter(section, _delay_price(shop, section, later))
-        steps_left = 1 + len(later) / (Tuning.fill * shop.valuation.turn_slabs * Tuning.sweep_turns)
+        steps_left = 1 + len(later) / (Tuning.safe_fill * shop.valuation.turn_slabs * Tuning.sweep_turns)
         share = (Tuning.first_share - allowance.used()) / steps_left
         if share * allowance.in_moves() > Tuning.hasty_moves * len(section.slabs):
             until = allowance.used() + share
             turns = pack(with_enough_turns(shop, section))
-            turns = annealer.cool(
-                turns, Recipe(Tuning.sweep_moves * len(section.slabs), until, 0.0, safe_turns(shop, section))
-            )
+            recipe = Recipe(shop.moves_for(section), until, 0.0, safe_turns(shop, section))
+            turns = annealer.cool(turns, recipe)
         else:
             turns = annealer.complete(section.own_turns())
         plan = section.replaced(turns)
@@ -55,7 +54,7 @@ def _extended(shop: Workshop, plan: Turns, count: int) -> Turns:
     turns = unpack(plan)
     left = loose_slabs(model, plan)
     time = int(price(model, plan).clocks[-1]) if turns else int(model.terms.origin)
-    too_few = (1 - Tuning.fill) * shop.valuation.turn_slabs
+    too_few = (1 - Tuning.safe_fill) * shop.valuation.turn_slabs
     while len(turns) < min(count, model.terms.max_turns) and len(left) > too_few:
         anchored = bool(not turns and model.terms.anchor != NONE)
         turn = shop.proposer.labeller.next_turn(left, time, anchored, int(model.terms.max_turns) - len(turns))

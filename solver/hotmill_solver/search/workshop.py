@@ -1,5 +1,6 @@
 """What every part of one thread's search works with: the annealer, the two phases, and the best plan so far."""
 
+import math
 import threading
 from typing import Literal
 
@@ -46,7 +47,6 @@ class Workshop:
         self.annealer = Annealer(model, allowance, self.seed)
         self.proposer = Proposer(model, stock, allowance, self.rng)
         self.valuation = self.proposer.valuation
-        self.section_turns = Tuning.timed_section_turns if model.terms.walks else Tuning.section_turns
 
     @property
     def best(self) -> PricedPlan:
@@ -80,21 +80,16 @@ class Workshop:
         if self.is_full():
             # Heat would only throw out cheap slabs that the cold end cannot pack in again.
             first_progress = max(first_progress, Tuning.full_mill_progress)
-        moves = max(FEWEST_MOVES, Tuning.moves_per_slab * len(section.slabs))
-        # A long allowance goes partly to more coolings and partly to slower ones.
-        coolings = self.allowance.in_moves() / max(FEWEST_MOVES, Tuning.moves_per_slab * self.model.terms.free)
-        moves *= max(1.0, coolings / Tuning.ample_coolings) ** 0.5
-        moves = min(moves, Tuning.round_share * self.allowance.in_moves())
+        moves = min(self.moves_for(section), Tuning.round_share * self.allowance.in_moves())
         return Recipe(moves * (1 - first_progress), 1.0, first_progress)
 
+    def moves_for(self, section: Section) -> float:
+        """The moves of a whole cooling. A long allowance goes partly to more coolings and partly to slower ones."""
+        moves = max(FEWEST_MOVES, Tuning.moves_per_slab * len(section.slabs))
+        coolings = self.allowance.in_moves() / max(FEWEST_MOVES, Tuning.moves_per_slab * self.model.terms.free)
+        return moves * math.sqrt(max(1.0, coolings / Tuning.ample_coolings))
+
     def cool(self, section: Section, turns: list[list[int]], recipe: Recipe) -> None:
-        """Cool the turns in the section's place, and once more if they end near the best plan."""
-        annealer = self.annealer
-        before = self.best.cost
-        annealer.enter(section)
-        cooled = annealer.cool(pack(turns), recipe)
-        cost = self.keep(section.replaced(cooled))
-        is_near = cost < before + Tuning.near_units * annealer.unit * len(turns)
-        if is_near and abs(cost - before) > ROUNDING and self.allowance.used() < recipe.until:
-            again = self.recipe(section, Tuning.latest_reheat)._replace(until=recipe.until)
-            self.keep(section.replaced(annealer.cool(cooled, again)))
+        """Cool the turns in the section's place, and keep the plan if it is the best."""
+        self.annealer.enter(section)
+        self.keep(section.replaced(self.annealer.cool(pack(turns), recipe)))

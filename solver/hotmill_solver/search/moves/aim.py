@@ -21,14 +21,20 @@ from hotmill_solver.search.plan import (
     width_at,
 )
 
-# In a plan of more turns than this, so many moves in a row begin at one turn, which stays in the processor's cache.
-LINGERING = 12
+# In a long plan, so many moves in a row begin at one turn, which stays in the processor's cache.
+LINGERING = 32
 
 
 @inline
 def any_turn(plan: Plan) -> WorkingTurn:
     state = plan.state
-    if state.turns <= LINGERING or state.spot >= state.turns or below(plan.dice, LINGERING) == 0:
+    is_invalid = state.excess > 0 or state.warp > 0
+    share = 1.0 if state.is_mending else is_invalid * plan.model.tuning.trouble_share
+    if state.trouble != NONE and happens(plan.dice, share):
+        # A fault is mended from its own turn or from one beside it.
+        return turn_at(plan, min(max(0, state.trouble + between(plan.dice, -1, 1)), state.turns - 1))
+    is_long = state.turns > 2 * plan.model.tuning.section_turns
+    if not is_long or state.spot >= state.turns or below(plan.dice, LINGERING) == 0:
         state.spot = below(plan.dice, state.turns)
     return turn_at(plan, state.spot)
 
@@ -77,10 +83,9 @@ def turn_near(plan: Plan, number: int, position: int) -> int:
     checkpoints = plan.checkpoints
     tuning = plan.model.tuning
     slab = plan.model.slabs[number]
-    opens = slab.early - tuning.reach_s
-    closes = min(slab.late, slab.due_start) + tuning.reach_s
+    closes = min(slab.late, slab.due_start)
     low = position
-    while low > max(0, position - tuning.reach) and checkpoints[low].time >= opens:
+    while low > max(0, position - tuning.reach) and checkpoints[low].time >= slab.early:
         low -= 1
     high = position
     while high < min(plan.state.turns - 1, position + tuning.reach) and checkpoints[high + 1].time <= closes:

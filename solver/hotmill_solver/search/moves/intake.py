@@ -143,7 +143,8 @@ def _take_in_kin(plan: Plan, turn: WorkingTurn, slab: int, gap: int, limit: floa
         rise += plan.model.slabs[plan.picks[index]].cost
     if rise > limit:
         return False
-    start = end = gap
+    start = gap
+    end = gap
     if turn.totals.size > turn.fixed and coin(plan.dice):
         start, end = _cheap_stretch(plan, turn, metres, gap)
     draft_picks(plan, Stretch(turn, start, end), gap, picks)
@@ -170,7 +171,8 @@ def take_in(plan: Plan, limit: float) -> bool:
         start = between(dice, max(turn.fixed, run_start(plan, turn, low) - 1), run_start(plan, turn, max(low, high)))
         end = min(turn.totals.size, start + between(dice, 0, 1))
     else:
-        start = end = gap_for(plan, turn, slab, last)
+        start = gap_for(plan, turn, slab, last)
+        end = start
         if start == NONE:
             return False
         if last == slab:

@@ -11,8 +11,8 @@ from hotmill_solver.rules.model import Terms
 from hotmill_solver.search.moves.aim import any_turn
 from hotmill_solver.search.moves.intake import leave_out, take_in
 from hotmill_solver.search.moves.relief import mend_opening, rebalance, relieve
-from hotmill_solver.search.moves.shuffles import relocate, reorder_runs, reorder_slab, restore_link
-from hotmill_solver.search.moves.trades import blend_runs, exchange_bands, join_kin, shift_stretch, swap_slabs
+from hotmill_solver.search.moves.shuffles import relocate, reorder_runs, restore_link
+from hotmill_solver.search.moves.trades import blend_runs, exchange_bands, shift_stretch, swap_slabs
 from hotmill_solver.search.moves.turns import reorder_turn, split_turn
 from hotmill_solver.search.plan import MIX_SIZE, Plan, WorkingTurn
 from hotmill_solver.tuning import MOVE_WEIGHTS
@@ -22,25 +22,23 @@ class Move(IntEnum):
     SHIFT_STRETCH = 0
     EXCHANGE_BANDS = 1
     BLEND_RUNS = 2
-    JOIN_KIN = 3
-    SWAP_SLABS = 4
-    REBALANCE = 5
-    SPLIT_TURN = 6
-    REORDER_TURN = 7
-    REORDER_RUNS = 8
-    REORDER_SLAB = 9
-    RELOCATE = 10
-    RELIEVE = 11
-    MEND_OPENING = 12
-    LEAVE_OUT = 13
-    RESTORE_LINK = 14
-    TAKE_IN = 15
+    SWAP_SLABS = 3
+    REBALANCE = 4
+    SPLIT_TURN = 5
+    REORDER_TURN = 6
+    REORDER_RUNS = 7
+    RELOCATE = 8
+    RELIEVE = 9
+    MEND_OPENING = 10
+    LEAVE_OUT = 11
+    RESTORE_LINK = 12
+    TAKE_IN = 13
 
 
 def move_mix(terms: Terms) -> Array:
     """A table in which each move that can be of use in this problem stands as often as its weight says."""
     useless = set(range(Move.REORDER_RUNS)) if terms.max_turns == 1 else set()
-    if terms.never_widens:
+    if terms.never_widens and not terms.walks:
         useless.add(Move.RELOCATE)
     if not terms.opening_places:
         useless.add(Move.MEND_OPENING)
@@ -58,8 +56,6 @@ def _move_between_turns(plan: Plan, move: int, turn: WorkingTurn, limit: float) 
         return exchange_bands(plan, turn, limit)
     if move == Move.BLEND_RUNS:
         return blend_runs(plan, turn, limit)
-    if move == Move.JOIN_KIN:
-        return join_kin(plan, turn, limit)
     if move == Move.SWAP_SLABS:
         return swap_slabs(plan, turn, limit)
     if move == Move.REBALANCE:
@@ -74,15 +70,13 @@ def _move_in_turn(plan: Plan, move: int, turn: WorkingTurn, limit: float) -> boo
     tuning = plan.model.tuning
     if move == Move.REORDER_RUNS:
         return reorder_runs(plan, turn, limit * tuning.order_heat)
-    if move == Move.REORDER_SLAB:
-        return reorder_slab(plan, turn, limit * tuning.order_heat * tuning.cut_heat)
     if move == Move.RELOCATE:
         return relocate(plan, turn, limit * tuning.order_heat)
     if move == Move.RELIEVE:
         return relieve(plan, turn, limit)
     if move == Move.MEND_OPENING:
         return mend_opening(plan, turn, limit)
-    return leave_out(plan, turn, limit)
+    return below(plan.dice, tuning.many_loose) <= plan.state.loose and leave_out(plan, turn, limit)
 
 
 @inline

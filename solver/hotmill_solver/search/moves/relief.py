@@ -111,7 +111,7 @@ def _best_fetched(plan: Plan, place: Stretch, donor: WorkingTurn) -> int:
         is_too_late = plan.model.slabs[slab].late < plan.checkpoints[turn.position].time
         if is_too_late or (donor.slot == turn.slot and index <= start):
             continue
-        cost += plan.model.tuning.opening_care * misplacement(plan, turn, slab, start)
+        cost += misplacement(plan, turn, slab, start)
         if cost < least:
             best = index
             least = cost

@@ -3,10 +3,10 @@
 from hotmill_solver.kernels.chance import any_scale, below, between, coin, happens
 from hotmill_solver.kernels.jit import inline, kernel
 from hotmill_solver.problem.yard import NONE
-from hotmill_solver.rules.model import ALLOWED
+from hotmill_solver.rules.model import ALLOWED, ROUNDING
 from hotmill_solver.search.draft import attempt, begin_edit, put_stretch
 from hotmill_solver.search.guessing import hope, is_promising, start_costs_of
-from hotmill_solver.search.moves.aim import any_index, any_run, any_stretch, misplacement, runs_wider
+from hotmill_solver.search.moves.aim import any_run, any_stretch, misplacement, runs_wider
 from hotmill_solver.search.moves.trades import trade
 from hotmill_solver.search.plan import (
     Plan,
@@ -53,6 +53,9 @@ def _rotate(plan: Plan, first: Stretch, second: Stretch, limit: float) -> bool:
     rise += link_at(plan, turn, slab_at(plan, turn, end - 1), slab_at(plan, turn, start), start + end - middle)
     rise += link_at(plan, turn, slab_at(plan, turn, middle - 1), slab_at(plan, turn, end), end)
     rise -= link_into(plan, turn, start) + link_into(plan, turn, middle) + link_into(plan, turn, end)
+    if abs(rise) < ROUNDING:
+        # Most such moves only shuffle like slabs, and making a move takes far longer than refusing it.
+        limit = -ROUNDING
     # The guess prices the shorter stretch slab by slab, and the longer one by its slope.
     if middle - start < end - middle:
         moved = first
@@ -134,19 +137,6 @@ def relocate(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
             best = there.start
             least = cost
     return best != NONE and move_within(plan, stretch, best, limit)
-
-
-@kernel
-def reorder_slab(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
-    """Move one slab within its run, or among the runs near it."""
-    index = any_index(plan, turn)
-    run = run_of(plan, turn, index)
-    low, high = _movable_runs(plan, turn, run)
-    if coin(plan.dice) and run_start(plan, turn, run + 1) - run_start(plan, turn, run) > 1:
-        low = run
-        high = run + 1
-    gap = between(plan.dice, run_start(plan, turn, low), run_start(plan, turn, high))
-    return move_within(plan, Stretch(turn, index, index + 1), gap, limit)
 
 
 @inline

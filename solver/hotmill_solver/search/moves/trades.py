@@ -13,7 +13,6 @@ from hotmill_solver.search.moves.aim import (
     any_stretch,
     cheapest_gap,
     gap_for,
-    kin_of,
     matching_cut,
     runs_for,
     turn_near,
@@ -22,7 +21,6 @@ from hotmill_solver.search.plan import (
     Plan,
     Stretch,
     WorkingTurn,
-    is_placed,
     length_of,
     link_at,
     link_into,
@@ -211,32 +209,15 @@ def swap(plan: Plan, one: Stretch, other: Stretch, limit: float) -> bool:
     partner = slab_at(plan, other.turn, other.start)
     if plan.model.slabs[slab].family == plan.model.slabs[partner].family:
         return trade(plan, one, other, limit)
-    relief = one.turn.pressure + other.turn.pressure + one.turn.excess_weight * one.turn.totals.excess
-    if not is_promising(plan, one, other, limit + relief):
-        return False
     gap = gap_for(plan, other.turn, slab, slab)
     partner_gap = gap_for(plan, one.turn, partner, partner)
     if gap == NONE or partner_gap == NONE:
+        return False
+    relief = one.turn.pressure + other.turn.pressure + one.turn.excess_weight * one.turn.totals.excess
+    if not is_promising(plan, one, other, limit + relief):
         return False
     plan.picks[0] = partner
     draft_picks(plan, one, partner_gap, 1)
     plan.picks[0] = slab
     draft_picks(plan, other, gap, 1)
     return attempt(plan, limit)
-
-
-@kernel
-def join_kin(plan: Plan, turn: WorkingTurn, limit: float) -> bool:
-    """Move a stretch next to a slab of its first or last one's family in another turn, or swap two of a family."""
-    start, end = any_stretch(plan, turn)
-    stretch = Stretch(turn, start, end)
-    goes_behind = coin(plan.dice)
-    kin = kin_of(plan, slab_at(plan, turn, stretch.start if goes_behind else stretch.end - 1))
-    there = plan.whereabouts[kin]
-    if not is_placed(plan, kin) or there.slot == turn.slot:
-        return False
-    other = plan.turns[there.slot]
-    if stretch.end == stretch.start + 1 and coin(plan.dice):
-        return trade(plan, stretch, Stretch(other, there.index, there.index + 1), limit)
-    gap = run_start(plan, other, run_of(plan, other, there.index) + goes_behind)
-    return trade(plan, stretch, Stretch(other, gap, gap), limit)
