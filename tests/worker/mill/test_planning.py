@@ -67,6 +67,24 @@ def test_the_search_gets_solve_ms_less_the_mills_own_work(desk, monkeypatch):
     assert 0.01 <= limits[0] < 0.04
 
 
+def test_only_the_first_plan_of_a_large_yard_gets_time_for_its_arrivals(desk, monkeypatch):
+    limits = []
+    solve = hotmill_solver.solve
+
+    def briefly(problem, **options):
+        limits.append(options["time_limit"])
+        return solve(problem, **options | {"time_limit": None, "iterations": 0})
+
+    monkeypatch.setattr(hotmill_solver, "solve", briefly)
+    desk.post("caster.released", {"slabs": [slab(f"N{number}", length_m=100) for number in range(2500)]})
+    desk.publish(iterations=None)
+    desk.post("caster.released", {"slabs": [slab("one more")]})
+    desk.publish(iterations=None)
+    first, second = limits
+    # However long the mill's own work took, the search got a quarter of the 1.72 s.
+    assert second < 0.23 < 0.42 < first < 1.73
+
+
 def test_changes_name_the_events_the_slabs_and_the_cost(desk):
     before = desk.mill.schedule
     desk.post("caster.released", {"slabs": [slab("N1", 1200)]}, id="new")

@@ -216,7 +216,7 @@ class Mill:
             time_limit = state.context.settings.solve_ms / 1000
         if time_limit is not None:
             own_work = perf_counter() - began + self._publishing_s
-            time_limit = replanning.search_time(time_limit, own_work, len(situation.problem.slabs))
+            time_limit = replanning.search_time(state, situation, time_limit, own_work)
         allowance = SearchLimits(pool, time_limit, iterations, seed + self.version)
         return self._publish(replanning.next_plan(state, situation, allowance))
 
