@@ -42,8 +42,7 @@ class PricedCount(NamedTuple):
     # A loss is large at this share of the plant's figure or, with `of_all_slabs`, of the number of slabs.
     large_loss: float
     of_all_slabs: bool = False
-    # A count is taken as lost unless hotmill leads by this share of the plant's figure. A mere draw on the slabs that
-    # the rules were learnt from would be a loss on later ones.
+    # A count is taken as lost unless hotmill leads by this share of the plant's figure.
     lead: float = 0
 
 
@@ -52,12 +51,12 @@ COUNTS = (
     PricedCount("unscheduled", "unscheduled", "{:,} each", 0.002, of_all_slabs=True),
     PricedCount("late_over_an_hour", "late_per_min", "{:,} a minute", 0.02, of_all_slabs=True),
     PricedCount("fuel_gj", "fuel_per_gj", "{:,} a GJ", 0.02),
-    PricedCount("width_jumps_mm", "width_steps", "steps x {:,}", 0.1, lead=0.05),
-    PricedCount("thickness_jumps_mm", "thickness_steps", "steps x {:,}", 0.1, lead=0.05),
-    PricedCount("hardness_jumps", "hardness_steps", "steps x {:,}", 0.1, lead=0.05),
-    PricedCount("heat_changes", "heat_change", "{:,} each", 0.1, lead=0.05),
-    PricedCount("order_changes", "order_change", "{:,} each", 0.1, lead=0.05),
-    PricedCount("grade_changes", "grade_change", "{:,} each", 0.1, lead=0.05),
+    PricedCount("width_jumps_mm", "width_steps", "steps x {:,}", 0.1),
+    PricedCount("thickness_jumps_mm", "thickness_steps", "steps x {:,}", 0.1),
+    PricedCount("hardness_jumps", "hardness_steps", "steps x {:,}", 0.1),
+    PricedCount("heat_changes", "heat_change", "{:,} each", 0.1),
+    PricedCount("order_changes", "order_change", "{:,} each", 0.1),
+    PricedCount("grade_changes", "grade_change", "{:,} each", 0.1),
 )
 
 
@@ -133,8 +132,11 @@ def raise_prices(prices: Prices, play: Callable[[Prices, int], Attempt]) -> Bala
 
 
 def _raise_for(loss: float, rounds_done: int) -> float:
-    """Later rounds take smaller steps, because what is left of a loss by then is partly chance."""
-    factor = (1 + loss) ** (1 / math.sqrt(2 + rounds_done))
+    """Later rounds take smaller steps, because what is left of a loss by then is partly chance.
+
+    The steps are modest on purpose. Prices that give up every lead on these slabs would lose on later ones.
+    """
+    factor = (1 + loss) ** (1 / (2 + rounds_done))
     return min(MOST_RAISE, max(LEAST_RAISE, factor))
 
 
