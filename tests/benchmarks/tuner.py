@@ -14,7 +14,7 @@ from collections import defaultdict
 import optuna
 
 from hotmill_solver import warm_up
-from tests.benchmarks.plants import PACES, cost_of, numbers, plants
+from tests.benchmarks.plants import cost_of, jobs, scaled, tunable_numbers
 
 POPULATION = 72
 # A number may end up this many times larger or smaller than it began.
@@ -24,19 +24,13 @@ FIRST_SPREAD = 0.085
 LEAST_SPREAD = 0.015
 # The last this share of the trials gives the result.
 SETTLED_SHARE = 0.3
-# These are shares of something, and may not pass 1.
-SHARES = ("_share", "_until", "early_growth", "_progress", "fill", "as_dear", "slack_used", "latest_reheat")
-# Only a live mill shows what these are worth.
-LIVE_ONLY = ("least_link_price", "live_", "look_ahead_", "spare_", "restore_link")
 
 
 class Objective:
     def __init__(self, start, plant_seeds):
         self.start = start
-        self.jobs = [(problem, pace) for seed in plant_seeds for problem in plants(seed).values() for pace in PACES]
+        self.jobs, self.weights = jobs(plant_seeds)
         self.log_costs = defaultdict(list)
-        # Slow jobs are drawn less often, so that each gets about as much time.
-        self.weights = [1 / math.sqrt(pace * len(problem.slabs) + 0.1) for problem, pace in self.jobs]
         self.dice = random.Random(0)
 
     def __call__(self, trial):
@@ -53,14 +47,7 @@ class Objective:
         return (seen[-1] - typical) / max(spread, LEAST_SPREAD)
 
     def scaled(self, factors):
-        return {name: self._value(name, factor) for name, factor in factors.items()}
-
-    def _value(self, name, factor):
-        start = self.start[name]
-        if name.endswith(SHARES):
-            odds = factor * start / (1 - start)
-            return odds / (1 + odds)
-        return max(2, round(factor * start)) if isinstance(start, int) else factor * start
+        return {name: scaled(name, self.start[name], factor) for name, factor in factors.items()}
 
 
 def report(objective, trials):
@@ -78,8 +65,7 @@ def main():
     arguments = parser.parse_args()
     warm_up()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    start = {name: value for name, value in numbers().items() if value and not name.startswith(LIVE_ONLY)}
-    objective = Objective(start, arguments.plants)
+    objective = Objective(tunable_numbers(), arguments.plants)
     sampler = optuna.samplers.CmaEsSampler(sigma0=FIRST_SPREAD, popsize=POPULATION, use_separable_cma=True, seed=0)
     study = optuna.create_study(sampler=sampler)
     study.optimize(objective, timeout=60 * arguments.minutes)
