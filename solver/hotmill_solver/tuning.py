@@ -38,8 +38,10 @@ class Tuning(Struct):
     relabel_share: float = 0.2
     # This share of the rounds chains the section's turns from the pool.
     chain_share: float = 0.07
-    # This share of the rounds tries a turn more or a turn fewer.
+    # This share of the rounds tries a turn more or a turn fewer. As many recall overdue slabs, if there are any.
     recount_share: float = 0.21
+    # A slab is overdue if its lateness costs this share of a turn by the time that its turn begins.
+    overdue_cost: float = 0.1
     # A cooling that starts from good turns begins at a progress of up to this.
     latest_reheat: float = 0.52
     # In a full mill, every cooling begins at this progress or later.

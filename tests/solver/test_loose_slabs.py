@@ -1,5 +1,8 @@
 """A slab that can be placed is not left out."""
 
+from datetime import timedelta
+from itertools import chain
+
 from hotmill_schemas import Problem
 from hotmill_solver import solve
 from tests.small_problems import START
@@ -54,3 +57,18 @@ def test_a_further_turn_takes_its_opener_from_the_opening_of_another_without_any
 
     assert schedule.unscheduled == []
     assert sorted(turn[0] for turn in schedule.sequence()) == ["first", "second"]
+
+
+def test_slabs_that_are_planned_a_day_late_are_brought_back_in_a_turn_of_their_own():
+    """They are too hard to stand beside any other slab, and twenty turns come before them."""
+    turns = [[slab(f"{turn}-{number}", 1300) | {"hardness": 1} for number in range(40)] for turn in range(20)]
+    due = (START + timedelta(hours=2)).isoformat()
+    turns.append([slab(f"hard{number}", 1300) | {"hardness": 9, "due": due} for number in range(10)])
+    costs = {"turn": 300, "late_per_min": 1, "unscheduled": 100_000}
+    rules = {"max_turn_m": 20_000, "steps": {"hardness": [[1, 5]]}, "costs": costs}
+    problem = Problem.model_validate({"start": START, "rules": rules, "slabs": list(chain(*turns))})
+
+    schedule = solve(problem, iterations=100_000, previous=[[row["id"] for row in turn] for turn in turns])
+
+    assert schedule.unscheduled == []
+    assert schedule.cost.late == 0

@@ -5,6 +5,7 @@ import numpy as np
 from hotmill_solver.problem.turns import Turns, count_turns, pack
 from hotmill_solver.repairing.mending import enforce
 from hotmill_solver.search.first_plan import begin, resume
+from hotmill_solver.search.overdue import overdue_slabs, recall
 from hotmill_solver.search.recreate.attempts import Recreator, is_small
 from hotmill_solver.search.sections import Section, loose_slabs, section_of
 from hotmill_solver.search.turn_count import fewest_turns, lacks_a_turn, turns_for_round
@@ -30,7 +31,6 @@ def search(shop: Workshop, carried: Turns | None) -> None:
     if len(loose_slabs(shop.model, shop.best.turns)):
         shop.allowance.set_reserve_aside()  # Slabs that stay out will need explaining.
     _improve(shop, recreator, until=1)
-    _make_room_for_loose(shop)
 
 
 def _improve(shop: Workshop, recreator: Recreator | None, until: float) -> None:
@@ -45,6 +45,8 @@ def _improve(shop: Workshop, recreator: Recreator | None, until: float) -> None:
 def _round(shop: Workshop) -> None:
     """Choose a section, its number of turns and turns to start from. Cool them, and keep the plan if it is better."""
     shop.allowance.spent += ROUND_MOVES
+    if shop.rng.random() < Tuning.recount_share and len(overdue := overdue_slabs(shop)):
+        return recall(shop, overdue)
     section = _pick_section(shop, is_aimed=shop.coin())
     if not len(section.slabs):
         return

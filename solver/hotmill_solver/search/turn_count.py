@@ -9,7 +9,7 @@ turns go only when the search shows that they can:
 4. Where time has prices or the mill is full, a turn more may pay or not, so half of those rounds add one instead.
    A live mill does not try that.
 5. A cooling adds no turn, unless it is a first one that will get no second try.
-6. Halfway and at the end, slabs that are still loose get a turn labelled around them (see `rounds`).
+6. Halfway, slabs that are still loose get a turn labelled around them (see `rounds`). So do very late ones (`overdue`).
 """
 
 from hotmill_solver.problem.turns import pack, unpack
