@@ -77,6 +77,9 @@ def test_the_gain_that_a_move_works_out_is_that_of_a_full_repricing(tasks, move)
         annealer.plan.state.judged_rise = 0.0
 
         stir(annealer, move, 300)
+        # A small fault is worth mending only in the cold.
+        annealer.plan.heat.temperature = 3.0
+        stir(annealer, move, 300)
 
         judged = annealer.plan.state.judged_rise
         changed += annealer.current().slabs.tolist() != start.slabs.tolist() or judged != 0

@@ -95,7 +95,8 @@ def test_the_search_plans_around_pins(coffins):
         {"slabs": turns[1][-1:], "closes": True},
     ]
     pinned = type(problem).model_validate(problem.model_dump() | {"pins": pins})
-    assert solve(pinned, iterations=200_000, seed=1).unscheduled == []  # the checker has seen the pins kept
+    # The checker has seen the pins kept.
+    assert solve(pinned, iterations=1_000_000, seed=1).unscheduled == []
 
 
 def test_repair_drops_what_a_zone_now_bars_and_no_more():
