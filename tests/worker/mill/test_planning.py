@@ -9,7 +9,7 @@ from hotmill_schemas import Cost, Problem, Schedule, ScheduledSlab, Turn
 from hotmill_solver.checker import InvalidSchedule
 from hotmill_worker.mill import what_if
 from hotmill_worker.mill.planning import changes, solving
-from tests.worker.mill.desk import START, A, B, at, slab
+from tests.worker.mill.desk import RULES, START, A, B, Desk, at, slab
 
 
 def raising(error):
@@ -67,7 +67,9 @@ def test_the_search_gets_solve_ms_less_the_mills_own_work(desk, monkeypatch):
     assert 0.01 <= limits[0] < 0.04
 
 
-def test_only_the_first_plan_of_a_large_yard_gets_time_for_its_arrivals(desk, monkeypatch):
+def test_only_the_first_plan_of_a_large_yard_gets_much_more_time(monkeypatch):
+    desk = Desk()
+    desk.send("mill.configured", {"rules": RULES, "clock": "events"})
     limits = []
     solve = hotmill_solver.solve
 
@@ -81,7 +83,7 @@ def test_only_the_first_plan_of_a_large_yard_gets_time_for_its_arrivals(desk, mo
     desk.post("caster.released", {"slabs": [slab("one more")]})
     desk.publish(iterations=None)
     first, second = limits
-    # However long the mill's own work took, the search got a quarter of the 1.72 s.
+    # However long the mill's own work took, the search got a quarter of the 1.7 s.
     assert second < 0.23 < 0.42 < first < 1.73
 
 

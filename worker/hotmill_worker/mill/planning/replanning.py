@@ -20,10 +20,10 @@ LEAST_SEARCH_SHARE = 0.25
 # a large yard would leave no time to search.
 USUAL_YARD = 1000
 FURTHER_SLAB_S = 80e-6
-# When more slabs than that arrive at once, each further one adds so many seconds, up to a limit. The start of their
-# first plan goes straight into the furnace, and a full mill never makes up for the time that a poor one loses.
-FURTHER_ARRIVAL_S = 0.001
-MOST_FOR_ARRIVALS_S = 2.0
+# For a mill's first plan, each further slab adds so many seconds more, up to a limit. The start of that plan goes
+# straight into the furnace, and a full mill never makes up for the time that a poor one loses.
+FIRST_PLAN_SLAB_S = 0.001
+MOST_FOR_FIRST_PLAN_S = 2.0
 # The search plans this far ahead with care, and the rest roughly.
 PLANNED_WELL = timedelta(hours=36)
 # A search that must build whole turns gets this long, whatever the time limit.
@@ -44,16 +44,12 @@ class NextPlan(NamedTuple):
 
 def search_time(state: MillState, situation: Situation, time_limit: float, own_work_s: float) -> float:
     """The seconds that the solver gets, of the time limit for a whole event."""
-    slabs = len(situation.problem.slabs)
+    further_slabs = max(0, len(situation.problem.slabs) - USUAL_YARD)
+    time_limit += FURTHER_SLAB_S * further_slabs
     published = state.plan.schedule
-    arrivals = slabs - (_slabs_in_turns(published) + len(published.unscheduled) if published else 0)
-    time_limit += FURTHER_SLAB_S * max(0, slabs - USUAL_YARD)
-    time_limit += min(MOST_FOR_ARRIVALS_S, FURTHER_ARRIVAL_S * max(0, arrivals - USUAL_YARD))
+    if not published or not (published.turns or published.unscheduled):
+        time_limit += min(MOST_FOR_FIRST_PLAN_S, FIRST_PLAN_SLAB_S * further_slabs)
     return max(time_limit - own_work_s, LEAST_SEARCH_SHARE * time_limit)
-
-
-def _slabs_in_turns(schedule: PublishedSchedule) -> int:
-    return sum(len(turn.slabs) for turn in schedule.turns)
 
 
 def next_plan(state: MillState, situation: Situation, allowance: SearchLimits) -> NextPlan:
@@ -109,7 +105,8 @@ def _calls_for_search(state: MillState, situation: Situation) -> bool:
 
 def _has_rough_turns(schedule: PublishedSchedule) -> bool:
     """As time passes, turns that were only planned roughly come near, and that is a reason to search."""
-    return _slabs_in_turns(schedule) > USUAL_YARD and schedule.turns[-1].slabs[-1].end > schedule.now + PLANNED_WELL
+    slabs = sum(len(turn.slabs) for turn in schedule.turns)
+    return slabs > USUAL_YARD and schedule.turns[-1].slabs[-1].end > schedule.now + PLANNED_WELL
 
 
 def _search(state: MillState, situation: Situation, allowance: SearchLimits) -> NextPlan:
